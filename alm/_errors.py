@@ -1,0 +1,27 @@
+"""The one error that bad input raises, and helpers that word it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the value and the remedy."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or else lists them."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower(), by_lower, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower.values())}."
+
+
+@contextmanager
+def located(place: str, *also: type[Exception]) -> Iterator[None]:
+    """Put `place` before the message of an InputError, or of a library's error named in `also`."""
+    try:
+        yield
+    except (InputError, *also) as error:
+        raise InputError(f"{place}: {error}") from error

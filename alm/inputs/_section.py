@@ -1,0 +1,27 @@
+"""What every part of the study schema, and every file reader, has in common."""
+
+from dataclasses import dataclass
+from typing import Annotated, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, Field(strict=True)]
+Text = Annotated[str, Field(strict=True, min_length=1)]
+Flag = Annotated[bool, Field(strict=True)]
+
+T = TypeVar("T")
+
+
+class Section(BaseModel):
+    """A table of the study file. Unknown keys are errors, and a validator's ValueError is shown as worded."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+@dataclass(frozen=True)
+class Reading(Generic[T]):
+    """What a file holds, with a sentence for each choice made in reading it, for `alm check`."""
+
+    value: T
+    notes: tuple[str, ...] = ()

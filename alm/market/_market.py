@@ -1,0 +1,34 @@
+"""The market that every model starts from."""
+
+from dataclasses import dataclass
+
+from alm._errors import InputError
+from alm.market._curve import Curve
+
+_LARGEST_VIEW = 0.25
+
+
+@dataclass(frozen=True)
+class Market:
+    """Today's curves, and two optional views that act under P only.
+
+    real: without it, break-even inflation is the `inflation` view, or else each model's own.
+    equity_premium: the mean of a year's equity growth over cash growth, less 1.
+    inflation: the mean of log cpi grows by log(1 + inflation) a year.
+    """
+
+    nominal: Curve
+    real: Curve | None = None
+    equity_premium: float | None = None
+    inflation: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("equity_premium", "inflation"):
+            view = getattr(self, name)
+            if view is not None and not abs(view) <= _LARGEST_VIEW:
+                raise InputError(
+                    f"{name} is {view}, outside -{_LARGEST_VIEW} to {_LARGEST_VIEW}. "
+                    "Write it as a decimal, such as 0.02 for 2%."
+                )
+        if self.real is None and self.inflation is not None:
+            object.__setattr__(self, "real", self.nominal.deflated(Curve.flat(self.inflation)))

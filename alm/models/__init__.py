@@ -1,0 +1,17 @@
+"""Capital-market models behind one scenario interface."""
+
+from alm.models._anchoring import AnchoredModel, anchor
+from alm.models._interface import Measure, Model, Provenance, Scenarios, ScenarioSource
+from alm.models._registry import KINDS, make_model
+
+__all__ = [
+    "KINDS",
+    "AnchoredModel",
+    "Measure",
+    "Model",
+    "Provenance",
+    "ScenarioSource",
+    "Scenarios",
+    "anchor",
+    "make_model",
+]

@@ -1,0 +1,138 @@
+"""Anchoring: any model, shifted to start from the market's curves.
+
+With D(T) and E(T) the ratios of market to model discount factors at time 0, nominal and real:
+
+    P'(t,T) = P(t,T) D(T)/D(t)      cash' = cash / D(t)      equity' = equity / D(t)
+    R'(t,T) = R(t,T) E(T)/E(t)      cpi'  = cpi E(t)/D(t)
+
+The shifts are deterministic, so every martingale stays one. The views then add a drift under P only.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alm._arrays import Array
+from alm.market import Market
+from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms
+from alm.models._pilot import pilot_moments
+
+_MEMO_SIZE = 8192
+
+
+def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
+    """`model`, started as near the market as its state allows and shifted onto the market's curves."""
+    if isinstance(model, AnchoredModel):
+        model = model.model
+    return AnchoredModel(model.started_from(market) if isinstance(model, Model) else model, market)
+
+
+@dataclass(frozen=True, eq=False)
+class AnchoredModel:
+    """A model whose curves at time 0 are the market's. Build it with `anchor`."""
+
+    model: ScenarioSource
+    market: Market
+    _memo: dict[tuple[str, bytes], Array] = field(default_factory=dict, init=False, repr=False)
+
+    def simulate(
+        self, paths: int, years: int, steps_per_year: int = 1, seed: int = 0, measure: Measure = "P"
+    ) -> Scenarios:
+        """The model's paths, shifted onto the market's curves and, under P, onto its views."""
+        raw = self.model.simulate(
+            paths=paths, years=years, steps_per_year=steps_per_year, seed=seed, measure=measure
+        )
+        times = np.asarray(raw.times, dtype=float)
+        nominal = self._nominal_shift(times)
+        equity = 1 / nominal
+        cpi = self._real_shift(times) / nominal
+        if measure == "P" and self.market.equity_premium is not None:
+            equity = equity * self._remembered(self._equity_view, times)
+        if measure == "P" and self.market.inflation is not None:
+            cpi = self._remembered(self._inflation_view, times)
+        return _AnchoredScenarios(
+            times=times,
+            cash=raw.cash / nominal[:, None],
+            equity=raw.equity * equity[:, None],
+            cpi=raw.cpi * cpi[:, None],
+            states=raw.states,
+            _raw=raw,
+            _source=self,
+        )
+
+    @cached_property
+    def _today(self) -> Scenarios:
+        return self.model.simulate(paths=2, years=1, steps_per_year=1, seed=0, measure="P")
+
+    def _remembered(self, compute: Callable[[Array], Array], times: Array) -> Array:
+        """Every block of paths asks for the same shifts."""
+        key = (compute.__name__, times.tobytes())
+        if key not in self._memo:
+            if len(self._memo) >= _MEMO_SIZE:
+                self._memo.clear()
+            self._memo[key] = compute(times)
+        return self._memo[key]
+
+    def _nominal_shift(self, times: Array) -> Array:
+        return self._remembered(self._nominal_ratio, times)
+
+    def _real_shift(self, times: Array) -> Array:
+        return self._remembered(self._real_ratio, times)
+
+    def _nominal_ratio(self, times: Array) -> Array:
+        """D(T)."""
+        return np.asarray(self.market.nominal.discount(times) / self._today.nominal_prices(0, times)[0])
+
+    def _real_ratio(self, times: Array) -> Array:
+        """E(T). With no real curve it is D(T), which keeps the model's own break-even inflation."""
+        if self.market.real is None:
+            return self._nominal_ratio(times)
+        return np.asarray(self.market.real.discount(times) / self._today.real_prices(0, times)[0])
+
+    def _equity_view(self, times: Array) -> Array:
+        """The factor on equity that gives each year the viewed premium."""
+        assert self.market.equity_premium is not None
+        years = round(times[-1])
+        if isinstance(self.model, Model):
+            premiums = self.model.equity_premiums(years)
+        else:
+            premiums, _ = pilot_moments(self.model, years)
+        drifts = np.log1p(self.market.equity_premium) - np.log1p(premiums)
+        return np.exp(np.interp(times, np.arange(years + 1), np.append(0.0, np.cumsum(drifts))))
+
+    def _inflation_view(self, times: Array) -> Array:
+        """The factor on the model's own cpi that gives its log the viewed mean."""
+        assert self.market.inflation is not None
+        if isinstance(self.model, Model):
+            mean_log_cpi = self.model.mean_log_cpi(times)
+        else:
+            _, yearly = pilot_moments(self.model, round(times[-1]))
+            mean_log_cpi = np.interp(times, np.arange(yearly.size), yearly)
+        return np.asarray(np.exp(times * np.log1p(self.market.inflation) - mean_log_cpi))
+
+
+@dataclass(frozen=True, eq=False)
+class _AnchoredScenarios:
+    times: Array
+    cash: Array
+    equity: Array
+    cpi: Array
+    states: Mapping[str, Array]
+    _raw: Scenarios
+    _source: AnchoredModel
+
+    def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
+        return self._shifted(self._raw.nominal_prices, self._source._nominal_shift, i, terms)
+
+    def real_prices(self, i: int, terms: ArrayLike) -> Array:
+        return self._shifted(self._raw.real_prices, self._source._real_shift, i, terms)
+
+    def _shifted(
+        self, prices: Callable[[int, Array], Array], shift: Callable[[Array], Array], i: int, terms: ArrayLike
+    ) -> Array:
+        terms = checked_terms(terms)
+        ratios = shift(self.times[i] + np.append(0.0, terms))
+        return np.asarray(prices(i, terms) * (ratios[1:] / ratios[0]))
