@@ -1,0 +1,18 @@
+"""What a pension fund owes: mortality tables and members, turned into expected cash flows."""
+
+from liabilities._benefits import expected_benefits
+from liabilities._cash_flows import CashFlows
+from liabilities._errors import LiabilityError
+from liabilities._mortality import MortalityTable
+from liabilities._soa import soa_table
+from liabilities._terms import Payment, Spouses
+
+__all__ = [
+    "CashFlows",
+    "LiabilityError",
+    "MortalityTable",
+    "Payment",
+    "Spouses",
+    "expected_benefits",
+    "soa_table",
+]
