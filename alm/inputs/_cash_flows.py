@@ -1,0 +1,181 @@
+"""The actuary's projected cash flows."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+import pydantic
+
+from alm._arrays import Array
+from alm._errors import located
+from alm.inputs._section import Number, Reading, Whole
+from alm.inputs.tables import Field, Table, TableFile, counted, find_table, numbers, read_grid
+from liabilities import CashFlows, LiabilityError
+
+MAX_TIME = 120
+MAX_AMOUNT = 1e18
+
+_FIELDS = (
+    Field("time", ("t", "term", "time in years"), "when"),
+    Field("year", ("yr", "years", "projection year", "calendar year"), "when"),
+    Field("timing"),
+    Field(
+        "nominal",
+        ("nominal cash flow", "nominal cash flows", "cash flow", "cash flows", "amount", "payment", "payments",
+         "benefits", "benefit payments"),
+        "amount",
+    ),
+    Field("real", ("real cash flow", "real cash flows", "indexed", "inflation linked", "index linked"), "amount"),
+)  # fmt: skip
+_OFFSETS = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_TIMINGS = {
+    "start": ("beginning", "begin", "advance", "boy", "start of year"),
+    "middle": ("mid", "mid year", "midyear", "moy"),
+    "end": ("arrears", "eoy", "year end", "end of year"),
+}
+_SCALED = re.compile(
+    r"thousand|million|billion|(?<![\d,. ])[ ']?000s?\b|\b000s\b|[$€£(_] ?(?:k|m|mn|mln|bn)\b|\b(?:mn|mln|bn)\b"
+    r"|\b(?:EUR|USD|GBP) ?[km]\b",
+    re.IGNORECASE,
+)
+
+
+class CashFlowFile(TableFile):
+    """A file of payments by time or by year. `scale` multiplies the amounts: 1000 if they are in thousands."""
+
+    timing: Literal["start", "middle", "end"] | None = None
+    first_year: Annotated[Whole, pydantic.Field(ge=-MAX_TIME, le=2300)] | None = None
+    scale: Annotated[Number, pydantic.Field(gt=0, le=1e12)] | None = None
+
+
+def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.date) -> Reading[CashFlows]:
+    """The payments in order of time, in years from the valuation date."""
+    table = find_table(read_grid(path, source), _FIELDS, source, key="when")
+    by_year = "time" not in table or ("year" in source.columns and "time" not in source.columns)
+    times = _from_years(table, source, valuation_date) if by_year else _from_times(table, source)
+    amounts = _amounts(table, source.scale)
+    notes = table.finish()
+    if not any(values.any() for values in amounts.values()):
+        raise table.error("Every amount is 0. Give the payments that the fund expects to make.")
+    # The end of one year is the start of the next, so two rows may share a time.
+    distinct, slots = np.unique(times, return_inverse=True)
+    nominal, real = (
+        np.bincount(slots, amounts.get(name, np.zeros(len(table)))) for name in ("nominal", "real")
+    )
+    with located(table.grid.place, LiabilityError):
+        flows = CashFlows(distinct, nominal, real if "real" in amounts else None)
+    totals = " and ".join(f"{values.sum():,.0f} {name}" for name, values in amounts.items())
+    summary = (
+        f"{counted(len(table), 'row')} of payments from {distinct[0]:.4g} to {distinct[-1]:.4g} years "
+        f"after the valuation date, totalling {totals}."
+    )
+    return Reading(flows, (summary, *notes))
+
+
+def _amounts(table: Table, scale: float | None) -> dict[str, Array]:
+    names = [name for name in ("nominal", "real") if name in table]
+    said = _SCALED.search(" ".join([table.title, *(table.headers[name] for name in names)]))
+    if scale is None and said:
+        raise table.error(
+            f"The title or header says '{said[0].strip()}', so the amounts may not be in whole units. "
+            "Set scale = 1000 for thousands, scale = 1e6 for millions, or scale = 1."
+        )
+    if scale is not None:
+        table.notes.append(f"Amounts are multiplied by {scale:,.12g}.")
+    empty = {name: table.text(name) == "" for name in names}
+    table.reject(
+        names[0], np.all(list(empty.values()), axis=0), "needs an amount. Write 0 if nothing is paid."
+    )
+    amounts = {}
+    for name in names:
+        values = numbers(table, name, required=False).values
+        table.reject(name, np.abs(values) > MAX_AMOUNT, "is too large to be a payment. Correct it.")
+        table.reject(
+            name, values < 0, "is negative. Give the benefits that the fund pays as positive amounts."
+        )
+        if empty[name].any():
+            table.notes.append(
+                f"'{table.headers[name]}' is empty in {counted(empty[name].sum(), 'row')}: taken as 0."
+            )
+        amounts[name] = np.nan_to_num(values).clip(0, MAX_AMOUNT) * (scale or 1.0)
+    return amounts
+
+
+def _from_times(table: Table, source: CashFlowFile) -> Array:
+    if source.timing or source.first_year is not None or "timing" in table:
+        raise table.error(
+            f"Column '{table.headers['time']}' gives exact times, so `timing` and `first_year` do not apply. "
+            f'Remove them, or set columns = {{ year = "{table.headers.get("year", table.headers["time"])}" }}.'
+        )
+    if "year" in table:
+        table.notes.append(f"Column '{table.headers['year']}' is not used, as the file gives exact times.")
+    times = numbers(table, "time", small=True).values
+    table.reject("time", times < 0, "is before the valuation date. Delete payments that have been made.")
+    table.reject(
+        "time",
+        times > MAX_TIME,
+        f"is over {MAX_TIME} years away. Give years from the valuation date; head calendar years 'year'.",
+    )
+    table.reject_repeats("time", pd.Series(times), "Add the payments together, or delete the duplicate.")
+    return times
+
+
+def _from_years(table: Table, source: CashFlowFile, valuation_date: datetime.date) -> Array:
+    if "timing" in table:
+        if source.timing:
+            raise table.error("Both the file and the study give a `timing`. Remove it from the study.")
+        offsets = np.array([_OFFSETS.get(word, np.nan) for word in table.choices("timing", _TIMINGS)])
+    elif source.timing:
+        offsets = np.full(len(table), _OFFSETS[source.timing])
+        table.notes.append(f"Payments fall at the {source.timing} of each year.")
+    else:
+        raise table.error(
+            f"Column '{table.headers['year']}' does not say when in each year the payments fall. "
+            'Set timing = "start", "middle" or "end"; or head the column \'time\' if it holds exact times.'
+        )
+    years = numbers(table, "year").values
+    table.reject("year", years % 1 > 0, "is not a whole year. For exact times, head the column 'time'.")
+    table.reject_repeats(
+        "year", pd.Series(years + offsets / 2), "Add the payments together, or delete the duplicate."
+    )
+    known = np.unique(years[~np.isnan(years)])
+    if not known.size:
+        return years
+    starts = years - _origin(table, known, source.first_year, valuation_date)
+    table.reject(
+        "year",
+        starts < 0,
+        f"begins before the valuation date, {valuation_date}. Delete the row, or set `first_year` to the "
+        "number of the year that starts on that date.",
+    )
+    table.reject(
+        "year", starts + offsets > MAX_TIME, f"is over {MAX_TIME} years away. Check it and `first_year`."
+    )
+    if gaps := int(known[-1] - known[0]) + 1 - len(known):
+        table.notes.append(f"Nothing is paid in {counted(gaps, 'year')} for which the file has no row.")
+    return starts + offsets
+
+
+def _origin(table: Table, years: Array, first_year: int | None, valuation_date: datetime.date) -> float:
+    """The valuation date on the scale of the file's `years` (sorted), each of which starts at its number."""
+    if first_year is not None:
+        table.notes.append(f"Year {first_year} starts on the valuation date, as `first_year` says.")
+        return first_year
+    if np.median(years) < 1900:
+        first = 0 if 0 in years else 1
+        table.notes.append(
+            f"Year {first} is taken to start on the valuation date; `first_year` changes that."
+        )
+        return first
+    # A valuation is at the close of its day, except that 1 January stands for the turn of the year.
+    day = valuation_date.timetuple().tm_yday
+    days = datetime.date(valuation_date.year, 12, 31).timetuple().tm_yday
+    origin = valuation_date.year + (day / days if day > 1 else 0)
+    table.notes.append(
+        f"Years are calendar years: {years[0]:.0f} starts {years[0] - origin:.3g} years after the valuation "
+        "date. For the fund's own financial years, set `first_year`."
+    )
+    return origin

@@ -1,0 +1,27 @@
+"""The one table reader: a file becomes a grid of text, a grid a table, and a table's columns typed arrays."""
+
+from alm.inputs.tables._dates import as_date, dates
+from alm.inputs.tables._files import read_grid
+from alm.inputs.tables._grid import Grid
+from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, fold, plain_name, table_under
+from alm.inputs.tables._numbers import numbers
+from alm.inputs.tables._options import FileOptions, TableFile
+from alm.inputs.tables._table import Table, counted
+
+__all__ = [
+    "HEADER_ROWS",
+    "Field",
+    "FileOptions",
+    "Grid",
+    "Table",
+    "TableFile",
+    "as_date",
+    "counted",
+    "dates",
+    "find_table",
+    "fold",
+    "numbers",
+    "plain_name",
+    "read_grid",
+    "table_under",
+]

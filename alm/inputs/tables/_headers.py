@@ -1,0 +1,225 @@
+"""Finding the header, its columns, and the rows below it that are data."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from alm._errors import InputError, suggest
+from alm.inputs.tables._grid import Grid, Indices, Texts
+from alm.inputs.tables._numbers import CURRENCY
+from alm.inputs.tables._options import FileOptions, TableFile
+from alm.inputs.tables._table import Table, quoted, row_list
+
+HEADER_ROWS = 200
+
+# Only units that leave the meaning alone: 'Pension (monthly)' must not pass for a yearly pension.
+_UNIT = rf"(?:in )?(?:{CURRENCY}|euros?|%|percent|pct|years?|yrs?|p\.?a\.?|per (?:year|annum)|annual|decimal)"
+_HARMLESS = re.compile(
+    rf"[(\[] *(?:(?:{_UNIT}|[dmy]+[-/.][dmy]+[-/.][dmy]+|m/f)[ ,/]*)+[)\]]|[ _]{_UNIT}$", re.IGNORECASE
+)
+_TOTAL = re.compile(
+    r"(?:grand |sub[- ]?)?(?:totals?|totaal|totale|sum|summe|som|gesamt|i alt)"
+    r"(?: (?:all|of|members?|actives?|deferreds?|pensioners?|survivors?|payments|benefits|pensions?))* ?:?",
+    re.IGNORECASE,
+)
+_REMARK = re.compile(r"(?:notes?|sources?|n\.?b)\b|[*†©]|# |\(\d\) |\d\) ", re.IGNORECASE)
+_PROSE = re.compile(r"[^\W\d]{2,}\W* +\S")
+_NOT_MISSPELT = {"country", "county", "account", "discount", "amount", "retirementdate"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a reader looks for. Of the fields that share a `group`, the file needs at least one."""
+
+    name: str
+    synonyms: tuple[str, ...] = ()
+    group: str | None = None
+
+
+def fold(header: str) -> str:
+    """A header without its case, accents, spacing and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", header).casefold())
+
+
+def plain_name(header: str) -> str:
+    """A folded header without a currency or another harmless unit."""
+    return fold(_HARMLESS.sub("", " ".join(header.split())))
+
+
+def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str) -> Table:
+    """The table whose header names the most `fields`. `key` is the group that every row of data fills."""
+    names = [field.name for field in fields]
+    for name in source.columns:
+        if name not in names:
+            raise InputError(f"{grid.place}: `columns` has the unknown key '{name}'. {suggest(name, names)}")
+    matches = [_match(row, fields, source) for row in grid.cells[:HEADER_ROWS]]
+    at = max(range(len(matches)), key=lambda row: (len(matches[row]), np.count_nonzero(grid.cells[row])))
+    header, found = grid.cells[at], matches[at]
+    place = f"{grid.place}, row {at + 1}"
+    if not found:
+        raise InputError(
+            f"{grid.place}: No row is a header with any of the columns {', '.join(names)}. "
+            f'Add one, or name the file\'s own headers, as in columns = {{ {names[0]} = "..." }}.'
+        )
+    for name, places in found.items():
+        if len(places) > 1:
+            raise InputError(
+                f"{place}: The columns {' and '.join(quoted(header[i]) for i in places)} could each be "
+                f"`{name}`. Rename one, or choose one in `columns`."
+            )
+    positions = {name: places[0] for name, places in found.items()}
+    if len(set(positions.values())) < len(positions):
+        raise InputError(f"{place}: `columns` gives one header to two names. Give each its own.")
+    spare = [text for i, text in enumerate(header) if text and i not in positions.values()]
+    _check_names(place, fields, source, positions, spare)
+
+    keys = [field.name for field in fields if field.group == key and field.name in positions]
+    table = table_under(grid, source, at, positions, keys[0])
+    table.notes += [
+        f"Column '{text}' is read as {name}."
+        for name, text in table.headers.items()
+        if fold(text) != fold(name)
+    ]
+    if spare:
+        table.notes.append(f"Columns not used: {', '.join(map(quoted, spare))}.")
+    return table
+
+
+def _match(row: Texts, fields: Sequence[Field], source: TableFile) -> dict[str, list[int]]:
+    """The columns that each field could be. A mapped header beats our own name, which beats a synonym."""
+    reserved = {fold(text) for text in (*source.columns.values(), *source.ignore)}
+    folded = {i: fold(text) for i, text in enumerate(row) if text}
+    free = {i: {text, plain_name(row[i])} for i, text in folded.items() if text not in reserved}
+    found = {}
+    for field in fields:
+        if wanted := source.columns.get(field.name):
+            places = [i for i in folded if row[i] == wanted] or [
+                i for i in folded if folded[i] == fold(wanted)
+            ]
+        else:
+            synonyms = set(map(fold, field.synonyms))
+            places = [i for i in free if fold(field.name) in free[i]] or [
+                i for i in free if free[i] & synonyms
+            ]
+        if places:
+            found[field.name] = places
+    return found
+
+
+def _check_names(
+    place: str, fields: Sequence[Field], source: TableFile, found: Mapping[str, int], spare: list[str]
+) -> None:
+    """Refuse a missing column, and a spare one that looks meant for us."""
+    others = f"Its other columns are {', '.join(map(quoted, spare[:30]))}. " if spare else ""
+    for name, wanted in source.columns.items():
+        if name not in found:
+            hint = suggest(wanted, spare) if spare else "Correct `columns`."
+            raise InputError(
+                f"{place}: There is no column '{wanted}', which `columns` gives for {name}. {hint}"
+            )
+    for text in source.ignore:
+        if fold(text) not in map(fold, spare):
+            raise InputError(
+                f"{place}: `ignore` names '{text}', which is no spare column. {others}Remove it."
+            )
+    ignored = set(map(fold, source.ignore)) | _NOT_MISSPELT
+    met = {field.group for field in fields if field.name in found}
+    absent = [field for field in fields if field.name not in found]
+    for text in spare:
+        stem = fold(re.split(r"[(\[]", text)[0])
+        for field in absent if fold(text) not in ignored else ():
+            if _resembles(stem, field) or fold(field.name) == fold(re.split(r"[ _]", text)[0]) != "id":
+                raise InputError(
+                    f"{place}: The column {quoted(text)} is not known. Did you mean '{field.name}'? If so, and "
+                    f'its unit is ours, rename it or set columns = {{ {field.name} = "{text}" }}. '
+                    f'If not, set ignore = ["{text}"].'
+                )
+    for field in absent:
+        if field.group and field.group not in met:
+            wanted = " or ".join(f"'{other.name}'" for other in fields if other.group == field.group)
+            raise InputError(
+                f"{place}: There is no column {wanted}. {others}"
+                f'Add it, or name its header, as in columns = {{ {field.name} = "..." }}.'
+            )
+
+
+def _resembles(stem: str, field: Field) -> bool:
+    name = fold(field.name)
+    if stem in map(fold, field.synonyms) or sorted(stem) == sorted(name):
+        return True
+    return len(name) > 3 and bool(get_close_matches(stem, [name], cutoff=0.75 if len(name) < 5 else 0.8))
+
+
+def table_under(
+    grid: Grid, options: FileOptions, at: int, positions: dict[str, int], key: str, start: int | None = None
+) -> Table:
+    """The data below header row `at` (-1 if there is none), from row `start` if not from the next."""
+    cells = grid.cells
+    header = cells[at] if at >= 0 else np.full(cells.shape[1], "", dtype=object)
+    headers = {name: " ".join(header[i].split()) or name for name, i in positions.items()}
+    rows, notes = _data_rows(cells, header, at + 1 if start is None else start, positions, key)
+    title = " ".join(text for text in cells[: max(at, 0)].ravel() if text)
+    if title:
+        notes.insert(0, f"The header is on row {at + 1}; the rows above it are taken as titles.")
+    table = Table(grid, options, rows, positions, headers, title, notes)
+    if not len(table):
+        raise table.error(f"There are no rows of data below the header on row {at + 1}. Add them.")
+    if grid.lengths is not None and at >= 0:
+        # A delimiter inside a value shifts every later cell of its row into the wrong column.
+        lengths = grid.lengths[rows]
+        beyond = cells[rows, np.flatnonzero(header)[-1] + 1 :].astype(bool).any(axis=1)
+        shifted = beyond | (lengths > max(grid.lengths[at], lengths.min()))
+        if shifted.any():
+            raise table.error(
+                f"There are more cells than headers in {row_list(rows[shifted])}. Put quotation marks around "
+                "values that contain the separator, such as 1,234, or give every column a header."
+            )
+    return table
+
+
+def _data_rows(
+    cells: Texts, header: Texts, start: int, positions: Mapping[str, int], key: str
+) -> tuple[Indices, list[str]]:
+    """The rows that are not empty, totals, repeated headers or footnotes, and notes on those that are."""
+    body = cells[start:]
+    filled = body.astype(bool)
+    kept = np.asarray(filled.any(axis=1))
+    keys = body[:, positions[key]]
+    codes, distinct = pd.factorize(keys)
+    labelled = [
+        not text or text == header[positions[key]] or bool(_TOTAL.fullmatch(text) or _REMARK.match(text))
+        for text in distinct
+    ]
+    sparse = filled[:, list(positions.values())].sum(axis=1) < 2
+    odd = kept & (np.array(labelled, dtype=bool)[codes] | sparse)
+    last = np.flatnonzero(kept & ~odd).max(initial=-1)
+    skipped: dict[str, list[int]] = {}
+    for row in np.flatnonzero(odd).tolist():
+        texts = body[row][filled[row]]
+        if _TOTAL.fullmatch(texts[0]):
+            kind = "totals"
+        elif (body[row] == header).all():
+            kind = "a repeated header"
+        elif _is_remark(texts, below=row > last):
+            kind = "remarks"
+        else:
+            continue
+        kept[row] = False
+        skipped.setdefault(kind, []).append(start + row)
+    notes = [f"Left out as {kind}: {row_list(rows)}." for kind, rows in skipped.items()]
+    return start + np.flatnonzero(kept), notes
+
+
+def _is_remark(texts: Texts, below: bool) -> bool:
+    """Whether a row's filled cells are prose. Among the data it must be marked as a note, too."""
+    if any(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) for text in texts[1:]):
+        return False
+    if _REMARK.match(texts[0]):
+        return True
+    # A whole row of data in one cell has lost its delimiter, and is no footnote.
+    return below and bool(_PROSE.search(texts[0])) and len(re.findall(r"[;\t|]|,\S", texts[0])) < 2
