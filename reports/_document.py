@@ -1,0 +1,215 @@
+"""The document: what a report says, with nothing about how a page or a workbook shows it.
+
+All text is plain text. Numbers stay numbers, each with a format, until a renderer shows them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reports._formats import TEXT, Format, Value
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["body", "lead", "note", "notice", "warning"] = "body"
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: Value
+    format: Format
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    figures: Sequence[KeyFigure]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict on one subject, with the sentences that support it."""
+
+    subject: str
+    colour: str
+    verdict: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    findings: Sequence[Finding]
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    format: Format = TEXT
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of values under typed columns. `colours` marks each row; `folded` starts it closed on screen."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Value]]
+    note: str = ""
+    colours: Sequence[str] = ()
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A linear scale. Marks beyond it are cut off, which the chart's note must say."""
+
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line through (x, y), broken where y is None."""
+
+    x: Sequence[float]
+    y: Sequence[float | None]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Band:
+    x: Sequence[float]
+    low: Sequence[float | None]
+    high: Sequence[float | None]
+    colour: str
+    opacity: float
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Upright bars from `low` to `high`, on x values one unit apart."""
+
+    x: Sequence[float]
+    low: Sequence[float]
+    high: Sequence[float]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A dashed reference line across a panel."""
+
+    axis: Literal["x", "y"]
+    value: float
+
+
+Mark = Line | Band | Bars | Rule
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    marks: Sequence[Mark]
+    colour: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One or more panels on shared axes."""
+
+    x: Axis
+    y: Axis
+    x_label: str
+    panels: Sequence[Panel]
+
+
+@dataclass(frozen=True)
+class Dot:
+    """A value in a strip; `shape` numbers the marker."""
+
+    value: float
+    colour: str
+    shape: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Segment:
+    low: float
+    high: float
+    colour: str
+    text: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One horizontal scale, with the marks of each named row."""
+
+    title: str
+    axis: Axis
+    rows: Sequence[Sequence[Dot | Segment]]
+
+
+@dataclass(frozen=True)
+class Strips:
+    """Named rows across one or more scales."""
+
+    names: Sequence[str]
+    strips: Sequence[Strip]
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend: a patch of colour, a line, or the marker that `shape` numbers."""
+
+    label: str
+    colour: str
+    shape: Literal["patch", "line"] | int = "patch"
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`title` states the finding, `subtitle` what is drawn, and `data` is the text alternative."""
+
+    title: str
+    subtitle: str
+    plot: Grid | Strips
+    data: Table
+    legend: Sequence[Key] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class PerModel:
+    """The same blocks for each model: one model at a time on screen, all of them elsewhere."""
+
+    parts: Sequence[tuple[str, Sequence["Block"]]]
+
+
+Block = Heading | Paragraph | KeyFigures | Findings | Table | Chart | PerModel
+
+
+@dataclass(frozen=True)
+class Section:
+    """`name` is the short title for the contents and the sheet."""
+
+    name: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]

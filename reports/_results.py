@@ -1,0 +1,92 @@
+"""The parsed results.json, indexed for the sections."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from reports._formats import Format, Span, counted, span, word
+from reports._palette import strategy_colour
+
+Record = Mapping[str, Any]
+FORMAT = 1
+
+
+class Estimate(NamedTuple):
+    value: float | None
+    std_error: float | None
+
+
+_UNDEFINED = Estimate(None, None)
+
+
+def finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+class Results:
+    """Look-ups into the result tables. A figure that is absent or not finite is None."""
+
+    def __init__(self, raw: Mapping[str, Any]) -> None:
+        if raw.get("format") != FORMAT:
+            raise ValueError(
+                f"These results have format {raw.get('format')!r}, and the reports read format {FORMAT}. "
+                "Run the study again with this version."
+            )
+        self._raw = raw
+        self.run: Record = raw["run"]
+        self.study: Record = raw["study"]
+        self.models: list[str] = [row["model"] for row in raw["models"]]
+        self.strategies: list[str] = [row["strategy"] for row in raw["strategies"]]
+        self.current, *self.candidates = self.strategies
+        self.colours = {name: strategy_colour(i) for i, name in enumerate(self.strategies)}
+        self.years = range(self.run["years"] + 1)
+        self.focus_year: int = self.study["focus_year"]
+        self.money = Format("amount", currency=self.study["currency"])
+
+    def table(self, name: str) -> Sequence[Record]:
+        return self._raw.get(name) or ()
+
+    @cached_property
+    def _estimates(self) -> dict[str, dict[tuple[str, str, str, int], Record]]:
+        return {
+            name: {(r["model"], r["strategy"], r["metric"], r["year"]): r for r in self.table(name)}
+            for name in ("metrics", "differences")
+        }
+
+    def _estimate(self, table: str, key: tuple[str, str, str, int]) -> Estimate:
+        row = self._estimates[table].get(key)
+        return Estimate(finite(row["value"]), finite(row["std_error"])) if row else _UNDEFINED
+
+    def estimate(self, model: str, strategy: str, metric: str, year: int) -> Estimate:
+        return self._estimate("metrics", (model, strategy, metric, year))
+
+    def difference(self, model: str, strategy: str, metric: str) -> Estimate:
+        """The strategy less the current policy at the focus year, on paired paths."""
+        return self._estimate("differences", (model, strategy, metric, self.focus_year))
+
+    def at_focus(self, model: str, strategy: str, metric: str) -> float | None:
+        return self.estimate(model, strategy, metric, self.focus_year).value
+
+    def series(self, model: str, strategy: str, metric: str) -> list[float | None]:
+        return [self.estimate(model, strategy, metric, year).value for year in self.years]
+
+    def over_models(self, strategy: str, metric: str, year: int | None = None) -> Span | None:
+        """The range over the models, at the focus year unless another is given."""
+        year = self.focus_year if year is None else year
+        return span(self.estimate(model, strategy, metric, year).value for model in self.models)
+
+    def opening(self, item: str) -> Span | None:
+        """The range over the models of an item of today's balance sheet."""
+        return span(finite(row[item]) for row in self.table("balance_sheet"))
+
+    @property
+    def every_model(self) -> str:
+        """' in all five models', to end a claim that holds in each; nothing if there is only one."""
+        count = len(self.models)
+        return "" if count == 1 else " in both models" if count == 2 else f" in all {word(count)} models"
+
+    @property
+    def after(self) -> str:
+        """'after ten years'."""
+        return f"after {counted(self.focus_year, 'year')}"
