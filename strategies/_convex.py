@@ -177,7 +177,7 @@ class LinearProblem:
             allowed = max(tolerance * self.scale, share_of_gain * (best_value - origin))
             if bound - best_value <= allowed:
                 by_model = np.bincount(owners, prices[: len(owners)], minlength=len(self.matrices))
-                return Solution(best, best_value, by_model, floor_prices)
+                return Solution(best, best_value, by_model.astype(np.float64), floor_prices)
             for fraction in _PROBES:
                 probe = anchor + fraction * (weights - anchor)
                 value = self._add_planes(probe) - penalty(probe)

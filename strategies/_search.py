@@ -177,14 +177,14 @@ class _Search:
         return self.evaluate([tidy(solution.weights, self._lower, self._upper)])[0]
 
     def best_summit(self, points: Sequence[_Point], objective: Objective, floor: float | None) -> _Summit:
-        """Climb from the best point, then from the best of those that a valley parts from each summit."""
+        """Climb from the best point, then from others for which the way to every summit starts downhill."""
         waiting = sorted(points, key=lambda point: -point.score(objective))
         summits: list[_Summit] = []
         while waiting and len(summits) < _MAX_CLIMBS:
             summits.append(self._climb(waiting.pop(0), objective, floor))
             top = summits[-1].point.weights
             waiting = [point for point in waiting if np.abs(point.weights - top).max() > 0.01]
-            between = self.evaluate([(2 * point.weights + top) / 3 for point in waiting])
+            between = self.evaluate([point.weights + (top - point.weights) / 10 for point in waiting])
             waiting = [
                 point
                 for point, probe in zip(waiting, between, strict=True)

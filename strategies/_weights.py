@@ -66,7 +66,8 @@ def nearest_mix(point: Array, lower: Array, upper: Array) -> Array:
     """
     shifts = np.sort(np.concatenate([lower - point, upper - point]))
     totals = np.clip(point + shifts[:, None], lower, upper).sum(axis=1)
-    return np.clip(point + np.interp(1.0, totals, shifts), lower, upper)
+    shift = float(np.interp(1.0, totals, shifts))
+    return np.asarray(np.clip(point + shift, lower, upper))
 
 
 def tidy(weights: Array, lower: Array, upper: Array) -> Array:
