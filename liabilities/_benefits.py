@@ -79,8 +79,8 @@ def _life_table(mortality: Mapping[str, MortalityTable], sex: str, needed_for: s
     table = mortality[sex]
     if table.ends_early:
         raise LiabilityError(
-            f"Table '{table.name}' stops at age {table.last_age} with q = {table.q[-1]:g}, so it cannot value "
-            "a pension for life. Use a table that runs to the end of life, or join this one's rates to "
+            f"Table '{table.name}' stops at age {table.last_age} with q = {table.q[-1]:g}, so it cannot "
+            "value a pension for life. Use a table that runs to the end of life, or join this one's rates to "
             "those of the table that follows it (for employees, the retirees' table)."
         )
     return table

@@ -65,7 +65,7 @@ class MortalityTable:
 
     @property
     def ends_early(self) -> bool:
-        """Whether the table stops short of old age, as employees' tables do, and so values no life pension."""
+        """Whether the table stops short of old age, as employees' tables do, and gives no life pension."""
         return bool(self.last_age < OLD_AGE and self.q[-1] < OLD_AGE_RATE)
 
     @property
