@@ -1,5 +1,43 @@
-"""The five-factor model of Jarner and Preisel (2017)."""
+"""The five-factor model of Jarner and Preisel (2017): scenarios, closed forms and portfolio analytics."""
 
-from alm.models.five_factor._model import FiveFactor
+from alm.models.five_factor._distributions import (
+    Normal,
+    asymptotic_volatility,
+    breakeven_rates,
+    log_index_distribution,
+    real_rates,
+    state_moments,
+    zero_rates,
+)
+from alm.models.five_factor._model import FiveFactor, correlation_range, driver_correlations
+from alm.models.five_factor._portfolio import (
+    driver_loadings,
+    excess_return_distribution,
+    factor_loadings,
+    factor_weights,
+    portfolio_volatility,
+    prices_of_risk,
+    sharpe_ratio_distribution,
+)
+from alm.models.five_factor._scenarios import FiveFactorScenarios
 
-__all__ = ["FiveFactor"]
+__all__ = [
+    "FiveFactor",
+    "FiveFactorScenarios",
+    "Normal",
+    "asymptotic_volatility",
+    "breakeven_rates",
+    "correlation_range",
+    "driver_correlations",
+    "driver_loadings",
+    "excess_return_distribution",
+    "factor_loadings",
+    "factor_weights",
+    "log_index_distribution",
+    "portfolio_volatility",
+    "prices_of_risk",
+    "real_rates",
+    "sharpe_ratio_distribution",
+    "state_moments",
+    "zero_rates",
+]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import sqrt
+from math import ceil, floor, sqrt
 from typing import ClassVar, Self
 
 import numpy as np
@@ -82,9 +82,11 @@ class FiveFactor(Model):
         x, y, z = self.rho_rS, self.rho_rpi, self.rho_Spi
         if 1 - x * x - y * y - z * z + 2 * x * y * z < -_ROUNDING:  # Proposition 4.2
             lowest, highest = correlation_range(x, y)
+            if highest - lowest > 1e-5:  # rounded inward, so that the ends we quote are accepted
+                lowest, highest = ceil(lowest * 1e6 - 1e-9) / 1e6, floor(highest * 1e6 + 1e-9) / 1e6
             raise InputError(
                 f"rho_Spi is {z:.12g}, which no three series can have with rho_rS = {x:g} and "
-                f"rho_rpi = {y:g}. Use a value from {lowest:.6g} to {highest:.6g}, or change the other two."
+                f"rho_rpi = {y:g}. Use a value from {lowest:.15g} to {highest:.15g}, or change the other two."
             )
 
     @cached_property
