@@ -181,7 +181,10 @@ class _Search:
         waiting = sorted(points, key=lambda point: -point.score(objective))
         summits: list[_Summit] = []
         while waiting and len(summits) < _MAX_CLIMBS:
-            summits.append(self._climb(waiting.pop(0), objective, floor))
+            start = waiting.pop(0)
+            # A later climb starts with short steps, or it would leap the valley to a summit already known.
+            valleys = [np.abs(start.weights - summit.point.weights).max() / 10 for summit in summits]
+            summits.append(self._climb(start, objective, floor, min([_FIRST_RADIUS, *valleys])))
             top = summits[-1].point.weights
             waiting = [point for point in waiting if np.abs(point.weights - top).max() > 0.01]
             between = self.evaluate([point.weights + (top - point.weights) / 10 for point in waiting])
@@ -208,11 +211,11 @@ class _Search:
             matrices.append(slopes + (values - slopes @ weights)[:, None])
         return matrices
 
-    def _climb(self, point: _Point, objective: Objective, floor: float | None) -> _Summit:
+    def _climb(self, point: _Point, objective: Objective, floor: float | None, radius: float) -> _Summit:
         """Take trust-region steps from a point that meets the floor, until none promises a gain."""
         problem = LinearProblem(self._linearise(point), objective, self._programs)
         curvature = np.zeros((len(point.weights), len(point.weights)))
-        radius, steps = _FIRST_RADIUS, 0
+        steps = 0
         for _ in range(_MAX_TRIALS):
             height = point.score(objective)
             try:
