@@ -113,7 +113,7 @@ def outcomes(results: Results, strategy: str, measures: Measures) -> list[Outcom
 
 def tally(results: Results, found: Sequence[Change] | Sequence[Outcome]) -> str:
     """'higher in all five models', or 'higher in three models and too close to call in two'."""
-    counts = Counter(item.value for item in found).most_common()
+    counts = Counter(str(item.value) for item in found).most_common()
     if len(counts) == 1:
         return counts[0][0] + results.every_model
     parts = [f"{what} in {word(count)}" for what, count in counts]

@@ -35,7 +35,7 @@ def _columns(*labels: str) -> list[Column]:
 def _basis(results: Results) -> str:
     study = results.study
     sentences = [
-        "The figures come from simulations: they show what follows from the assumptions and are not forecasts.",
+        "The figures are simulated: they show what follows from the assumptions and are not forecasts.",
         "Every model starts from the study's market curves."
         if study["anchored"]
         else "The study gives no market curves, so each model starts from its own.",

@@ -100,9 +100,7 @@ def _finding(results: Results, measures: Measures) -> str:
     first = (
         f"{word(bad_case)} {'alternatives clearly raise' if bad_case > 1 else 'alternative clearly raises'}"
     )
-    if not bad_case and not median:
-        return f"No alternative clearly raises the bad case or the median{results.every_model}"
-    second = f"{word(median) if median else 'none'} {'raise' if median > 1 else 'raises'}"
+    second = f"{word(median) if median else 'none'} {'do' if median > 1 else 'does'} so for"
     return f"{capitalised(first)} the bad case{results.every_model}, and {second} the median"
 
 

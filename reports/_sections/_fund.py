@@ -90,7 +90,7 @@ def _finding(results: Results, years: list[int], totals: list[float], *, indexed
     if min(totals) < 0 or len(years) == 1:
         return finding
     half = next(y for y, paid in zip(years, accumulate(totals), strict=True) if paid >= sum(totals) / 2)
-    return f"{finding}, and the halfway point of all payments falls in year {half}"
+    return f"{finding}; half of the total is due by year {half}"
 
 
 def _members(results: Results) -> Table:

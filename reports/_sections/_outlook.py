@@ -104,7 +104,7 @@ def _finding(results: Results, fans: dict[str, Fan]) -> str:
     if low is None:
         return f"The liabilities have run off by year {results.focus_year}"
     current = PERCENT(fans[results.current][5][results.focus_year])
-    finding = f"In year {results.focus_year}, the worst one in twenty paths stand at {current} or less"
+    finding = f"In year {results.focus_year}, one path in twenty is at or below {current}"
     others = span(fans[name][5][results.focus_year] for name in results.candidates)
     if others is None:
         return finding

@@ -53,7 +53,7 @@ def build(results: Results) -> Section:
         ]
     else:
         blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
-    return Section("Summary", "Conclusion", [*blocks, _table(results, measures)])
+    return Section("Summary", "Conclusion", [*blocks, _table(results, measures), *_caveats(results)])
 
 
 def _position(results: Results) -> str:
@@ -113,9 +113,28 @@ def _headline(results: Results, measures: Measures) -> str:
 
 
 def _finding(results: Results, strategy: str, measures: Measures) -> Finding:
-    verdict = capitalised(tally(results, outcomes(results, strategy, measures))) + "."
-    text = " ".join(describe(results, strategy, measure) for measure in measures.all)
-    return Finding(strategy, results.colours[strategy], verdict, text)
+    found = outcomes(results, strategy, measures)
+    if set(found) <= {Outcome.CLOSE, Outcome.SAME} and Outcome.CLOSE in found:
+        text = "No difference from the current policy is larger than the simulation's sampling error."
+    elif set(found) == {Outcome.SAME}:
+        text = "All three measures equal those of the current policy."
+    else:
+        text = " ".join(describe(results, strategy, measure) for measure in measures.all)
+    return Finding(strategy, results.colours[strategy], f"{capitalised(tally(results, found))}.", text)
+
+
+def _caveats(results: Results) -> list[Paragraph]:
+    """What the board should know of the models behind the verdicts."""
+    sentences = []
+    if len(results.models) == 1:
+        sentences.append(
+            f"All figures rest on one model, {results.models[0]}; another could judge differently."
+        )
+    for origin in ("reconstructed", "illustrative"):
+        models = dict.fromkeys(row["model"] for row in results.table("parameters") if row["origin"] == origin)
+        if models:
+            sentences.append(f"Some parameters of {listed(list(models))} are {origin}: see the appendix.")
+    return [Paragraph(" ".join(sentences), "note")] if sentences else []
 
 
 def _table(results: Results, measures: Measures) -> Table:
