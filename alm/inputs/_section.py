@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from alm._errors import suggest
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True)]
@@ -17,6 +19,16 @@ class Section(BaseModel):
     """A table of the study file. Unknown keys are errors, and a validator's ValueError is shown as worded."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, given: object) -> object:
+        if isinstance(given, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            unknown = [f"Unknown key '{key}'. {suggest(key, known)}" for key in given if key not in known]
+            if unknown:
+                raise ValueError(" ".join(unknown))
+        return given
 
 
 @dataclass(frozen=True)

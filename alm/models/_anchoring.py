@@ -101,7 +101,7 @@ class AnchoredModel:
         else:
             premiums, _ = pilot_moments(self.model, years)
         drifts = np.log1p(self.market.equity_premium) - np.log1p(premiums)
-        return np.exp(np.interp(times, np.arange(years + 1), np.append(0.0, np.cumsum(drifts))))
+        return np.asarray(np.exp(np.interp(times, np.arange(years + 1), np.append(0.0, np.cumsum(drifts)))))
 
     def _inflation_view(self, times: Array) -> Array:
         """The factor on the model's own cpi that gives its log the viewed mean."""

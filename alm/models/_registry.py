@@ -66,7 +66,7 @@ def _entries(document: dict[str, Any], model_class: type[Model]) -> dict[str, tu
             raise InputError(f"Unknown key '{key}'. Parameters go under [parameters]. {suggest(key, keys)}")
     if document.get("kind") != model_class.kind:
         raise InputError(
-            f"kind is {document.get('kind')!r}. Use a file that says kind = \"{model_class.kind}\"."
+            f'kind is {document.get("kind")!r}. Use a file that says kind = "{model_class.kind}".'
         )
     parameters = document.get("parameters")
     if not isinstance(parameters, dict):

@@ -1,0 +1,51 @@
+"""Writing output so that a failure leaves earlier files whole."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from alm._errors import InputError
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be written to, before the work that would fill it."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: {existing} is not a folder that you can write to. Choose another.")
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write every file aside, and only then rename each over its predecessor."""
+    aside = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            with aside[name].open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        faults = [fault for name in contents if (fault := _rename(aside[name], folder / name))]
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write there ({error.strerror}). Free some space or choose another folder."
+        ) from error
+    finally:
+        for path in aside.values():
+            with suppress(OSError):
+                path.unlink()
+    if faults:
+        raise InputError(" ".join(faults))
+
+
+def _rename(aside: Path, target: Path) -> str | None:
+    """Put the file in place; or, if another program holds the old one, beside it, and say so."""
+    try:
+        aside.replace(target)
+    except (PermissionError, IsADirectoryError):
+        spare = aside.replace(target.with_stem(f"{target.stem}-new"))
+        return (
+            f"{target} cannot be replaced, probably because it is open in Excel or another program. "
+            f"The new one is saved as {spare.name}. Close the old one and rename the new."
+        )
+    return None

@@ -1,0 +1,65 @@
+"""The commands that write, check and run a study. Each imports what it needs, so that --help is quick."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from alm._errors import located
+from alm._output import check_folder
+from alm.cli._terminal import print_notes, progress_bar
+
+if TYPE_CHECKING:
+    from alm.study import Results
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the reports.")]
+Paths = Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's number of paths.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's seed.")]
+
+_OUT = Path("alm-output")
+
+
+def demo(out: Out = _OUT, paths: Paths = None, seed: Seed = None) -> None:
+    """Run the example study: an invented fund on a real curve."""
+    from alm.study import DEMO_STUDY
+
+    run(DEMO_STUDY, out, paths, seed)
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")]) -> None:
+    """Write the example study and its files, to edit."""
+    from alm.study import write_example
+
+    study = write_example(folder)
+    print(f"Wrote {study} and its files. Edit them, then:\n  alm check {study}\n  alm run {study}")
+
+
+def check(study: StudyPath) -> None:
+    """Read every input, and say how it was understood."""
+    from alm.study import explain, load_study
+
+    print_notes(explain(load_study(study)))
+    print("The study is ready to run.")
+
+
+def run(study: StudyPath, out: Out = _OUT, paths: Paths = None, seed: Seed = None) -> None:
+    """Run a study, and write its reports."""
+    import alm.study
+
+    check_folder(out)
+    with progress_bar() as progress:
+        progress("Reading the study", 0)
+        loaded = alm.study.load_study(study).with_simulation(paths=paths, seed=seed)
+        with located(str(study)):
+            results = alm.study.run(loaded, progress=progress)
+        progress("Writing the reports", 1)
+        results.save(out)
+    _summarise(results, out)
+
+
+def _summarise(results: "Results", out: Path) -> None:
+    print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))
+    print(f"Board report: {(out / 'report.html').resolve()}")
+    print(f"Workbook:     {(out / 'report.xlsx').resolve()}")
+    print(f"All figures:  {(out / 'results.json').resolve()}")

@@ -1,0 +1,38 @@
+"""[market] and [[models]]."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from alm.inputs._curves import CurveSource
+from alm.inputs._section import Number, Section, Text
+from alm.inputs.schema._checks import exactly_one, given
+
+
+class MarketSection(Section):
+    nominal: CurveSource
+    real: CurveSource | None = None
+    breakeven: CurveSource | None = None
+    equity_premium: Number | None = None
+    inflation: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_real_curve(self) -> Self:
+        if given(self, "real", "breakeven"):
+            exactly_one(self, "real", "breakeven")
+        return self
+
+
+class ModelSection(Section):
+    kind: Text
+    name: Text | None = None
+    preset: Text = "long-horizon"
+    file: Text | None = None
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _options_are_not_parameters(self) -> Self:
+        for key in ("kind", "preset", "file"):
+            if key in self.parameters:
+                raise ValueError(f"'{key}' is not a parameter. Move it out of parameters.")
+        return self

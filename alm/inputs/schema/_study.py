@@ -1,0 +1,115 @@
+"""The study file as a whole, and its errors in plain words."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from alm._errors import InputError, located, suggest
+from alm._toml import read_toml
+from alm.inputs._section import Section, Text, Whole
+from alm.inputs.schema._checks import distinct
+from alm.inputs.schema._fund import FundSection
+from alm.inputs.schema._market import MarketSection, ModelSection
+from alm.inputs.schema._strategies import AssetSection, StrategySection
+
+_FORMAT = 1
+_MOST_ERRORS = 10
+
+S = TypeVar("S", bound=Section)
+
+
+class Simulation(Section):
+    """How many paths to draw, for how long, and from which seed."""
+
+    paths: Annotated[Whole, Field(ge=2, le=10_000_000)] = 10_000
+    years: Annotated[Whole, Field(ge=1, le=120)] = 30
+    steps_per_year: Whole = 1
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+
+    @field_validator("steps_per_year")
+    @classmethod
+    def _usual_step(cls, steps: int) -> int:
+        if steps not in (1, 2, 4, 12):
+            raise ValueError(f"{steps} is not offered. Use 1, 2, 4 or 12.")
+        return steps
+
+
+class StudyFile(Section):
+    format: Literal[1] = 1
+    name: Text | None = None
+    description: str = ""
+    currency: str = ""
+    valuation_date: datetime.date
+    simulation: Simulation = Field(default_factory=Simulation)
+    market: MarketSection | None = None
+    models: Annotated[list[ModelSection], Field(min_length=1)] | None = None
+    assets: Annotated[dict[Text, AssetSection], Field(min_length=1, max_length=50)]
+    fund: FundSection
+    strategies: Annotated[list[StrategySection], Field(min_length=1, max_length=100)]
+
+    @field_validator("valuation_date", mode="before")
+    @classmethod
+    def _written_as_a_date(cls, given: object) -> object:
+        if not isinstance(given, datetime.date) and not re.fullmatch(r"\d{4}-\d\d-\d\d", str(given)):
+            raise ValueError(f"{given!r} is not a date. Write year-month-day, such as 2025-12-31.")
+        return given
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        distinct((strategy.name for strategy in self.strategies), "strategies")
+        distinct((model.name or model.kind for model in self.models or ()), "models")
+        return self
+
+
+def read_study(path: Path) -> StudyFile:
+    """The study file, checked against the schema."""
+    document = read_toml(path, newest_format=_FORMAT)
+    with located(str(path)):
+        return parse(StudyFile, document)
+
+
+def parse(section: type[S], given: dict[str, Any]) -> S:
+    """Check `given` against a section, reporting every fault in one InputError."""
+    try:
+        return section.model_validate(given)
+    except ValidationError as error:
+        faults = [_worded(fault) for fault in error.errors()]
+        if len(faults) == 1:
+            raise InputError(faults[0]) from None
+        listed = "".join(f"\n  {fault}" for fault in faults[:_MOST_ERRORS])
+        raise InputError(f"{len(faults)} settings need mending:{listed}") from None
+
+
+def _worded(fault: ErrorDetails) -> str:
+    """One fault as `key: cause and remedy`. Entries of a list are counted from 1, as a reader would."""
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(
+        "."
+    )
+    context, value = fault.get("ctx", {}), fault["input"]
+    match fault["type"]:
+        case "value_error":
+            return f"{key}: {context['error']}" if key else str(context["error"])
+        case "missing":
+            return f"{key} is missing. Add it."
+        case "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"])
+            return f"{key} is {value!r}. {suggest(str(value), choices)}"
+        case "too_long":
+            return f"{key} has {context['actual_length']} entries. Give at most {context['max_length']}."
+        case "too_short":
+            return f"{key} has too few entries. Give at least {context['min_length']}."
+        case "model_type" | "dict_type":
+            return f"{key} is {value!r}. It should be a table, written {{ key = value, ... }}."
+        case "list_type" | "tuple_type":
+            return (
+                f"{key} should be a list, written [a, b], or with [[double brackets]] for a list of tables."
+            )
+        case "float_type" | "int_type":
+            kind = "whole number" if fault["type"] == "int_type" else "number"
+            return f"{key} is {value!r}. It should be a {kind}, with no quotes or percent sign."
+        case _:
+            return f"{key} is {value!r}. {fault['msg'].replace('Input should', 'It should')}."

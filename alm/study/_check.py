@@ -1,0 +1,40 @@
+"""How a study was understood, in words."""
+
+from alm.study._blocks import plan_for
+from alm.study._study import Note, Optimization, Study
+from strategies import FixedMix
+
+
+def explain(study: Study) -> list[Note]:
+    """The settings in force, every choice made in reading the files, and today's balance sheet."""
+    simulation = study.simulation
+    notes = [
+        Note("study", f"{study.name}, valued at {study.valuation_date}."),
+        Note(
+            "study",
+            f"{simulation.paths:,} paths over {simulation.years} years, {simulation.steps_per_year} "
+            f"step{'s' * (simulation.steps_per_year > 1)} a year, seed {simulation.seed}.",
+        ),
+        *study.notes,
+        *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
+    ]
+    for strategy in study.strategies:
+        if isinstance(strategy.rule, Optimization):
+            how = f"to be optimised ({strategy.rule.objective.kind}, year {strategy.rule.year})"
+        else:
+            assert isinstance(strategy.rule, FixedMix)
+            how = ", ".join(f"{100 * weight:.4g}% {asset}" for asset, weight in strategy.rule.weights.items())
+        notes.append(Note("strategies", f"{strategy.name}: {how}."))
+    unit = f"{study.currency} ".lstrip()
+    for name in study.models:
+        plan = plan_for(study, name)
+        notes.append(
+            Note(
+                "balance sheet",
+                f"{name}: assets {unit}{plan.initial_assets:,.0f}, "
+                f"liabilities {unit}{plan.liabilities:,.0f}, "
+                f"funding ratio {plan.initial_assets / plan.liabilities:.1%}, "
+                f"duration {plan.duration:.1f} years.",
+            )
+        )
+    return notes

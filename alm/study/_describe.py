@@ -1,0 +1,143 @@
+"""The result tables that describe the study itself."""
+
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from alm.models import AnchoredModel, Model
+from alm.projection import SAME_TIME, FundPlan
+from alm.study._study import DEFAULT_YEAR, Optimization, Study
+from strategies import FixedMix, Rule
+
+_PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
+_CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100])
+
+
+def focus_year(study: Study) -> int:
+    """The year at which strategies are compared: the first optimiser's, or else the default."""
+    years = [s.rule.year for s in study.strategies if isinstance(s.rule, Optimization)]
+    return years[0] if years else min(DEFAULT_YEAR, study.simulation.years, study.fund.last_year)
+
+
+def run_facts(study: Study) -> dict[str, Any]:
+    """What it takes to repeat the run."""
+    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
+    return {"versions": versions, **study.simulation.model_dump(), "inputs": dict(study.inputs)}
+
+
+def study_facts(study: Study) -> dict[str, Any]:
+    """What the reports say of the study as a whole."""
+    return {
+        "name": study.name,
+        "description": study.description,
+        "currency": study.currency,
+        "valuation_date": study.valuation_date.isoformat(),
+        "fund_kind": "defined-benefit",
+        "focus_year": focus_year(study),
+        "anchored": study.market is not None,
+        "equity_premium": study.market and study.market.equity_premium,
+        "inflation": study.market and study.market.inflation,
+    }
+
+
+def describe_inputs(study: Study, plans: Mapping[str, FundPlan]) -> dict[str, pd.DataFrame]:
+    """The fund, the market, the assets and the models."""
+    assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
+    return {
+        "balance_sheet": balance_sheet(plans),
+        "members": study.members,
+        "cash_flows": _cash_flows(study),
+        "curves": _curves(study),
+        "assets": pd.DataFrame(assets, columns=["asset", "kind", "description"]),
+    } | _models(study)
+
+
+def balance_sheet(plans: Mapping[str, FundPlan]) -> pd.DataFrame:
+    """Today's position under each model."""
+    rows = [
+        (name, plan.initial_assets, plan.liabilities, plan.initial_assets / plan.liabilities, plan.duration)
+        for name, plan in plans.items()
+    ]
+    return pd.DataFrame(rows, columns=["model", "assets", "liabilities", "funding_ratio", "duration"])
+
+
+def describe_strategies(study: Study, rules: Mapping[str, Rule]) -> dict[str, pd.DataFrame]:
+    """Each strategy in words, and its weights at the start."""
+    strategies, weights = [], []
+    for strategy in study.strategies:
+        rule = rules[strategy.name]
+        assert isinstance(rule, FixedMix)
+        if isinstance(strategy.rule, Optimization):
+            strategies.append((strategy.name, "optimized", _aim(strategy.rule, len(study.models))))
+        else:
+            strategies.append((strategy.name, "fixed-mix", "A fixed mix, restored at every step."))
+        weights += [(strategy.name, asset.name, rule.weights.get(asset.name, 0.0)) for asset in study.assets]
+    return {
+        "strategies": pd.DataFrame(strategies, columns=["strategy", "kind", "description"]),
+        "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
+    }
+
+
+def _aim(problem: Optimization, model_count: int) -> str:
+    aim = {
+        "min-cvar": f"the highest mean net funding ratio in the worst "
+        f"{100 * (1 - problem.objective.level):.3g}% of paths",
+        "min-variance": "the lowest variance of the net funding ratio",
+        "max-mean": "the highest mean net funding ratio",
+    }[problem.objective.kind]
+    text = f"The fixed mix with {aim} in year {problem.year}"
+    if problem.constraints.min_mean is not None:
+        text += f", given a mean of at least {100 * problem.constraints.min_mean:.4g}%"
+    if model_count > 1:
+        text += f", under {problem.model or 'the least favourable model'}"
+    return f"{text}. It was fitted on {problem.paths:,} paths of its own, and is reported on other paths."
+
+
+def _cash_flows(study: Study) -> pd.DataFrame:
+    flows = study.fund.benefits
+    years = (flows.times + SAME_TIME).astype(int)
+    nominal, real = np.bincount(years, flows.nominal), np.bincount(years, flows.real)
+    return pd.DataFrame({"year": np.arange(1, nominal.size + 1), "nominal": nominal, "real": real})
+
+
+def _curves(study: Study) -> pd.DataFrame:
+    if study.market is None:
+        return pd.DataFrame(columns=["term", "nominal", "real"])
+    real = np.nan if study.market.real is None else study.market.real.zero_rate(_CURVE_TERMS)
+    nominal = study.market.nominal.zero_rate(_CURVE_TERMS)
+    return pd.DataFrame({"term": _CURVE_TERMS, "nominal": nominal, "real": real})
+
+
+def _models(study: Study) -> dict[str, pd.DataFrame]:
+    models, parameters = [], []
+    for name, source in study.models.items():
+        model = source.model if isinstance(source, AnchoredModel) else source
+        if not isinstance(model, Model):
+            models.append((name, type(model).__name__, "", "", "The user's own model.", ""))
+            continue
+        origin = model.provenance
+        models.append((name, model.kind, model.paper, origin.preset, origin.description, model.additions))
+        parameters += [
+            (name, key, _plain(value), origin.origins.get(key, "illustrative"))
+            for key, value in model.parameters.items()
+            if value is not None
+        ]
+    return {
+        "models": pd.DataFrame(
+            models, columns=["model", "kind", "paper", "preset", "description", "additions"]
+        ),
+        "parameters": pd.DataFrame(
+            parameters, columns=["model", "parameter", "value", "origin"], dtype=object
+        ),
+    }
+
+
+def _plain(value: object) -> object:
+    """A parameter's value as JSON can hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,50 @@
+"""The files that a study names: found, fingerprinted and noted as they are read."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import TypeVar
+
+from alm._errors import InputError, suggest
+from alm.inputs import Reading
+from alm.study._study import Note
+
+T = TypeVar("T")
+
+
+@dataclass
+class InputLog:
+    """Gathers the hash of each file and the notes on how it was read."""
+
+    folder: Path
+    hashes: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def find(self, name: str) -> Path:
+        """The file that the study calls `name`, relative to the study's folder."""
+        path = self.folder / name.replace("\\", "/")
+        try:
+            with path.open("rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+        except FileNotFoundError:
+            beside = sorted(item.name for item in path.parent.glob(f"*{path.suffix}"))[:20]
+            hint = f" {suggest(path.name, beside)}" if beside else ""
+            raise InputError(
+                f"There is no file '{name}' (looked for {path}; paths are relative to the study file).{hint}"
+            ) from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"'{name}' cannot be read: {error}. Name a file that you may open.") from error
+        # Results travel, so they do not show the folders of the analyst's machine.
+        shown = path.name if PureWindowsPath(name).anchor else name
+        while self.hashes.setdefault(shown, digest) != digest:
+            shown += " (another)"
+        return path
+
+    def keep(self, topic: str, reading: Reading[T]) -> T:
+        """The reading's value, with its notes filed under `topic`."""
+        self.note(topic, *reading.notes)
+        return reading.value
+
+    def note(self, topic: str, *sentences: str) -> None:
+        """File sentences under `topic`."""
+        self.notes += [Note(topic, sentence) for sentence in sentences]

@@ -1,0 +1,103 @@
+"""From a study file to a Study."""
+
+from os import PathLike
+from pathlib import Path
+
+from alm._errors import InputError, located
+from alm.inputs import CurveSource, read_curve
+from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
+from alm.market import Curve, Market
+from alm.models import KINDS, Model, ScenarioSource, anchor, make_model
+from alm.projection import Asset
+from alm.study._files import InputLog
+from alm.study._load_fund import load_fund
+from alm.study._load_strategies import load_strategies
+from alm.study._study import Study
+
+
+def load_study(path: str | PathLike[str]) -> Study:
+    """Read a study file and every file that it names. Bad input raises InputError."""
+    path = Path(path)
+    spec = read_study(path)
+    log = InputLog(path.parent)
+    log.find(path.name)
+    with located(str(path)):
+        market = None if spec.market is None else _market(spec.market, log)
+        models = _models(spec, market, log)
+        assets = _assets(spec)
+        fund, members = load_fund(spec.fund, spec.valuation_date, log)
+        if market is not None and market.real is None and fund.benefits.real.any():
+            raise InputError(
+                "market: the fund has inflation-linked benefits, but there is no curve to value them on. "
+                "Add real = { rate = ... } or breakeven = { rate = ... }."
+            )
+        strategies = load_strategies(spec, list(models), fund)
+    return Study(
+        name=spec.name or path.stem,
+        description=spec.description,
+        currency=spec.currency,
+        valuation_date=spec.valuation_date,
+        simulation=spec.simulation,
+        market=market,
+        models=models,
+        assets=assets,
+        fund=fund,
+        strategies=strategies,
+        members=members,
+        inputs=log.hashes,
+        notes=tuple(log.notes),
+    )
+
+
+def _market(section: MarketSection, log: InputLog) -> Market:
+    def curve(key: str, source: CurveSource) -> Curve:
+        with located(f"market.{key}"):
+            path = None if source.file is None else log.find(source.file)
+            return log.keep(f"{key} curve", read_curve(source, path))
+
+    nominal = curve("nominal", section.nominal)
+    real = None
+    if section.real is not None:
+        real = curve("real", section.real)
+    elif section.breakeven is not None:
+        real = nominal.deflated(curve("breakeven", section.breakeven))
+    elif section.inflation is not None:
+        log.note("real curve", "None is given, so break-even inflation is taken to equal the inflation view.")
+    else:
+        log.note("real curve", "None is given, so each model keeps its own break-even inflation.")
+    with located("market"):
+        return Market(nominal, real, section.equity_premium, section.inflation)
+
+
+def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, ScenarioSource]:
+    models: dict[str, ScenarioSource] = {}
+    for number, section in enumerate(spec.models or [ModelSection(kind=kind) for kind in KINDS], start=1):
+        name = section.name or section.kind
+        with located(f"models[{number}]" if spec.models else f"model {name}"):
+            file = None if section.file is None else log.find(section.file)
+            model = make_model(section.kind, section.preset, file, **section.parameters)
+            if market is None:
+                models[name] = model
+            else:
+                models[name] = anchored = anchor(model, market)
+                assert isinstance(anchored.model, Model)
+                log.note(f"model {name}", *anchored.model.provenance.adjustments)
+            # A model refuses here a step that it cannot take.
+            models[name].simulate(paths=2, years=1, steps_per_year=spec.simulation.steps_per_year)
+    if market is None:
+        log.note(
+            "warning",
+            "The study has no [market], so each model starts from its own curves, which are not today's.",
+        )
+    return models
+
+
+def _assets(spec: StudyFile) -> tuple[Asset, ...]:
+    step = 1 / spec.simulation.steps_per_year
+    for name, section in spec.assets.items():
+        if section.maturity is not None and section.maturity < step:
+            raise InputError(
+                f"assets.{name}.maturity is {section.maturity:g}, shorter than the step of {step:g} years. "
+                "Lengthen it, raise simulation.steps_per_year, or hold cash."
+            )
+    return tuple(Asset(name, section.kind, section.maturity or 0.0) for name, section in spec.assets.items())

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from alm.projection._statistics import Sample
+
+STATISTICS = {
+    "mean": Sample.mean,
+    "p5": lambda sample: sample.percentile(0.05),
+    "p50": lambda sample: sample.percentile(0.5),
+    "tail": lambda sample: sample.tail_mean(0.05),
+}
+RUNS = 600
+
+
+def assert_errors_match_the_spread(found, antithetic=False):
+    """Each row is a run of its own. The spread of RUNS values has a relative error of 1 / sqrt(2 RUNS)."""
+    stated = np.sqrt(np.mean(found.std_error(antithetic) ** 2))
+    assert stated == pytest.approx(found.value.std(), rel=4 / np.sqrt(2 * RUNS))
+
+
+@pytest.mark.parametrize("name", STATISTICS)
+def test_standard_errors_match_the_spread_over_runs(name):
+    shocks = np.random.default_rng(1).standard_normal((2, RUNS, 4000))
+    statistic = STATISTICS[name]
+    first = statistic(Sample(np.exp(0.3 * shocks[0])))
+    assert_errors_match_the_spread(first)
+    assert_errors_match_the_spread(first - statistic(Sample(np.exp(0.25 * shocks[0] + 0.1 * shocks[1]))))
+
+    paired = np.stack([shocks[0, :, :2000], -shocks[0, :, :2000]], axis=-1).reshape(RUNS, -1)
+    assert_errors_match_the_spread(statistic(Sample(np.exp(0.3 * paired + 0.1 * shocks[1]))), antithetic=True)
+
+
+@pytest.mark.parametrize(("share", "expected"), [(0.25, -9.2), (0.1, -10), (0.01, -10)])
+def test_the_tail_counts_part_of_a_path(share, expected):
+    assert Sample(-np.arange(1.0, 11.0)[None]).tail_mean(share).value == pytest.approx(expected)
+
+
+def test_percentiles_are_numpys():
+    values = np.random.default_rng(2).random((3, 101))
+    assert Sample(values).percentile(0.257).value == pytest.approx(np.quantile(values, 0.257, axis=1))
