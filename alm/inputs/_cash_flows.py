@@ -24,11 +24,11 @@ _FIELDS = (
     Field("timing"),
     Field(
         "nominal",
-        ("nominal cash flow", "nominal cash flows", "cash flow", "cash flows", "amount", "payment", "payments",
-         "benefits", "benefit payments"),
+        ("nominal cash flow", "nominal cash flows", "cash flow", "cash flows", "amount", "payment",
+         "payments", "benefits", "benefit payments"),
         "amount",
     ),
-    Field("real", ("real cash flow", "real cash flows", "indexed", "inflation linked", "index linked"), "amount"),
+    Field("real", ("real cash flow", "real cash flows", "inflation linked", "index linked"), "amount"),
 )  # fmt: skip
 _OFFSETS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 _TIMINGS = {
@@ -37,14 +37,14 @@ _TIMINGS = {
     "end": ("arrears", "eoy", "year end", "end of year"),
 }
 _SCALED = re.compile(
-    r"thousand|million|billion|(?<![\d,. ])[ ']?000s?\b|\b000s\b|[$€£(_] ?(?:k|m|mn|mln|bn)\b|\b(?:mn|mln|bn)\b"
-    r"|\b(?:EUR|USD|GBP) ?[km]\b",
+    r"thousand|million|billion|(?<![\d,. ])[ ']?000s?\b|\b000s\b|[$€£(_] ?(?:k|m|mn|mln|bn)\b"
+    r"|\b(?:mn|mln|bn)\b|\b(?:EUR|USD|GBP) ?[km]\b",
     re.IGNORECASE,
 )
 
 
 class CashFlowFile(TableFile):
-    """A file of payments by time or by year. `scale` multiplies the amounts: 1000 if they are in thousands."""
+    """A file of payments by time or by year. `scale` multiplies the amounts: 1000 for thousands."""
 
     timing: Literal["start", "middle", "end"] | None = None
     first_year: Annotated[Whole, pydantic.Field(ge=-MAX_TIME, le=2300)] | None = None
@@ -58,18 +58,13 @@ def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.d
     times = _from_years(table, source, valuation_date) if by_year else _from_times(table, source)
     amounts = _amounts(table, source.scale)
     notes = table.finish()
-    if not any(values.any() for values in amounts.values()):
-        raise table.error("Every amount is 0. Give the payments that the fund expects to make.")
-    # The end of one year is the start of the next, so two rows may share a time.
-    distinct, slots = np.unique(times, return_inverse=True)
-    nominal, real = (
-        np.bincount(slots, amounts.get(name, np.zeros(len(table)))) for name in ("nominal", "real")
-    )
+    if sum(values.sum() for values in amounts.values()) <= 0:
+        raise table.error("The amounts total 0 or less. Give the benefits that are paid as positive amounts.")
     with located(table.grid.place, LiabilityError):
-        flows = CashFlows(distinct, nominal, real if "real" in amounts else None)
+        flows = CashFlows(times, amounts.get("nominal", np.zeros(len(table))), amounts.get("real"))
     totals = " and ".join(f"{values.sum():,.0f} {name}" for name, values in amounts.items())
     summary = (
-        f"{counted(len(table), 'row')} of payments from {distinct[0]:.4g} to {distinct[-1]:.4g} years "
+        f"{counted(len(table), 'row')} of payments from {times.min():.4g} to {times.max():.4g} years "
         f"after the valuation date, totalling {totals}."
     )
     return Reading(flows, (summary, *notes))
@@ -93,22 +88,24 @@ def _amounts(table: Table, scale: float | None) -> dict[str, Array]:
     for name in names:
         values = numbers(table, name, required=False).values
         table.reject(name, np.abs(values) > MAX_AMOUNT, "is too large to be a payment. Correct it.")
-        table.reject(
-            name, values < 0, "is negative. Give the benefits that the fund pays as positive amounts."
-        )
+        if negative := int((values < 0).sum()):
+            table.notes.append(
+                f"'{table.headers[name]}' is negative, a receipt, in {counted(negative, 'row')}."
+            )
         if empty[name].any():
             table.notes.append(
                 f"'{table.headers[name]}' is empty in {counted(empty[name].sum(), 'row')}: taken as 0."
             )
-        amounts[name] = np.nan_to_num(values).clip(0, MAX_AMOUNT) * (scale or 1.0)
+        amounts[name] = np.nan_to_num(values).clip(-MAX_AMOUNT, MAX_AMOUNT) * (scale or 1.0)
     return amounts
 
 
 def _from_times(table: Table, source: CashFlowFile) -> Array:
     if source.timing or source.first_year is not None or "timing" in table:
+        header = table.headers.get("year", table.headers["time"])
         raise table.error(
-            f"Column '{table.headers['time']}' gives exact times, so `timing` and `first_year` do not apply. "
-            f'Remove them, or set columns = {{ year = "{table.headers.get("year", table.headers["time"])}" }}.'
+            f"Column '{table.headers['time']}' gives exact times: `timing` and `first_year` do not apply. "
+            f'Remove them, or set columns = {{ year = "{header}" }}.'
         )
     if "year" in table:
         table.notes.append(f"Column '{table.headers['year']}' is not used, as the file gives exact times.")
@@ -156,7 +153,7 @@ def _from_years(table: Table, source: CashFlowFile, valuation_date: datetime.dat
     )
     if gaps := int(known[-1] - known[0]) + 1 - len(known):
         table.notes.append(f"Nothing is paid in {counted(gaps, 'year')} for which the file has no row.")
-    return starts + offsets
+    return np.asarray(starts + offsets)
 
 
 def _origin(table: Table, years: Array, first_year: int | None, valuation_date: datetime.date) -> float:

@@ -54,7 +54,7 @@ def curve_table(grid: Grid, options: FileOptions, column: str | None, date: date
 
 def terms_in_years(table: Table) -> Array:
     """(n,) the terms. A label such as '6 Mo' has its own unit; a bare number has the header's, or years."""
-    said = re.search(r"month|day", table.headers["term"].lower())
+    said = re.search(r"month|week|day|(?<![a-z])(?:m|mos?|mths?)(?![a-z])", table.headers["term"].lower())
     matches = [_TERM.fullmatch(text) for text in table.text("term")]
     unreadable = np.array([not match for match in matches])
     table.reject("term", unreadable, "is not a term. Write years, as in 10, or a label such as 10y or 6m.")
@@ -62,7 +62,8 @@ def terms_in_years(table: Table) -> Array:
     units = [(match[2] if match and match[2] else said[0] if said else "y")[0].lower() for match in matches]
     if set(units) != {"y"}:
         table.notes.append("Terms are converted to years of 12 months or 365 days.")
-    return numbers(table, "term", small=True, texts=texts).values / np.array([_PER_YEAR[u] for u in units])
+    per_year: Array = np.array([_PER_YEAR[unit] for unit in units])
+    return numbers(table, "term", small=True, texts=texts).values / per_year
 
 
 def _is_term_header(text: str) -> bool:
@@ -72,6 +73,8 @@ def _is_term_header(text: str) -> bool:
 def _lists_terms(texts: list[str]) -> bool:
     """Whether a row's filled cells are a heading and then terms, or only terms with their units."""
     matches = [_TERM.fullmatch(text) for text in texts]
+    if all(match and match[2] for match in matches):
+        return True
     if len(texts) < 3 or not all(matches[1:]):
         return False
     labelled = all(match and match[2] for match in matches[1:])
@@ -120,7 +123,7 @@ def _unlabelled(
     if not above:
         if len(rest) > 1 or np.count_nonzero(cells[start:].astype(bool).sum(axis=1) > 2):
             raise InputError(
-                f"{grid.place}: There is no header, and more than two columns. Add the headers 'term' and 'rate'."
+                f"{grid.place}: It has over two columns and no header. Add the headers 'term' and 'rate'."
             )
         _refuse(grid, column=column, date=date)
         table = table_under(grid, options, -1, {"term": term, "rate": rest[0]}, "term", start)
@@ -136,6 +139,12 @@ def _unlabelled(
     # A label that starts with a digit is a mistyped term, not a setting.
     start = next((row for row in range(at + 1, start) if cells[row, term][:1].isdigit()), start)
     table = _down(grid, options, at, term, column, date, start)
+    for other in rest:
+        last = _TERM.fullmatch(cells[table.rows[-1], other])
+        if other not in table.positions.values() and last and (last[2] or re.fullmatch(r"[1-9]\d*", last[1])):
+            raise table.error(
+                f"The terms could be in the first column or in '{cells[at, other]}'. Head theirs 'term'."
+            )
     table.notes.append(f"Terms are from the first column, starting on row {start + 1}.")
     return table
 

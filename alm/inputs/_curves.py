@@ -127,8 +127,8 @@ def _rates(table: Table, unit: str | None) -> Array:
         if outside.any():
             first = int(outside.argmax())
             raise InputError(
-                f"{table.grid.place}, {table.cell('rate', first)} would be {100 * values[first]:g}% a year as "
-                f"a decimal, so the rates may be in percent. {ask}"
+                f"{table.grid.place}, {table.cell('rate', first)} would be {100 * values[first]:g}% a year "
+                f"as a decimal, so the rates may be in percent. {ask}"
             )
         unit, reason = "decimal", "the default"
     table.notes.append(f"Rates are read as {'percent' if unit == 'percent' else 'decimals'}, {reason}.")

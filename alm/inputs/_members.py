@@ -31,8 +31,12 @@ _FIELDS = (
     Field("retirement_age", ("normal retirement age", "nra", "ret age", "pension age", "normal pension age")),
     Field("salary", ("annual salary", "pensionable salary", "pensionable pay")),
     Field("count", ("headcount", "lives", "number of members", "no of members", "member count")),
-    Field("spouse_fraction", ("spouse percentage", "spouse", "survivor fraction", "partner fraction")),
+    Field("spouse_fraction", ("spouse percentage", "survivor fraction", "partner fraction")),
 )  # fmt: skip
+_OTHER_UNITS = re.compile(
+    r"per (month|week)|(month|week)ly (pension|amount|benefit)|in (thousand|million)s|['$€£]000",
+    re.IGNORECASE,
+)
 _SEXES = {"male": ("m", "man", "men", "males"), "female": ("f", "w", "v", "woman", "women", "females")}
 # No single letters: D may be deferred, dependant, disabled or dead.
 _STATUSES = {
@@ -56,6 +60,11 @@ def read_members(source: MemberFile, path: Path, valuation_date: datetime.date) 
     retirement_age and salary (NaN where not given), and spouse_fraction.
     """
     table = find_table(read_grid(path, source), _FIELDS, source, key="status")
+    if (said := _OTHER_UNITS.search(table.title)) and "pension" not in source.columns:
+        raise table.error(
+            f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them, or "
+            f'confirm that they are with columns = {{ pension = "{table.headers["pension"]}" }}.'
+        )
     if "id" in table:
         ids = pd.Series(table.text("id"), dtype=object)
         table.reject_repeats("id", ids.where(ids != ""), "Give each row its own id, or delete the duplicate.")

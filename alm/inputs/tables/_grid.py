@@ -34,7 +34,7 @@ class Grid:
 
 
 def stack(rows: Iterable[Sequence[str]]) -> tuple[Texts, Indices]:
-    """Ragged rows as a trimmed rectangle and their lengths, refusing a table that is too large as it grows."""
+    """Ragged rows as a trimmed rectangle and their lengths. The limits are checked as it grows."""
     blocks: list[Texts] = []
     lengths: list[int] = []
     width = 1

@@ -131,13 +131,12 @@ def _check_names(
     met = {field.group for field in fields if field.name in found}
     absent = [field for field in fields if field.name not in found]
     for text in spare:
-        stem = fold(re.split(r"[(\[]", text)[0])
         for field in absent if fold(text) not in ignored else ():
-            if _resembles(stem, field) or fold(field.name) == fold(re.split(r"[ _]", text)[0]) != "id":
+            if _resembles(text, field):
                 raise InputError(
-                    f"{place}: The column {quoted(text)} is not known. Did you mean '{field.name}'? If so, and "
-                    f'its unit is ours, rename it or set columns = {{ {field.name} = "{text}" }}. '
-                    f'If not, set ignore = ["{text}"].'
+                    f"{place}: The column {quoted(text)} is not known. Did you mean '{field.name}'? "
+                    f'If its unit is ours, rename it or set columns = {{ {field.name} = "{text}" }}. '
+                    f'Otherwise set ignore = ["{text}"].'
                 )
     for field in absent:
         if field.group and field.group not in met:
@@ -148,8 +147,10 @@ def _check_names(
             )
 
 
-def _resembles(stem: str, field: Field) -> bool:
-    name = fold(field.name)
+def _resembles(header: str, field: Field) -> bool:
+    name, stem = fold(field.name), fold(re.split(r"[(\[]", header)[0])
+    if len(name) > 3 and fold(re.split(r"[ _]", header)[0]) == name:
+        return True
     if stem in map(fold, field.synonyms) or sorted(stem) == sorted(name):
         return True
     return len(name) > 3 and bool(get_close_matches(stem, [name], cutoff=0.75 if len(name) < 5 else 0.8))
@@ -217,7 +218,9 @@ def _data_rows(
 
 def _is_remark(texts: Texts, below: bool) -> bool:
     """Whether a row's filled cells are prose. Among the data it must be marked as a note, too."""
-    if any(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) for text in texts[1:]):
+    if re.match(r"(note|source)s? ?\d?:", texts[0], re.IGNORECASE):
+        return True
+    if any(re.search(r"\d", text) for text in texts[1:]):
         return False
     if _REMARK.match(texts[0]):
         return True

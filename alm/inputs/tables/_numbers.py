@@ -112,7 +112,7 @@ def _written(
     currencies = {found[0] for text in distinct if (found := _CURRENCY.search(text))}
     if len({{"€": "EUR", "£": "GBP", "$": "USD"}.get(sign, sign) for sign in currencies}) > 1:
         raise table.error(
-            f"Column '{table.headers[name]}' mixes {' and '.join(sorted(currencies))}. Convert to one currency."
+            f"Column '{table.headers[name]}' mixes {' and '.join(sorted(currencies))}. Use one currency."
         )
     bare = [_bare(text) for text in distinct]
     read = {each: np.array([_value(text, each, small) for text in bare])[codes] for each in mark or ".,"}

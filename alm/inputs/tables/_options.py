@@ -28,7 +28,7 @@ class FileOptions(Section):
 
 
 class TableFile(FileOptions):
-    """A file of named columns. `columns` maps our names to its headers; `ignore` lists headers to pass over."""
+    """A file of named columns. `columns` maps our names to its headers; `ignore` lists spare ones."""
 
     file: Text
     columns: dict[str, Text] = Field(default_factory=dict)

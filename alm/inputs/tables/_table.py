@@ -59,13 +59,13 @@ class Table:
         """(n,) a column's cells; all empty if the file lacks it."""
         if name not in self:
             return np.full(len(self), "", dtype=object)
-        return self.grid.cells[self.rows, self.positions[name]]
+        return np.asarray(self.grid.cells[self.rows, self.positions[name]])
 
     def native(self, name: str) -> Mask:
         """(n,) where a workbook stores the cell as a number."""
         if self.grid.native is None or name not in self:
             return np.zeros(len(self), dtype=bool)
-        return self.grid.native[self.rows, self.positions[name]]
+        return np.asarray(self.grid.native[self.rows, self.positions[name]])
 
     def error(self, message: str) -> InputError:
         """An error about the table as a whole."""

@@ -28,7 +28,7 @@ def read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
         raise
     except Exception as error:  # a damaged workbook raises errors of zip, zlib, XML and many built-in kinds
         raise InputError(
-            f"It is damaged or is not an .xlsx workbook ({type(error).__name__}). Save it again as .xlsx or CSV."
+            f"It is damaged or not an .xlsx workbook ({type(error).__name__}). Save it as .xlsx or CSV."
         ) from error
 
 
