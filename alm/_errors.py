@@ -21,7 +21,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 @contextmanager
 def located(place: str, *also: type[Exception]) -> Iterator[None]:
     """Put `place` before the message of an InputError, or of a library's error named in `also`."""
+    caught: tuple[type[Exception], ...] = (InputError, *also)
     try:
         yield
-    except (InputError, *also) as error:
+    except caught as error:
         raise InputError(f"{place}: {error}") from error

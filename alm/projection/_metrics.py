@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 from alm._arrays import Array
 from alm.projection._roll_forward import History
-from alm.projection._statistics import Sample, Statistic
+from alm.projection._statistics import Sample, Statistic, probability
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -42,9 +42,9 @@ def _statistics(history: History) -> Iterator[tuple[str, Statistic]]:
     yield "surplus_mean", Sample(history.assets - history.liabilities).mean()
     yield from _distribution("funding_ratio", funding_ratio)
     yield from _distribution("net_funding_ratio", history.net_funding_ratio)
-    yield "underfunding_probability", Sample(1.0 * (funding_ratio < 1)).mean()
-    yield "ever_underfunded_probability", Sample(1.0 * (history.lowest_funding_ratio < 1)).mean()
-    yield "ruin_probability", Sample(1.0 * (history.support > 0)).mean()
+    yield "underfunding_probability", probability(funding_ratio < 1)
+    yield "ever_underfunded_probability", probability(history.lowest_funding_ratio < 1)
+    yield "ruin_probability", probability(history.support > 0)
     yield "unpaid_benefits_mean", Sample(history.unpaid).mean()
 
 

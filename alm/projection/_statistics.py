@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alm._arrays import Array
 
@@ -51,7 +52,7 @@ class Sample:
         return np.asarray(below + (position % 1) * (above - below))
 
     def mean(self) -> Statistic:
-        """The mean, which for a row of zeros and ones is a probability."""
+        """The mean over the paths."""
         return Statistic(self.values.mean(axis=1), self.values)
 
     def percentile(self, share: float) -> Statistic:
@@ -71,3 +72,8 @@ class Sample:
         edge = self._ordered[:, int(count), None]
         influence = np.minimum(self.values - edge, 0.0) / share
         return Statistic(edge[:, 0] + influence.mean(axis=1), influence)
+
+
+def probability(events: NDArray[np.bool_]) -> Statistic:
+    """The share of paths on which an event, (rows, paths), happens."""
+    return Sample(events.astype(float)).mean()
