@@ -17,8 +17,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A `guide` explains how to read a chart, and is left out where the chart is not drawn."""
+
     text: str
-    tone: Literal["body", "lead", "note", "notice", "warning"] = "body"
+    tone: Literal["body", "lead", "guide", "note", "notice", "warning"] = "body"
 
 
 @dataclass(frozen=True)
@@ -191,7 +193,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class PerModel:
-    """The same blocks for each model: one model at a time on screen, all of them elsewhere."""
+    """The same blocks for each model: one at a time on screen, all of them elsewhere.
+
+    Each block must name its model, because nothing else does on paper.
+    """
 
     parts: Sequence[tuple[str, Sequence["Block"]]]
 

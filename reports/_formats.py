@@ -25,7 +25,7 @@ Value = str | float | Span | None
 class Format:
     """A way to show values.
 
-    `kind` is text, number (every digit), plain (a year), decimal, amount, percent, chance (a percentage
+    `kind` is text, number (eight digits), plain (a year), decimal, amount, percent, chance (a percentage
     that is never rounded to certainty) or points (a difference of percentages, stored as a decimal).
     """
 
@@ -61,7 +61,7 @@ class Format:
             if self.kind == "chance" and size < 1 and float(text) == 100:
                 return f">{100 - step:g}%"
             return text + "%"
-        return f"{size:.12g}"
+        return f"{size:.8g}"
 
     @property
     def excel(self) -> str:

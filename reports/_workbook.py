@@ -80,7 +80,7 @@ def _rows(blocks: Sequence[Block]) -> Iterator[Row]:
         match block:
             case Heading():
                 yield from (Row([], []), _text(block.text, "heading"))
-            case Paragraph():
+            case Paragraph() if block.tone != "guide":
                 yield _text(block.text, block.tone)
             case KeyFigures():
                 columns = [Column(figure.label, figure.format) for figure in block.figures]

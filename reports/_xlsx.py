@@ -107,6 +107,8 @@ def _set_up(worksheet: Any, sheet: Sheet, letters: Sequence[str]) -> None:
     if sheet.data:
         worksheet.auto_filter.ref = f"A1:{letters[-1]}{len(sheet.rows)}"
         worksheet.print_title_rows = "1:1"
+        if setup.fitToWidth > 1:
+            worksheet.print_title_cols = "A:C"
 
 
 def _content(value: Value) -> str | float:

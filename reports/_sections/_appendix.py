@@ -10,7 +10,7 @@ _ORIGINS = {
     "published": "taken from the paper",
     "reconstructed": "derived by us where the paper gives no value",
     "illustrative": "chosen by us as plausible, not estimated",
-    "fitted": "estimated from data",
+    "fitted": "to market rates or history",
     "user": "set in the study",
 }
 
@@ -19,8 +19,7 @@ def build(results: Results) -> Section:
     blocks: list[Block] = [Paragraph(_basis(results))]
     for model in results.table("models"):
         blocks += _model(results, model)
-    notes = [[capitalised(n["topic"]), n["text"]] for n in results.table("notes") if n["topic"] != "warning"]
-    if notes:
+    if notes := _notes(results):
         blocks.append(Table("Conventions, and how the inputs were read", _columns("Topic", "Rule"), notes))
     blocks.append(_run(results))
     if inputs := results.run["inputs"]:
@@ -30,6 +29,15 @@ def build(results: Results) -> Section:
 
 def _columns(*labels: str) -> list[Column]:
     return [Column(label) for label in labels]
+
+
+def _notes(results: Results) -> list[list[str]]:
+    """One row for each topic. Warnings stand in the summary."""
+    topics: dict[str, list[str]] = {}
+    for note in results.table("notes"):
+        if note["topic"] != "warning":
+            topics.setdefault(note["topic"], []).append(note["text"])
+    return [[capitalised(topic), " ".join(texts)] for topic, texts in topics.items()]
 
 
 def _basis(results: Results) -> str:
@@ -63,11 +71,9 @@ def parameter_value(value: object) -> Value:
 def _model(results: Results, model: Record) -> list[Block]:
     name = model["model"]
     parameters = [row for row in results.table("parameters") if row["model"] == name]
-    source = [
-        f"{label}: {model[key].rstrip('.')}."
-        for key, label in (("paper", "Paper"), ("preset", "Preset"), ("additions", "Added to the paper"))
-        if model[key]
-    ]
+    source = [f"{key.title()}: {model[key].rstrip('.')}." for key in ("paper", "preset") if model[key]]
+    if model["additions"]:
+        source.append(model["additions"])
     blocks: list[Block] = [Heading(f"Model: {name}")]
     blocks += [Paragraph(text) for text in (model["description"], " ".join(source)) if text]
     if parameters:

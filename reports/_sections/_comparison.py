@@ -70,7 +70,7 @@ def _chart(results: Results, measures: Measures) -> Chart | None:
     if not strips:
         return None
     data = Table(
-        "The figures in this chart",
+        "The three measures, by strategy and model",
         [Column("Strategy"), Column("Model"), *(Column(m.label, m.format) for m in measures.all)],
         [
             [strategy, model, *(results.at_focus(model, strategy, m.metric) for m in measures.all)]

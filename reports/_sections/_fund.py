@@ -54,7 +54,7 @@ def _cash_flows(results: Results) -> Chart:
     ]
     plot = Grid(
         year_axis(min(1, years[0]), years[shown - 1], margin=0.6),
-        value_axis(low, high, percent=False, unit=unit),
+        value_axis(low, high, percent=False, intervals=7, unit=unit),
         "Year after the valuation date",
         [Panel("", bars)],
     )

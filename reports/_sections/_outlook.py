@@ -43,7 +43,8 @@ def build(results: Results) -> Section | None:
     introduction = Paragraph(
         "Each fan shows how widely the funding ratio may spread. In any one year, half of the simulated "
         "paths lie in the dark band and nine in ten within the whole fan. A single path moves up and down "
-        "through the bands. All fans share the same axes."
+        "through the bands. All fans share the same axes.",
+        "guide",
     )
     charts = PerModel([(model, [_chart(results, model, fans[model], axis)]) for model in results.models])
     return Section("Funding ratio", "The funding ratio over time", [introduction, charts])
@@ -60,7 +61,7 @@ def _axis(results: Results, fans: list[Fan]) -> Axis:
     early = max([start, *_values(fans, results.focus_year + 1)])
     cut = min(max(early, _LOWEST_CUT * start), _HIGHEST_CUT * start)
     low, high = max(min(*values, 0.95), -start), min(max(*values, 1.05), cut)
-    return value_axis(low, high, percent=True, intervals=6)
+    return value_axis(low, high, percent=True, intervals=7)
 
 
 def _panel(results: Results, strategy: str, fan: Fan) -> Panel:

@@ -47,8 +47,8 @@ def build(results: Results) -> Section:
             Heading(_headline(results, measures)),
             Findings([_finding(results, name, measures) for name in results.candidates]),
             Paragraph(
-                "The study sets no limits on risk, so this report names no best strategy: how much risk to "
-                "take for how much return is the board's decision."
+                f"Changes are in percentage points, {results.after}. The study sets no limits on risk, so "
+                "this report names no best strategy: how much risk to take is the board's decision."
             ),
         ]
     else:
@@ -130,10 +130,12 @@ def _caveats(results: Results) -> list[Paragraph]:
         sentences.append(
             f"All figures rest on one model, {results.models[0]}; another could judge differently."
         )
+    parameters = results.table("parameters")
+    totals = Counter(row["model"] for row in parameters)
     for origin in ("reconstructed", "illustrative"):
-        models = dict.fromkeys(row["model"] for row in results.table("parameters") if row["origin"] == origin)
-        if models:
-            sentences.append(f"Some parameters of {listed(list(models))} are {origin}: see the appendix.")
+        counts = Counter(row["model"] for row in parameters if row["origin"] == origin)
+        if shares := [f"{count} of {totals[model]} in {model}" for model, count in counts.items()]:
+            sentences.append(f"{capitalised(origin)} parameters, listed in the appendix: {listed(shares)}.")
     return [Paragraph(" ".join(sentences), "note")] if sentences else []
 
 

@@ -81,7 +81,7 @@ def test_exploding_ratios_do_not_wreck_the_fans():
     for row in results["metrics"]:
         if row["metric"] == "funding_ratio_p95" and row["year"] == 15:
             row["value"] = 1e12
-    assert "The axis is cut at 250%" in Page(results).text  # twice the opening 110%, up to a tick
+    assert "The axis is cut at 220%" in Page(results).text  # twice the opening 110%
 
 
 def test_names_are_shown_as_typed():

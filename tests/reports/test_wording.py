@@ -80,7 +80,7 @@ def test_description_warnings_and_origins_are_on_the_first_page():
     results = make_results()
     results["notes"].append({"topic": "warning", "text": "Too few paths."})
     first = Page(results).text.split("What the fund owes")[0]
-    for said in ("This fund is invented.", "Warning: Too few paths.", "jump-affine are illustrative"):
+    for said in ("This fund is invented.", "Warning: Too few paths.", "1 of 2 in jump-affine"):
         assert said in first
 
 
