@@ -23,7 +23,8 @@ from alm.inputs.tables import (
 )
 
 _TERM = re.compile(
-    r"(-?[0-9]*[.,]?[0-9]+) ?(y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?)?", re.I
+    r"([-+]?[0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]+)?) ?(y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?)?",
+    re.I,
 )
 _TERM_HEADER = re.compile(r"(term|maturity|maturities|tenor|time|t)?(in)?(years?|yrs?|months?|days?)?")
 _RATE_HEADER = re.compile(r"(zero|zerocoupon|spot|interest)?(rates?|yields?)|spot|zero")

@@ -103,6 +103,11 @@ def _require_zero_rates(table: Table) -> None:
                 f"The title or header says '{other[0]}', but a curve needs zero-coupon (spot) rates. "
                 "Choose the sheet or column that has them."
             )
+    if any(text[-1:].isalpha() for text in table.text("term")):
+        table.notes.append(
+            "The file does not say that these are zero-coupon rates. Check that they are not par or swap "
+            "yields, which are often quoted at such terms."
+        )
 
 
 def _rates(table: Table, unit: str | None) -> Array:
@@ -113,10 +118,11 @@ def _rates(table: Table, unit: str | None) -> Array:
     ask = 'Set unit = "percent" or unit = "decimal".'
     reason = "as `unit` says"
     if read.percent.any():
-        if unit == "decimal":
+        # A workbook stores a decimal and shows a percentage, so either `unit` describes it.
+        if unit == "decimal" and (read.percent & ~table.native("rate")).any():
             raise table.error('The rates have % signs, but unit = "decimal". Remove `unit`.')
         table.reject("rate", ~read.percent & (values != 0), "has no % sign, unlike other rates. Add it.")
-        unit, reason = "percent", "as their signs say"
+        unit, reason = "percent", "as the file shows them with % signs"
     elif unit is None and _PERCENT.search(table.headers["rate"]):
         if not outside.any() and not np.isnan(values).any():
             raise table.error(

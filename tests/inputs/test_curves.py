@@ -86,8 +86,10 @@ def published(data, name, **options):
     return read_curve(CurveSource(file=name, **options), data / "curves" / name).value
 
 
-def test_eiopa(data):
-    read = published(data, "EIOPA_RFR_20251231_Term_Structures.xlsx", sheet="RFR_spot_no_VA", column="Euro")
+@pytest.mark.parametrize("unit", [None, "decimal", "percent"])
+def test_eiopa(data, unit):
+    options = {"sheet": "RFR_spot_no_VA", "column": "Euro", "unit": unit}
+    read = published(data, "EIOPA_RFR_20251231_Term_Structures.xlsx", **options)
     assert read.terms.tolist() == list(range(1, 151))
     assert read.zero_rate([1, 10, 30]) == pytest.approx([0.02076, 0.02863, 0.03285])
 

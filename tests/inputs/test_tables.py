@@ -24,6 +24,7 @@ FORMS = {
     "semicolons": CLEAN.replace(",", ";").replace("12500.5", "12.500,50"),
     "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "aligned": CLEAN.replace(",", "   "),
+    "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
     "padded": CLEAN.replace(",", " , "),
     "thousands": CLEAN.replace("12500.5", '"$12,500.50"'),
     "spaced thousands": CLEAN.replace("12500.5", "12\u00a0500.5"),

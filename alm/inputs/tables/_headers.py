@@ -188,7 +188,7 @@ def _data_rows(
 ) -> tuple[Indices, list[str]]:
     """The rows that are not empty, totals, repeated headers or footnotes, and notes on those that are."""
     body = cells[start:]
-    filled = body.astype(bool)
+    filled = body != ""
     kept = np.asarray(filled.any(axis=1))
     keys = body[:, positions[key]]
     codes, distinct = pd.factorize(keys)

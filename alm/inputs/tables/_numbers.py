@@ -51,7 +51,7 @@ def numbers(
     percent: % signs are allowed. texts: (n,) to be read in place of the cells, when those carry units.
     """
     texts = table.text(name) if texts is None else texts
-    filled = texts.astype(bool)
+    filled = texts != ""
     values, signed = np.full(len(texts), np.nan), np.zeros(len(texts), dtype=bool)
     if required:
         table.reject(name, ~filled, "needs a number. Fill it in, or delete the row.")

@@ -7,8 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
 from alm._errors import InputError
-from alm.inputs.tables._grid import Grid, stack
+from alm.inputs.tables._grid import MAX_CELLS, MAX_ROWS, Grid, Indices, Texts, stack
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -28,7 +31,10 @@ def read_text(content: bytes, name: str, encoding: str | None) -> Grid:
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*(\r\n|\r|\n)', text):
         text = text[declared.end() :]  # Excel does not count this line as a row
     delimiter = declared[1] if declared else _delimiter(text)
-    cells, lengths = stack(_records(text, delimiter) if delimiter else _aligned(text))
+    if delimiter:
+        cells, lengths = _rectangle(text, delimiter) or stack(_records(text, delimiter))
+    else:
+        cells, lengths = stack(_aligned(text))
     note = f"Read as {encoding} text, separated by {_DELIMITERS.get(delimiter, 'spaces')}."
     return Grid(name, cells, lengths, notes=(note,))
 
@@ -68,6 +74,24 @@ def _delimiter(text: str) -> str:
     if 4 * best < agreeing(len(line.split()) for line in lines):
         return ""
     return next(mark for mark, score in scores.items() if score >= 0.6 * best) if best else ","
+
+
+def _rectangle(text: str, delimiter: str) -> tuple[Texts, Indices] | None:
+    """The fast way, for unquoted text with equally many cells on every line. None for any other."""
+    content = text.replace("\r\n", "\n").rstrip("\n").encode() + b"\n"
+    if b'"' in content or b"\r" in content:
+        return None
+    separators = content.translate(None, bytes(set(range(256)) - {ord(delimiter), ord("\n")}))
+    width, rows = separators.index(b"\n") + 1, separators.count(b"\n")
+    if not 1 < width <= 1000 or rows > MAX_ROWS or rows * width > MAX_CELLS:
+        return None
+    if separators != separators[:width] * rows:
+        return None
+    frame = pd.read_csv(io.BytesIO(content), sep=delimiter, header=None, dtype=object, na_filter=False)
+    if frame.shape != (rows, width):
+        return None
+    cells = np.frompyfunc(str.strip, 1, 1)(frame.to_numpy())
+    return cells, np.full(rows, width, dtype=np.intp)
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
