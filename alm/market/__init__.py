@@ -1,6 +1,18 @@
-"""Today's market: discount curves and the analyst's views."""
+"""Today's market: discount curves, bonds and the analyst's views."""
 
+from alm.market._bonds import CouponBond, Linker, Payments
 from alm.market._curve import Compounding, Curve
 from alm.market._market import Market
+from alm.market._real_curves import NelsonSiegel, fit_nelson_siegel, real_curve_from_swaps
 
-__all__ = ["Compounding", "Curve", "Market"]
+__all__ = [
+    "Compounding",
+    "CouponBond",
+    "Curve",
+    "Linker",
+    "Market",
+    "NelsonSiegel",
+    "Payments",
+    "fit_nelson_siegel",
+    "real_curve_from_swaps",
+]

@@ -1,0 +1,23 @@
+"""The Jarrow-Yildirim model as Selves and Stamirowski (2010) estimate it, and its bond analytics."""
+
+from alm.models.jarrow_yildirim._hedging import (
+    Replication,
+    duration,
+    hedge_ratios,
+    par_floor_value,
+    replicating_holdings,
+    return_covariance,
+    sensitivities,
+)
+from alm.models.jarrow_yildirim._model import JarrowYildirim
+
+__all__ = [
+    "JarrowYildirim",
+    "Replication",
+    "duration",
+    "hedge_ratios",
+    "par_floor_value",
+    "replicating_holdings",
+    "return_covariance",
+    "sensitivities",
+]
