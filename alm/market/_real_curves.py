@@ -84,6 +84,6 @@ def fit_nelson_siegel(
 
     kappas = np.geomspace(*_KAPPA_RANGE, _STARTS + 2)[1:-1]
     starts = [np.append(least_squares(errors, np.zeros(3), args=(k,), x_scale=0.01).x, k) for k in kappas]
-    bounds = tuple([sign * np.inf] * 3 + [k] for sign, k in zip((-1, 1), _KAPPA_RANGE, strict=True))
+    bounds = ([-np.inf] * 3 + [_KAPPA_RANGE[0]], [np.inf] * 3 + [_KAPPA_RANGE[1]])
     fits = [least_squares(errors, x, bounds=bounds, x_scale="jac", gtol=1e-15, max_nfev=100) for x in starts]
     return NelsonSiegel(*min(fits, key=lambda fit: fit.cost).x.tolist())

@@ -74,7 +74,7 @@ def replicating_holdings(
 ) -> Replication:
     """What replicates a claim worth `value` with sensitivities `deltas` to (W_N, W_R, W_I) (section 4.1).
 
-    The bonds are zero-coupon, of the given terms in years. The paper's third holding is misprinted: both
+    The bonds are zero-coupon, of the given terms in years. We correct the paper's third holding: both
     its terms are divided by the value of the real account.
     """
     value = finite_number("value", value)

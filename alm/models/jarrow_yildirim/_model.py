@@ -214,7 +214,7 @@ class JarrowYildirim(Model):
         cash = self.nominal.accumulated_shift(t) + c_N * theta(self.a_N, t)
         cash_variance = self.sigma_N**2 * upsilon(self.a_N, t)
         cross = self.rho_NS * self.sigma_N * self.sigma_S * theta(self.a_N, t)
-        found = {
+        found: dict[str, tuple[Array, Array | float]] = {
             "log_cash": (cash, cash_variance),
             "log_equity": (cash + c_S * t, cash_variance + self.sigma_S**2 * t + 2 * cross),
             "log_cpi": (self.mean_log_cpi(t), self.log_cpi_variance(years)),
