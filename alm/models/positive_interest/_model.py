@@ -138,7 +138,7 @@ class PositiveInterest(Model):
 
     @cached_property
     def _probes(self) -> Array:
-        """(factors, states) 4 standard deviations around the start and the mean, and 2 around Q's bound."""
+        """(factors, states) 4 sds around the start and the mean, and 2 around Q's bound."""
         signs = np.random.Generator(np.random.PCG64(0)).choice([-1.0, 1.0], (24, self.alpha.size))
         signs[0], signs[1] = 1, -1
         # No further out than the corners of three factors, however many there are.
@@ -185,7 +185,7 @@ class PositiveInterest(Model):
         return {}
 
     def _real_loadings(self, terms: Array) -> Array:
-        """(terms, 3) -B1, -B2 and A of section 3.2, from the law of the integral of r_Q: any speeds will do."""
+        """(terms, 3) -B1, -B2 and A of section 3.2, from the law of the integral of r_Q."""
         memo, key, n = self._remembered_loadings, terms.tobytes(), self.alpha.size
         if key not in memo:
             if len(memo) >= _CACHED_TERMS:
@@ -234,9 +234,7 @@ class PositiveInterest(Model):
             gap = market.real.log_discount(ends) - loadings[:, 2]
             r_Q, m_Q = np.linalg.solve(loadings[:, :2], gap).tolist()
             values |= {"r_Q0": r_Q, "m_Q0": m_Q}
-            notes.append(
-                f"r_Q0 and m_Q0 were set to {r_Q:.4g} and {m_Q:.4g} to match 1- and 10-year real yields."
-            )
+            notes.append(f"r_Q0 and m_Q0 were set to {r_Q:.4g} and {m_Q:.4g} to match real yields.")
         provenance = replace(
             self.provenance,
             origins={**self.provenance.origins, **dict.fromkeys(values, "fitted")},

@@ -61,7 +61,7 @@ def real_yields(model: PositiveInterest, terms: ArrayLike) -> Array:
     """(terms,) continuously compounded real zero-coupon yields at the starting state."""
     terms = checked_terms(terms)
     logs = model._real_loadings(terms) @ [model.r_Q0, model.m_Q0, 1.0]
-    return np.divide(-logs, terms, out=np.full(terms.size, model.r_Q0), where=terms > 0)
+    return np.asarray(np.divide(-logs, terms, out=np.full(terms.size, model.r_Q0), where=terms > 0))
 
 
 def linearised_volatilities(model: PositiveInterest, term: float | None = None) -> tuple[Array, Array]:
