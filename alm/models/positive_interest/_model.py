@@ -225,7 +225,7 @@ class PositiveInterest(Model):
             notes.append(f"x0 was set to ({state}) to approach the market's nominal yields.")
             if (quoted != target).any():
                 notes.append(
-                    f"Yields outside {_FLOOR:.1%} to {_CEILING:.0%} were left to the shift, so that rates keep "
+                    f"Yields outside {_FLOOR:.1%} to {_CEILING:.0%} were left to the shift, so rates keep "
                     "a realistic volatility. Shifted rates can be negative."
                 )
         if market.real is not None:
