@@ -1,0 +1,25 @@
+"""The jump model of van den Goorbergh, Molenaar, Steenbeek and Vlaar (2011): scenarios, prices and risk."""
+
+from alm.models.jump_affine._model import JumpAffine
+from alm.models.jump_affine._pricing import equity_option, forward_swap_rate, real_rates, swaption, zero_rates
+from alm.models.jump_affine._risk import (
+    FellerCondition,
+    Risk,
+    conditional_risk,
+    feller_conditions,
+    risk_term_structure,
+)
+
+__all__ = [
+    "FellerCondition",
+    "JumpAffine",
+    "Risk",
+    "conditional_risk",
+    "equity_option",
+    "feller_conditions",
+    "forward_swap_rate",
+    "real_rates",
+    "risk_term_structure",
+    "swaption",
+    "zero_rates",
+]

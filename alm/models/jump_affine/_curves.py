@@ -1,0 +1,93 @@
+"""Nominal and real zero-coupon prices: eqs 15-17, and the extrapolation of eq. 27."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alm._arrays import Array
+from alm._errors import InputError
+from alm.models._interface import MAX_YEARS, checked_terms
+from alm.models.jump_affine._law import Law
+
+QUARTERS = 8 * MAX_YEARS  # the longest term
+_MEMO_SIZE = 4096
+_LARGEST_LOG = 700.0
+
+
+def bond_recursion(law: Law, rate: Array, quarters: int) -> tuple[Array, Array, Array]:
+    """Eqs 16 and 17 for a bond discounted by rate @ x each quarter; `law` is that under Q.
+
+    Returns A (quarters + 1,) at a target of 0, h (quarters,) and B (quarters + 1, 6). The target of the
+    quarter that ends m quarters before maturity adds h[m] times itself to A. A recursion that explodes
+    gives infinities or NaN from there on.
+    """
+    a, h, b = np.zeros(quarters + 1), np.zeros(quarters), np.zeros((quarters + 1, 6))
+    with np.errstate(all="ignore"):
+        for n in range(quarters):
+            step, h[n], carried = law.transform(b[n])
+            a[n + 1], b[n + 1] = a[n] + step, rate + carried
+    return a, h, b
+
+
+def _extrapolated(values: Array) -> Array:
+    """Eq. 27: beyond 50 years, continue at the mean slope between 40 and 50."""
+    beyond = np.multiply.outer(np.arange(1, len(values) - 200), (values[200] - values[160]) / 40)
+    return np.concatenate([values[:201], values[200] + beyond])
+
+
+@dataclass(frozen=True, eq=False)
+class AffineCurve:
+    """Prices exp(-A - B x) that know the whole schedule of targets, so A depends on the date.
+
+    targets: pibar by quarter, up to its last change; the last value holds for ever.
+    """
+
+    law: Law
+    rate: Array
+    targets: Array
+    extrapolate: bool
+    _memo: dict[tuple[int, bytes], tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def _recursion(self) -> tuple[Array, Array, Array]:
+        return bond_recursion(self.law, self.rate, QUARTERS)
+
+    def loadings(self, quarter: int, terms: ArrayLike) -> tuple[Array, Array]:
+        """A (terms,) and B (terms, 6) at a date in quarters, linear between quarterly terms."""
+        terms = checked_terms(terms)
+        key = (min(quarter, len(self.targets) - 1), terms.tobytes())
+        if key not in self._memo:
+            if len(self._memo) >= _MEMO_SIZE:
+                self._memo.clear()
+            self._memo[key] = self._interpolated(key[0], terms)
+        return self._memo[key]
+
+    def prices(self, quarter: int, x: Array, terms: ArrayLike) -> Array:
+        """(paths, terms) from states x (6, paths)."""
+        a, b = self.loadings(quarter, terms)
+        logs = x.T @ -b.T
+        logs -= a
+        return np.asarray(np.exp(logs, out=logs))
+
+    def _interpolated(self, quarter: int, terms: Array) -> tuple[Array, Array]:
+        a, h, b = self._recursion
+        last = self.targets[-1]
+        low, high = np.floor(4 * terms).astype(int), np.ceil(4 * terms).astype(int)
+        weight = 4 * terms - low
+        with np.errstate(all="ignore"):
+            a = a + np.append(
+                0.0, last * np.cumsum(h) + np.convolve(h, self.targets[quarter:] - last)[: h.size]
+            )
+            table = np.column_stack([a, b])
+            if self.extrapolate:
+                table = _extrapolated(table)
+            rows = table[low] + weight[:, None] * (table[high] - table[low])
+        usable = (np.abs(rows) < _LARGEST_LOG).all(axis=1)
+        if not usable.all():
+            raise InputError(
+                f"jump-affine has no finite bond price at {terms[~usable].min():g} years: its pricing "
+                "recursion explodes. Use smaller prices of risk or volatilities, or shorter terms."
+            )
+        return rows[:, 0].copy(), rows[:, 1:].copy()
