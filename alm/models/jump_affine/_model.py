@@ -56,8 +56,8 @@ _RANGES = {
 _CRISIS = (1.6, 2.9, -24.0, -0.4, 7.0, 0.0)
 
 # How far anchoring may take a state from equilibrium. Prices of risk are linear in the states, so a
-# distant start would give bonds premiums that the reconstruction says nothing about.
-_REACH = {PI: 2.0, Y: 3.0, MP: 1.5}
+# distant start distorts premiums: y at 0.5 and mp at 1.5 give equity 11% and 30-year bonds -7% in year 1.
+_REACH = {PI: 1.0, Y: 0.5, MP: 0.5}
 _LOWEST_MONETARY_SHARE = 0.5  # of the equilibrium s_m: keeps the clipping of variances rare under Q
 
 
@@ -275,7 +275,7 @@ class JumpAffine(Model):
         return np.asarray(np.interp(times, np.linspace(0, years, means.size), means))
 
     def moments(self, years: int) -> dict[str, tuple[float, float]]:
-        """Under P, the mean and variance of the states and log indices. Redrawn paths have no closed forms."""
+        """Under P, the mean and variance of the states and log indices. Redrawn paths have none."""
         if self.redraw:
             return {}
         means, covariances = self._index_moments(years)

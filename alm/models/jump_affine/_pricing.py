@@ -81,7 +81,7 @@ def _sign(kind: str, rising: str, falling: str) -> int:
 
 
 def _option(model: JumpAffine, x: Array, level: float, loading: Array, strike: float, sign: int) -> float:
-    """The value of max(sign (exp(level + loading x') - strike), 0): Black's formula with and without a jump."""
+    """The value of max(sign (exp(level + loading x') - strike), 0): a mixture of Black's formulas."""
     law = model._pricing
     centre = level + float(loading @ law.mean_without_jump(x, model.targets(1)[0]))
     spread = sqrt(max(loading @ law.normal_covariance(x) @ loading, 1e-300))
