@@ -1,8 +1,8 @@
 """Writing output so that a failure leaves earlier files whole."""
 
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from alm._errors import InputError
@@ -16,16 +16,23 @@ def check_folder(folder: Path) -> None:
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Write every file aside, and only then rename each over its predecessor."""
-    aside = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    """Write files into `folder`, replacing none of their predecessors until all are written."""
+    with replacing(folder, list(contents)) as aside:
+        for name, content in contents.items():
+            aside[name].write_bytes(content)
+
+
+@contextmanager
+def replacing(folder: Path, names: Sequence[str]) -> Iterator[dict[str, Path]]:
+    """A place aside to write each file. If the block succeeds, each is renamed over its predecessor."""
+    aside = {name: folder / f".{name}.{os.getpid()}.part" for name in names}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, content in contents.items():
-            with aside[name].open("wb") as stream:
-                stream.write(content)
-                stream.flush()
+        yield aside
+        for path in aside.values():
+            with path.open("r+b") as stream:
                 os.fsync(stream.fileno())
-        faults = [fault for name in contents if (fault := _rename(aside[name], folder / name))]
+        faults = [fault for name in names if (fault := _rename(aside[name], folder / name))]
     except OSError as error:
         raise InputError(
             f"{folder}: cannot write there ({error.strerror}). Free some space or choose another folder."

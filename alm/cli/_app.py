@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from alm._errors import InputError
-from alm.cli import _studies
+from alm.cli import _models, _studies
 
 app = typer.Typer(
     help="Asset-liability studies for pension funds. Start with: alm demo",
@@ -17,7 +17,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (_studies.demo, _studies.init, _studies.check, _studies.run):
+for command in (
+    _studies.demo,
+    _studies.init,
+    _studies.check,
+    _studies.run,
+    _models.validate,
+    _models.scenarios,
+):
     app.command()(command)
 
 

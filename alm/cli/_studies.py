@@ -49,7 +49,7 @@ def run(study: StudyPath, out: Out = _OUT, paths: Paths = None, seed: Seed = Non
 
     check_folder(out)
     with progress_bar() as progress:
-        progress("Reading the study", 0)
+        progress("Reading the study", None)
         loaded = alm.study.load_study(study).with_simulation(paths=paths, seed=seed)
         with located(str(study)):
             results = alm.study.run(loaded, progress=progress)

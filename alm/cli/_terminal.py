@@ -2,13 +2,13 @@
 
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """A function to tell the present task and the share done. It draws only on a terminal."""
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """A function to tell the present task and the share done, if known. It draws only on a terminal."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -21,8 +21,10 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda description, done: bar.update(task, description=description, completed=done)
+        task = bar.add_task("Starting", total=None)
+        yield lambda description, done: bar.update(
+            task, description=description, completed=done, total=None if done is None else 1
+        )
 
 
 def print_notes(notes: Iterable[tuple[str, str]]) -> None:
@@ -37,3 +39,13 @@ def print_notes(notes: Iterable[tuple[str, str]]) -> None:
             print(textwrap.indent(text, "  "))
     for text in warnings:
         print(f"Warning: {text}", file=sys.stderr)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """An indented table that is never cut to the terminal's width. Columns of figures align right."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        cells = (
+            cell.ljust(widths[j]) if j < text_columns else cell.rjust(widths[j]) for j, cell in enumerate(row)
+        )
+        print(f"  {'  '.join(cells)}".rstrip())

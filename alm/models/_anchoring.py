@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.market import Market
-from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms
+from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
 from alm.models._pilot import pilot_moments
 
 _MEMO_SIZE = 8192
@@ -62,6 +62,22 @@ class AnchoredModel:
             _raw=raw,
             _source=self,
         )
+
+    @property
+    def antithetic(self) -> bool:
+        """Whether paths 2k and 2k + 1 are a mirrored pair."""
+        return is_antithetic(self.model)
+
+    def view_premium(self, years: int) -> float:
+        """The return a year that the inflation view adds to every linker, on average over `years` years.
+
+        The view moves realised inflation and leaves the price of linkers alone.
+        """
+        if self.market.inflation is None:
+            return 0.0
+        ends = np.array([0.0, years])
+        added = self._inflation_view(ends) * self._nominal_ratio(ends) / self._real_ratio(ends)
+        return float(added[1] ** (1 / years) - 1)
 
     @cached_property
     def _today(self) -> Scenarios:

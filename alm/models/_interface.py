@@ -130,6 +130,18 @@ class Model(ABC):
     def mean_log_cpi(self, times: Array) -> Array:
         """(dates,) under P, the mean of log cpi at each time."""
 
+    @abstractmethod
+    def moments(self, years: int) -> dict[str, tuple[float, float]]:
+        """Under P, the closed-form mean and variance after `years` of those `states` that have them.
+
+        It may also give them for log_cash, log_equity and log_cpi. Validation tests the paths against these.
+        """
+
+
+def is_antithetic(model: ScenarioSource) -> bool:
+    """Whether the model says, by an attribute `antithetic`, that paths 2k and 2k + 1 are a mirrored pair."""
+    return bool(getattr(model, "antithetic", False))
+
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """`value` as an int, refused unless it is whole and within bounds."""

@@ -12,6 +12,10 @@ from alm.models._interface import Model, Provenance
 
 _CLASSES = {
     "five-factor": "FiveFactor",
+    "jump-affine": "JumpAffine",
+    "multivariate-ou": "MultivariateOU",
+    "jarrow-yildirim": "JarrowYildirim",
+    "positive-interest": "PositiveInterest",
 }
 KINDS = tuple(_CLASSES)
 

@@ -19,16 +19,16 @@ class Estimate:
     std_error: Array
 
 
-def fund_metrics(history: History) -> list[Estimate]:
-    """Every metric, for each whole year from 0."""
-    return [Estimate(name, found.value, found.std_error()) for name, found in _statistics(history)]
+def fund_metrics(history: History, antithetic: bool) -> list[Estimate]:
+    """Every metric, for each whole year from 0. With `antithetic`, errors are taken over pairs of paths."""
+    return [Estimate(name, found.value, found.std_error(antithetic)) for name, found in _statistics(history)]
 
 
-def fund_differences(history: History, current: History, year: int) -> list[Estimate]:
+def fund_differences(history: History, current: History, year: int, antithetic: bool) -> list[Estimate]:
     """Every metric at `year` less that of the current policy, with the standard error on paired paths."""
     pairs = zip(_statistics(_at(history, year)), _statistics(_at(current, year)), strict=True)
     gaps = ((name, ours - theirs) for (name, ours), (_, theirs) in pairs)
-    return [Estimate(name, gap.value, gap.std_error()) for name, gap in gaps]
+    return [Estimate(name, gap.value, gap.std_error(antithetic)) for name, gap in gaps]
 
 
 def _at(history: History, year: int) -> History:

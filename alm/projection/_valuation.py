@@ -9,6 +9,7 @@ terms, with weights that all paths share.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from alm._arrays import Array
 # A payment this close (in years) before a date falls on it.
 SAME_TIME = 1e-9
 
-# g is a polynomial through Chebyshev points on each of these spans of terms.
+# g is a polynomial through the Gauss-Legendre points of each of these spans of terms. Those points seldom
+# fall on whole quarters, where a quarterly model's curve has its corners.
 _EDGES = np.array([0.0, 1.0, 4.0, 12.0, 30.0, 60.0, 120.0])
-_DEGREE = 6
-_POINTS = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
-_TERMS = np.append((_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * _POINTS[:-1]).ravel(), _EDGES[-1])
-_LAGRANGE = np.linalg.inv(np.vander(2 * _POINTS - 1))
+_ORDER = 7
+_POINTS = np.polynomial.legendre.leggauss(_ORDER)[0]
+_TERMS = (_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * (_POINTS + 1) / 2).ravel()
+_LAGRANGE = np.linalg.inv(np.vander(_POINTS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,14 @@ def plan_valuation(
     values = amounts * today(flow_times) if paid.any() else amounts
     plan = []
     for date in dates:
-        first, last = np.searchsorted(flow_times, np.array([date, date + dates[1]]) - SAME_TIME)
-        terms, basis = _interpolation(np.maximum(flow_times[first:] - date, 0.0))
+        # The coming year is kept apart, so that its few payments are priced one by one.
+        cuts = np.searchsorted(flow_times, date + np.array([0.0, dates[1], 1.0, np.inf]) - SAME_TIME)
+        parts = [_replicate(flow_times[a:b] - date, values[:, a:b]) for a, b in pairwise(cuts)]
+        terms, weights = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
         if terms.size:
-            basis = basis / today(date + terms)
-        due = values[:, first:last] @ basis[: last - first]
-        plan.append(DateWeights(terms, due, values[:, last:] @ basis[last - first :]))
+            weights = weights / today(date + terms)
+        due = np.arange(terms.size) < parts[0][0].size
+        plan.append(DateWeights(terms, weights * due, weights * ~due))
     return tuple(plan)
 
 
@@ -71,13 +75,15 @@ def value_flows(
     return due, later
 
 
-def _interpolation(terms: Array) -> tuple[Array, Array]:
-    """The terms to price, (k,), and the matrix, (n, k), that gives g at `terms` from g at those."""
+def _replicate(terms: Array, values: Array) -> tuple[Array, Array]:
+    """Move `values`, (streams, n), from their `terms` to the terms to be priced: (k,) and (streams, k)."""
+    terms = np.maximum(terms, 0.0)
     if terms.size <= _TERMS.size:
-        return terms, np.eye(terms.size)
-    span = np.clip(np.searchsorted(_EDGES, terms) - 1, 0, _EDGES.size - 2)
+        return terms, values
+    span = np.clip(np.searchsorted(_EDGES, terms + SAME_TIME) - 1, 0, _EDGES.size - 2)
     position = (terms - _EDGES[span]) / np.diff(_EDGES)[span]
-    basis = np.zeros((terms.size, (span[-1] + 1) * _DEGREE + 1))
-    columns = span[:, None] * _DEGREE + np.arange(_DEGREE + 1)
-    np.put_along_axis(basis, columns, np.vander(2 * position - 1, _DEGREE + 1) @ _LAGRANGE, axis=1)
-    return _TERMS[: basis.shape[1]], basis
+    basis = np.zeros((terms.size, _TERMS.size))
+    columns = span[:, None] * _ORDER + np.arange(_ORDER)
+    np.put_along_axis(basis, columns, np.vander(2 * position - 1, _ORDER) @ _LAGRANGE, axis=1)
+    used = slice(columns[0, 0], columns[-1, -1] + 1)
+    return _TERMS[used], values @ basis[:, used]

@@ -2,9 +2,19 @@
 
 from alm.study._check import explain
 from alm.study._demo import DEMO_STUDY, write_example
+from alm.study._export import export_scenarios
 from alm.study._load import load_study
 from alm.study._results import Results
 from alm.study._run import run
 from alm.study._study import Study
 
-__all__ = ["DEMO_STUDY", "Results", "Study", "explain", "load_study", "run", "write_example"]
+__all__ = [
+    "DEMO_STUDY",
+    "Results",
+    "Study",
+    "explain",
+    "export_scenarios",
+    "load_study",
+    "run",
+    "write_example",
+]

@@ -3,6 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from alm._errors import InputError, located
 from alm.inputs import CurveSource, read_curve
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
@@ -14,6 +16,9 @@ from alm.study._load_fund import load_fund
 from alm.study._load_strategies import load_strategies
 from alm.study._study import Study
 
+# An inflation view this far from break-even inflation gets a warning.
+_WIDE_GAP = 0.005
+
 
 def load_study(path: str | PathLike[str]) -> Study:
     """Read a study file and every file that it names. Bad input raises InputError."""
@@ -22,7 +27,7 @@ def load_study(path: str | PathLike[str]) -> Study:
     log = InputLog(path.parent)
     log.find(path.name)
     with located(str(path)):
-        market = None if spec.market is None else _market(spec.market, log)
+        market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
         assets = _assets(spec)
         fund, members = load_fund(spec.fund, spec.valuation_date, log)
@@ -49,7 +54,7 @@ def load_study(path: str | PathLike[str]) -> Study:
     )
 
 
-def _market(section: MarketSection, log: InputLog) -> Market:
+def _market(section: MarketSection, years: int, log: InputLog) -> Market:
     def curve(key: str, source: CurveSource) -> Curve:
         with located(f"market.{key}"):
             path = None if source.file is None else log.find(source.file)
@@ -66,7 +71,17 @@ def _market(section: MarketSection, log: InputLog) -> Market:
     else:
         log.note("real curve", "None is given, so each model keeps its own break-even inflation.")
     with located("market"):
-        return Market(nominal, real, section.equity_premium, section.inflation)
+        market = Market(nominal, real, section.equity_premium, section.inflation)
+    if real is not None and market.inflation is not None:
+        priced = float(real.discount(years) / nominal.discount(years)) ** (1 / years) - 1
+        gap = market.inflation - priced
+        log.note(
+            "warning" if abs(gap) > _WIDE_GAP else "inflation view",
+            f"The inflation view is {market.inflation:.2%} and the market prices {priced:.2%} over {years} "
+            f"years. Linkers therefore earn {100 * gap:+.2f} points a year against nominal bonds "
+            "of that term.",
+        )
+    return market
 
 
 def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, ScenarioSource]:
@@ -82,6 +97,11 @@ def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, 
                 models[name] = anchored = anchor(model, market)
                 assert isinstance(anchored.model, Model)
                 log.note(f"model {name}", *anchored.model.provenance.adjustments)
+                for key in section.parameters:
+                    if not np.array_equal(getattr(model, key), getattr(anchored.model, key)):
+                        log.note(
+                            "warning", f"{name}: the study sets {key}, but anchoring to [market] replaces it."
+                        )
             # A model refuses here a step that it cannot take.
             models[name].simulate(paths=2, years=1, steps_per_year=spec.simulation.steps_per_year)
     if market is None:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from alm._arrays import Array
+from alm.models._blocks import Stream
 from alm.projection import FundPlan, joined, roll_forward
-from alm.study._blocks import Stream, blocks
+from alm.study._blocks import blocks
 from alm.study._study import Optimization, Study
 from strategies import FixedMix, Optimum, optimize
 

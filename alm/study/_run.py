@@ -8,8 +8,10 @@ import pandas as pd
 import psutil
 
 from alm._errors import InputError, located
+from alm.models._blocks import BLOCK_PATHS, Stream
+from alm.models._interface import is_antithetic
 from alm.projection import Estimate, FundPlan, History, fund_differences, fund_metrics, joined, roll_forward
-from alm.study._blocks import BLOCK_PATHS, Stream, blocks, plan_for
+from alm.study._blocks import blocks, plan_for
 from alm.study._describe import describe_inputs, describe_strategies, focus_year, run_facts, study_facts
 from alm.study._optimize import find_mix
 from alm.study._results import Results
@@ -49,12 +51,13 @@ def run(study: Study, *, progress: Progress | None = None) -> Results:
     years, focus = np.arange(study.simulation.years + 1), focus_year(study)
     for model, plan in plans.items():
         histories = _project(study, model, plan, rules, starting)
+        antithetic = is_antithetic(study.models[model])
         current = histories[study.strategies[0].name]
         for name, history in histories.items():
-            metrics.append(_tidy(model, name, years, fund_metrics(history)))
+            metrics.append(_tidy(model, name, years, fund_metrics(history, antithetic)))
             if history is not current:
                 differences.append(
-                    _tidy(model, name, years[[focus]], fund_differences(history, current, focus))
+                    _tidy(model, name, years[[focus]], fund_differences(history, current, focus, antithetic))
                 )
 
     tables = describe_inputs(study, plans) | describe_strategies(study, rules)

@@ -5,6 +5,7 @@ from collections import Counter
 from reports._document import Block, Column, Heading, Paragraph, Section, Table
 from reports._formats import NUMBER, RATE, Value, capitalised, counted, listed, word
 from reports._results import Record, Results
+from reports._sections._assumptions import side_by_side
 
 _ORIGINS = {
     "published": "taken from the paper",
@@ -16,7 +17,7 @@ _ORIGINS = {
 
 
 def build(results: Results) -> Section:
-    blocks: list[Block] = [Paragraph(_basis(results))]
+    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results)]
     for model in results.table("models"):
         blocks += _model(results, model)
     if notes := _notes(results):

@@ -116,6 +116,18 @@ def state_moments(model: FiveFactor, time: float) -> tuple[Array, Array]:
     return np.append(means, 0.0), (unit * np.kron(scales, np.ones((2, 2))))[:7, :7]
 
 
+def named_moments(model: FiveFactor, time: float) -> dict[str, tuple[float, float]]:
+    """The mean and variance at `time` of each state and log index, by name."""
+    mean, covariance = state_moments(model, time)
+    moments = {
+        name: (float(mean[2 * j]), float(covariance[2 * j, 2 * j])) for j, name in enumerate(("r", "x", "pi"))
+    }
+    for index in ("cash", "equity", "cpi"):
+        normal = log_index_distribution(model, index, time)
+        moments[f"log_{index}"] = (float(normal.mean), float(normal.sd**2))
+    return moments
+
+
 def log_index_distribution(
     model: FiveFactor, index: Index, times: ArrayLike, maturity: float | None = None
 ) -> Normal:

@@ -200,6 +200,13 @@ class FiveFactor(Model):
         trend = (self.pi_bar - self.sigma_I**2 / 2) * np.asarray(times, dtype=float)
         return np.asarray(trend + psi(self.beta, times) * (self.pi0 - self.pi_bar))
 
+    def moments(self, years: int) -> dict[str, tuple[float, float]]:
+        """Under P, the mean and variance of the states and log indices (Table 1 and Proposition 6.1)."""
+        # The analytics are functions of this class, and so cannot be imported before it.
+        from alm.models.five_factor._distributions import named_moments
+
+        return named_moments(self, years)
+
 
 def driver_correlations(model: FiveFactor) -> Array:
     """(4, 4) C of eq. 66: the correlations of the drivers (W_S, W_r, W_pi, W_I)."""
