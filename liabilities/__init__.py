@@ -5,10 +5,12 @@ from liabilities._cash_flows import CashFlows
 from liabilities._errors import LiabilityError
 from liabilities._mortality import MortalityTable
 from liabilities._soa import soa_table
-from liabilities._terms import Payment, Spouses
+from liabilities._terms import Accrual, Entrants, Payment, Spouses
 
 __all__ = [
+    "Accrual",
     "CashFlows",
+    "Entrants",
     "LiabilityError",
     "MortalityTable",
     "Payment",
