@@ -7,7 +7,8 @@ import numpy as np
 
 from liabilities._arrays import Floats
 from liabilities._errors import LiabilityError
-from liabilities._mortality import OLD_AGE, OLD_AGE_RATE, MortalityTable
+from liabilities._mortality import MortalityTable
+from liabilities._rates import OLD_AGE, OLD_AGE_RATE
 from liabilities._xtbml import Part, TableFile, read_soa_file
 
 _MAX_ID = 999_999
@@ -75,7 +76,7 @@ def soa_table(id: int, part: int | None = None) -> MortalityTable:
         q = _without_filler(first_age, values, notes)
     several = len(file.parts) > 1 and part is not None
     name = f"{chosen.description} (SOA {id}, part {part})" if several else f"{file.name} (SOA {id})"
-    return MortalityTable(first_age, q, name, tuple(notes))
+    return MortalityTable.from_rates(first_age, q, name, tuple(notes))
 
 
 def _is_whole(number: object) -> bool:
