@@ -39,14 +39,16 @@ def _extrapolated(values: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class AffineCurve:
-    """Prices exp(-A - B x) that know the whole schedule of targets, so A depends on the date.
+    """Prices exp(-A - B x) in which A depends on the date, through the inflation target.
 
     targets: pibar by quarter, up to its last change; the last value holds for ever.
+    announced: whether prices know the later targets, or take the date's own to hold for ever.
     """
 
     law: Law
     rate: Array
     targets: Array
+    announced: bool
     extrapolate: bool
     _memo: dict[tuple[int, bytes], tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
@@ -73,13 +75,12 @@ class AffineCurve:
 
     def _interpolated(self, quarter: int, terms: Array) -> tuple[Array, Array]:
         a, h, b = self._recursion
-        last = self.targets[-1]
+        known = self.targets[quarter : None if self.announced else quarter + 1]
+        last = known[-1]
         low, high = np.floor(4 * terms).astype(int), np.ceil(4 * terms).astype(int)
         weight = 4 * terms - low
         with np.errstate(all="ignore"):
-            a = a + np.append(
-                0.0, last * np.cumsum(h) + np.convolve(h, self.targets[quarter:] - last)[: h.size]
-            )
+            a = a + np.append(0.0, last * np.cumsum(h) + np.convolve(h, known - last)[: h.size])
             table = np.column_stack([a, b])
             if self.extrapolate:
                 table = _extrapolated(table)

@@ -67,7 +67,9 @@ class JumpAffine(Model):
 
     The states (pi, y, xs, dy, cs, mp) and the target `pibar` are in the paper's units, mostly percent.
 
-    pibar: a number, or (year, target) pairs. A schedule is announced: bond prices know all of it.
+    pibar: a number, or (year, target) pairs.
+    announced: whether bond prices know the whole schedule from time 0. If not, they know the current target
+        only, as in the paper: each change is a surprise under P, and Q keeps the first target.
     x0: "equilibrium", "crisis" or six numbers.
     xi, lambda_mp: the first two rows of [lambda0 Lambda1] are xi times those of [alpha beta], and
         lambda_mp, which the paper holds at 0, is the first row's entry for mp.
@@ -108,6 +110,7 @@ class JumpAffine(Model):
     lambda0: Array
     Lambda1: Array
     pibar: float | Schedule
+    announced: bool
     x0: Array | str
     antithetic: bool
     redraw: bool
@@ -118,10 +121,14 @@ class JumpAffine(Model):
             object.__setattr__(self, name, finite_array(name, getattr(self, name), shape, meaning))
         for name, (low, high) in _RANGES.items():
             object.__setattr__(self, name, finite_number(name, getattr(self, name), low, high))
-        for name in ("antithetic", "redraw", "extrapolate"):
+        for name in ("announced", "antithetic", "redraw", "extrapolate"):
             if not isinstance(getattr(self, name), bool):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Use true or false.")
         object.__setattr__(self, "pibar", checked_target(self.pibar))
+        if self.announced and np.ptp(self._targets) == 0:
+            raise InputError(
+                "announced is true, but pibar never changes. Give pibar a schedule, or use false."
+            )
         if (radius := np.abs(np.linalg.eigvals(self.Gamma)).max()) >= 1:
             raise InputError(
                 f"Gamma has an eigenvalue of size {radius:.4g}, so the states have no equilibrium. "
@@ -203,11 +210,17 @@ class JumpAffine(Model):
 
     @cached_property
     def _nominal(self) -> AffineCurve:
-        return AffineCurve(self._pricing, L_Y, self._targets, self.extrapolate)
+        return AffineCurve(self._pricing, L_Y, self._targets, self.announced, self.extrapolate)
 
     @cached_property
     def _real(self) -> AffineCurve:
-        return AffineCurve(self._pricing, L_Y - L_PI, self._targets, self.extrapolate)
+        return AffineCurve(self._pricing, L_Y - L_PI, self._targets, self.announced, self.extrapolate)
+
+    @cached_property
+    def _as_priced(self) -> Self:
+        """This model with only the targets that the market knows at time 0."""
+        surprises = self._targets.size > 1 and not self.announced
+        return replace(self, pibar=float(self._targets[0])) if surprises else self
 
     def _draw(
         self, times: Array, paths: int, rng: np.random.Generator, measure: Measure
@@ -218,14 +231,14 @@ class JumpAffine(Model):
                 "jump-affine cannot redraw under Q, where the rule misprices 30-year bonds by 4% or more. "
                 "Set redraw = false to value or validate."
             )
-        law = self._real_world if measure == "P" else self._pricing
-        targets = self.targets(int(quarters[-1]))
+        law, model = (self._real_world, self) if measure == "P" else (self._pricing, self._as_priced)
+        targets = model.targets(int(quarters[-1]))
         with refusing_overflow("The jump model's paths"):
             x, logs = draw_paths(
                 law, self.state(), targets, quarters, paths, rng, self.antithetic, self.redraw
             )
             cash, equity, cpi = np.exp(logs, out=logs)
-        return JumpAffineScenarios(times, cash, equity, cpi, x, self._nominal, self._real)
+        return JumpAffineScenarios(times, cash, equity, cpi, x, model._nominal, model._real)
 
     def started_from(self, market: Market) -> Self:
         """This model with y, pi and mp moved toward the short rate, break-even inflation and 10-year yield.
@@ -251,16 +264,23 @@ class JumpAffine(Model):
             move(MP, x[MP] - (float(market.nominal.log_discount(10.0)) + a + b @ x) / b[MP])
 
         moved = [k for k in _REACH if abs(x[k] - old[k]) > 1e-12]
-        if not moved:
-            return self
-        changes = ", ".join(f"{STATES[k]} from {old[k]:.3g} to {x[k]:.3g}" for k in moved)
-        note = f"The starting state was moved toward the market's curves, in the paper's units: {changes}."
-        provenance = replace(
-            self.provenance,
-            origins={**self.provenance.origins, "x0": "fitted"},
-            adjustments=(*self.provenance.adjustments, note),
-        )
-        return replace(self, x0=x, provenance=provenance)
+        origins, notes = dict(self.provenance.origins), list(self.provenance.adjustments)
+        if moved:
+            changes = ", ".join(f"{STATES[k]} from {old[k]:.3g} to {x[k]:.3g}" for k in moved)
+            notes.append(
+                f"The starting state was moved toward the market's curves, in the paper's units: {changes}."
+            )
+            origins["x0"] = "fitted"
+        surprises = self._as_priced is not self
+        if surprises and market.inflation is not None:
+            notes.append("The inflation view fixes mean inflation, so the changes in pibar do not move it.")
+        elif not surprises and origins.get("pibar") == "user":
+            notes.append(
+                "The market's curves are taken to reflect pibar already, so a higher target does not raise "
+                "inflation or yields. For that, give pibar a schedule and leave announced false."
+            )
+        provenance = replace(self.provenance, origins=origins, adjustments=tuple(notes))
+        return replace(self, x0=x if moved else self.x0, provenance=provenance)
 
     def equity_premiums(self, years: int) -> Array:
         """(years,) under P, the mean of each year's equity growth over cash growth, less 1."""

@@ -58,7 +58,7 @@ def swaption(
     rate = (
         forward_swap_rate(model, tenor, x) if strike is None else finite_number("strike", strike, -0.5, 0.5)
     )
-    a, b = model._nominal.loadings(1, np.arange(1, tenor + 1))
+    a, b = model._as_priced._nominal.loadings(1, np.arange(1, tenor + 1))
     flows = np.full(tenor, rate)
     flows[-1] += 1
     values = flows * np.exp(-a - b @ x)
@@ -84,7 +84,7 @@ def _option(model: JumpAffine, x: Array, level: float, loading: Array, strike: f
     """The value of max(sign (exp(level + loading x') - strike), 0): a mixture of Black's formulas."""
     law = model._pricing
     centre = level + float(loading @ law.mean_without_jump(x, model.targets(1)[0]))
-    spread = sqrt(max(loading @ law.normal_covariance(x) @ loading, 1e-300))
+    spread = sqrt(max(float(loading @ law.normal_covariance(x) @ loading), 1e-300))
     value = 0.0
     for chance, mean in ((1 - law.p, centre), (law.p, centre + float(loading @ law.nu))):
         d = (mean - log(strike)) / spread

@@ -32,14 +32,76 @@ def test_check_values(preset, nominal, real, call, receiver):
     assert ja.swaption(m, "receiver", 10) == pytest.approx(receiver, abs=1e-8)
 
 
-def test_martingales_hold_with_a_schedule_and_overrides():
-    m = make(pibar=SCHEDULE, p=0.08, phi=-0.5)
+@pytest.mark.parametrize("announced", [False, True])
+def test_martingales_hold_with_a_schedule_and_overrides(announced):
+    m = make(pibar=SCHEDULE, announced=announced, p=0.08, phi=-0.5)
     s = m.simulate(30_000, 5, 4, seed=1, measure="Q")
     for i in (4, 20):
         assert_mean(s.equity[i] / s.cash[i], 1)
         for prices, index in ((s.nominal_prices, 1), (s.real_prices, s.cpi[i])):
             assert_mean(index * prices(i, [10])[:, 0] / s.cash[i], prices(0, [10 + i / 4])[0, 0])
     assert_mean(np.maximum(0.9 - s.equity[1], 0) / s.cash[1], ja.equity_option(m, "put", 0.9))
+
+
+def test_a_higher_target_raises_inflation_and_yields_on_a_market():
+    market = alm.Market(alm.Curve.flat(0.03), alm.Curve.flat(0.009))
+    steady, raised = (alm.anchor(make(pibar=p), market).simulate(2000, 25, seed=3) for p in (2, SCHEDULE))
+    assert raised.cpi[1] == pytest.approx(steady.cpi[1])
+    assert raised.nominal_prices(1, [30]) == pytest.approx(steady.nominal_prices(1, [30]))
+    assert (raised.nominal_prices(2, [30]) < steady.nominal_prices(2, [30])).all()
+    # The gap in mean inflation closes on mu_pibar times the change, at the pace of Gamma.
+    m = make()
+    gaps = [2 * (m.mu_pibar - np.linalg.matrix_power(m.Gamma, n) @ m.mu_pibar)[0] for n in range(94)]
+    assert_mean(np.log(raised.cpi[-1] / steady.cpi[-1]), sum(gaps) / 400)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "view", "offset"),
+    [
+        ({}, None, False),
+        ({"pibar": SCHEDULE}, None, False),
+        ({"pibar": SCHEDULE}, 0.02, True),
+        ({"pibar": SCHEDULE, "announced": True}, None, True),
+        ({"pibar": 4}, None, True),
+    ],
+)
+def test_anchoring_says_when_it_offsets_the_target(overrides, view, offset):
+    model = make(**overrides).started_from(alm.Market(alm.Curve.flat(0.03), inflation=view))
+    assert any("pibar" in note for note in model.provenance.adjustments) == offset
+
+
+def test_prices_know_the_current_target_unless_the_schedule_is_announced():
+    s = make(pibar=SCHEDULE).simulate(1, 2, 4)
+    for i, target in ((5, 2.0), (6, 4.0), (8, 4.0)):
+        x, steady = [values[i, 0] for values in s.states.values()], make(pibar=target)
+        assert -np.log(s.nominal_prices(i, [30])[0]) / 30 == pytest.approx(ja.zero_rates(steady, [30], x))
+        assert -np.log(s.real_prices(i, [30])[0]) / 30 == pytest.approx(ja.real_rates(steady, [30], x))
+    soon = [[0, 2.0], [0.25, 4.0]]
+    assert ja.swaption(make(pibar=soon), "payer", 10) == ja.swaption(make(), "payer", 10)
+    assert ja.zero_rates(make(pibar=soon, announced=True), [30]) > ja.zero_rates(make(), [30]) + 0.01
+
+
+@pytest.mark.parametrize("tenor", [10, 30])
+def test_swaptions_are_within_their_stated_error_of_the_exact_payoff(tenor):
+    m = make("published")
+    s, rate = m.simulate_at([0, 0.25], 100_000, seed=4, measure="Q"), ja.forward_swap_rate(m, tenor)
+    prices = s.nominal_prices(1, np.arange(1, tenor + 1))
+    swap = (rate * prices.sum(axis=1) + prices[:, -1] - 1) / s.cash[1]
+    assert_mean(swap, 0)
+    for kind, payoff in (("receiver", np.maximum(swap, 0)), ("payer", np.maximum(-swap, 0))):
+        noise = 4 * payoff.std() / np.sqrt(payoff.size)
+        assert abs(ja.swaption(m, kind, tenor) - payoff.mean()) < 0.023 * payoff.mean() + noise
+
+
+def test_the_term_structure_of_risk_matches_rolled_bonds():
+    m = make(x0="crisis")
+    s, terms = m.simulate(10_000, 3, 4, seed=5), [10, 9.75]
+    nominal, real = (np.log([f(i, terms) for i in range(13)]) for f in (s.nominal_prices, s.real_prices))
+    nominal, real = ((logs[1:, :, 1] - logs[:-1, :, 0]).sum(axis=0) for logs in (nominal, real))
+    returns = np.array([np.log(s.equity[-1]), nominal, real + np.log(s.cpi[-1]), np.log(s.cash[-1])])
+    returns -= returns.mean(axis=1, keepdims=True)
+    for (i, j), covariance in np.ndenumerate(ja.risk_term_structure(m, 3).covariance[-1]):
+        assert_mean(returns[i] * returns[j] / 3, covariance)
 
 
 def test_closed_forms_match_paths_from_a_crisis():
@@ -89,7 +151,14 @@ def test_extrapolation_underprices_beyond_fifty_years():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"pibar": 0.02}, {"pibar": [[1, 2]]}, {"x0": [0, -5, 0, 0, 2, 0]}, {"p": np.nan}, {"lambda0": [0] * 6}],
+    [
+        {"announced": True},
+        {"pibar": 0.02},
+        {"pibar": [[1, 2]]},
+        {"x0": [0, -5, 0, 0, 2, 0]},
+        {"p": np.nan},
+        {"lambda0": [0] * 6},
+    ],
 )
 def test_bad_input_is_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
