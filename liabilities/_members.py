@@ -1,6 +1,8 @@
 """A frame of members, checked and turned into arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,17 +23,23 @@ class Members:
 
     Attributes:
         sex: position in `SEXES`.
+        active: whether the status is active.
         age: years at the valuation date.
         start_age: the age from which the pension is due; `age` if it is due already.
-        pension: a year, for all the people in the row.
-        spouse_pension: the same for their spouses, were all married; 0 for survivors.
+        count: people in the row.
+        pension: a year, for one of them.
+        spouse_fraction: a spouse's share of the pension; 0 for survivors.
+        name: names the marked rows in a message.
     """
 
     sex: NDArray[np.intp]
+    active: NDArray[np.bool_]
     age: Floats
     start_age: Floats
+    count: Floats
     pension: Floats
-    spouse_pension: Floats
+    spouse_fraction: Floats
+    name: Callable[[NDArray[np.bool_]], str]
 
 
 def read_members(frame: pd.DataFrame, retirement_age: float) -> Members:
@@ -51,16 +59,29 @@ def read_members(frame: pd.DataFrame, retirement_age: float) -> Members:
     status = _choice(frame, "status", STATUSES)
     age = _number(frame, "age", most=MAX_AGE)
     retires = _number(frame, "retirement_age", most=MAX_AGE, default=retirement_age)
-    pension = _number(frame, "pension") * _number(frame, "count", default=1.0)
     spouse_fraction = _number(frame, "spouse_fraction", most=1.0, default=0.0)
     waiting = np.isin(status, [STATUSES.index("active"), STATUSES.index("deferred")])
     return Members(
         sex=sex,
+        active=status == STATUSES.index("active"),
         age=age,
         start_age=np.where(waiting, np.maximum(retires, age), age),
-        pension=pension,
-        spouse_pension=np.where(status == STATUSES.index("survivor"), 0.0, pension * spouse_fraction),
+        count=_number(frame, "count", default=1.0),
+        pension=_number(frame, "pension"),
+        spouse_fraction=np.where(status == STATUSES.index("survivor"), 0.0, spouse_fraction),
+        name=partial(name_rows, frame),
     )
+
+
+def read_salaries(frame: pd.DataFrame, working: NDArray[np.bool_]) -> Floats:
+    """Return the (rows,) yearly salaries for one person, which the `working` rows must have."""
+    blank = working & (frame["salary"].isna().to_numpy() if "salary" in frame else True)
+    if blank.any():
+        raise LiabilityError(
+            f"{name_rows(frame, blank)} is active but has no salary, which an open fund needs. "
+            "Give the yearly salary for one person, or the status deferred."
+        )
+    return _number(frame, "salary", default=0.0)
 
 
 def name_rows(frame: pd.DataFrame, rows: NDArray[np.bool_]) -> str:

@@ -1,36 +1,44 @@
 """Life-contingent payments of many lives, summed on one grid of ages and times.
 
-Every birthday and every payment interval is a whole number of grid steps. Under uniform deaths l is
-linear between grid points, so for an age x a share u of the way from point i to point i + 1, and any
-grid time t,
+Every birthday and every payment interval is a whole number of grid steps, h. Lives whose ages lie between
+the same two grid points form a group, and share the survival curve L of the group's lowest age. Under
+uniform deaths L is linear between grid times, so a life a share u of a step older than that survives t
+years with probability
 
-    l(x + t) = (1 - u) l(x_i + t) + u l(x_{i+1} + t)
+    L(u h + t) / L(u h),   where   L(u h + t) = (1 - u) L(t) + u L(t + h)   at any grid time t.
 
-holds exactly. Dividing each life's amount by its own l(x), and sharing the result between the two points,
-therefore groups any number of lives without error. A first payment between two grid times is shared in
-the same way, which keeps the amount and the mean time of every payment. The method is ours.
+Dividing each life's amount by its own L(u h) therefore sums any number of lives without error. A first
+payment between two grid times is shared between them, which keeps the amount and the mean time of every
+payment. Where rates depend on the date of birth, each life is also shared between the cohorts at the two
+ends of its group. The method is ours.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from liabilities._arrays import Floats
 from liabilities._mortality import MAX_AGE, MortalityTable
 from liabilities._terms import Payment
 
+Indices = NDArray[np.intp]
+
 # In steps. Absorbs the rounding in an age such as 64 + 7/12, so that its flows stay on the grid.
-_ON_GRID = 1e-9
+ON_GRID = 1e-9
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The coarsest grid of at least twelve steps a year that holds every payment interval."""
+    """The coarsest grid of at least twelve steps a year that holds every payment interval.
+
+    It runs from 0 to the end of the longest possible life that starts within `years`.
+    """
 
     payment: Payment
+    years: int = 0
 
     @property
     def stride(self) -> int:
@@ -42,79 +50,154 @@ class Grid:
         return self.stride * self.payment.frequency
 
     @property
-    def points(self) -> Floats:
-        """(size,) ages or times in years, from 0 to the end of the longest possible table."""
-        return np.arange((MAX_AGE + 1) * self.steps_per_year + 1) / self.steps_per_year
+    def size(self) -> int:
+        """The number of grid times: a whole number of years' worth."""
+        return (self.years + MAX_AGE + 2) * self.steps_per_year
+
+    @property
+    def times(self) -> Floats:
+        """(size,) years from the valuation date."""
+        return np.arange(self.size) / self.steps_per_year
+
+    def locate(self, years: Floats) -> tuple[Indices, Floats]:
+        """Return the number of the point at or below each of `years`, and the share of a step beyond it."""
+        steps = years * self.steps_per_year
+        below = np.floor(steps + ON_GRID)
+        share = steps - below
+        return below.astype(np.intp), np.where(share < ON_GRID, 0.0, share)
 
 
-def life_pensions(
-    grid: Grid, table: MortalityTable, age: Floats, start_age: Floats, pension: Floats
-) -> Floats:
-    """Return the (size,) expected payments at `grid.points` to lives paid from `start_age` until death.
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """Life i is alive after k steps with probability `scale[i]` x `curves[group[i]]` at k + `offset[i]`.
 
-    `age`, `start_age` and the yearly `pension` are (lives,).
+    `curves` is (groups, size + 2) and linear between its columns; the others are (lives,).
     """
-    weight = pension / grid.payment.frequency / table.survivors(age)
-    start_times, start_ages, weights = _gather(grid, start_age - age, start_age, weight)
-    first = grid.stride if grid.payment.timing == "arrears" else 0
-    # (start times, payments): what is paid 0, 1, 2, ... intervals after the first payment.
-    payments = weights @ _later_survivors(grid, table, start_ages)[:, first :: grid.stride]
-    slots = start_times[:, None] + first + grid.stride * np.arange(payments.shape[1])
-    size = grid.points.size
-    return np.bincount(slots.ravel(), payments.ravel(), size)[:size].astype(np.float64)
+
+    curves: Floats
+    group: Indices
+    offset: Floats
+    scale: Floats
+
+    @classmethod
+    def under(cls, grid: Grid, table: MortalityTable, ages: Floats, older: bool) -> "Survival":
+        """Follow lives of (lives,) `ages` at the valuation date. None dies before the table's first age.
+
+        Each group has the rates of those born with its youngest possible member, or its oldest if `older`.
+        """
+        point, offset = grid.locate(ages)
+        points, group = np.unique(point, return_inverse=True)
+        lowest = points / grid.steps_per_year
+        times = np.arange(grid.size + 2) / grid.steps_per_year
+        curves = table.conditional_survival(lowest, np.maximum(lowest, table.first_age), times)
+        if older:
+            highest = np.minimum((points + 1) / grid.steps_per_year, table.last_age + 1 - ON_GRID)
+            later = table.conditional_survival(highest, np.maximum(highest, table.first_age), times[:-1])
+            curves[:, 1:] = curves[:, 1:2] * later
+        return cls(curves, group, offset, np.ones(ages.size))
+
+    def __getitem__(self, rows: NDArray[np.bool_]) -> "Survival":
+        groups, group = np.unique(self.group[rows], return_inverse=True)
+        return Survival(self.curves[groups], group, self.offset[rows], self.scale[rows])
+
+    def at(self, steps: Floats | float) -> Floats:
+        """Return the (lives,) chances of being alive after `steps`, one for all or one for each."""
+        position = self.offset + steps
+        below = position.astype(np.intp)
+        share = position - below
+        alive = (1 - share) * self.curves[self.group, below] + share * self.curves[self.group, below + 1]
+        return np.asarray(self.scale * alive)
+
+    def times(self, factor: Floats) -> "Survival":
+        """Multiply each life's chances by its (lives,) `factor`."""
+        return replace(self, scale=self.scale * factor)
+
+    def total(self, weight: Floats) -> Floats:
+        """Return the (size,) sum over lives of `weight` times the chance of being alive at each grid time."""
+        groups, weight = len(self.curves), weight * self.scale
+        lower = np.bincount(self.group, weight * (1 - self.offset), groups) @ self.curves
+        upper = np.bincount(self.group, weight * self.offset, groups) @ self.curves
+        return np.asarray(lower[:-2] + upper[1:-1])
 
 
-def reversionary_pensions(
-    grid: Grid,
-    table: MortalityTable,
-    age: Floats,
-    spouse_table: MortalityTable,
-    spouse_age: Floats,
-    pension: Floats,
-) -> Floats:
-    """Return the (size,) expected payments at `grid.points` to spouses who have outlived their member.
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """Members of one sex, and their spouses.
 
-    The two lives are independent, and payment dates count from the valuation date. Advance and arrears
-    differ only by a payment at time 0, when every member is alive, so they give the same result.
-    `age`, `spouse_age` and the spouse's yearly `pension` are (couples,).
+    Attributes:
+        wait: (lives,) years from the valuation date until the pension is due.
+        working: the members' survival until then.
+        retired: their survival from then on, allowing for deaths before.
+        spouse: the spouses' survival times their share of the pension, which is 0 where there is none.
     """
-    weight = pension / grid.payment.frequency / table.survivors(age) / spouse_table.survivors(spouse_age)
-    ages, spouse_ages, weights = _gather(grid, age, spouse_age, weight)
-    members = _later_survivors(grid, table, ages)[:, :: grid.stride]
-    spouses = _later_survivors(grid, spouse_table, spouse_ages)[:, :: grid.stride]
-    flows = np.zeros(grid.points.size)
-    flows[:: grid.stride] = ((members[:, :1] - members) * (weights @ spouses)).sum(axis=0)
+
+    wait: Floats
+    working: Survival
+    retired: Survival
+    spouse: Survival
+
+    def __getitem__(self, rows: NDArray[np.bool_]) -> "Lives":
+        return Lives(self.wait[rows], self.working[rows], self.retired[rows], self.spouse[rows])
+
+
+def life_pensions(grid: Grid, lives: Lives, pension: Floats) -> Floats:
+    """Return the (size,) expected payments of the members' own (lives,) yearly `pension`."""
+    retired = lives.retired
+    weight = pension * retired.scale / grid.payment.frequency
+    start, late = grid.locate(lives.wait)
+    start = start + (grid.stride if grid.payment.timing == "arrears" else 0)
+    # Column k + 1 is step k. No weight falls on the step before 0.
+    curves = np.pad(retired.curves, ((0, 0), (1, 0)))
+    flows = np.zeros(grid.size)
+    for shift in (-1, 0, 1, 2):
+        # A payment is booked at the grid times around its date, and survival is read at the date itself.
+        first = np.zeros((len(curves), grid.size))
+        for step, share in ((0, 1 - late), (1, late)):
+            part = weight * share * _hat(retired.offset + late - step - shift)
+            np.add.at(first, (retired.group, start + step), part)
+        due = first.reshape(len(curves), -1, grid.stride).cumsum(axis=1).reshape(first.shape)
+        flows += np.einsum("gt,gt->t", due, curves[:, shift + 1 :][:, : grid.size])
     return flows
 
 
-def _later_survivors(grid: Grid, table: MortalityTable, ages: NDArray[np.intp]) -> Floats:
-    """Return l(x + t), shape (ages, size), for the grid points x numbered `ages` and every grid time t."""
-    points = grid.points
-    alive = table.survivors(np.maximum(points, table.first_age))
-    return sliding_window_view(np.pad(alive, (0, points.size)), points.size)[ages]
+def both_alive(grid: Grid, lives: Lives, pension: Floats) -> Floats:
+    """Return the (size,) sum of the spouses' shares of `pension`, over the couples who both live."""
+    flows = np.zeros(grid.size)
+    spouse = lives.spouse
+    if not spouse.scale.any():
+        return flows
+    start, late = grid.locate(lives.wait)
+    start = start + (late > 0)
+    for member, is_retired in ((lives.working, False), (lives.retired, True)):
+        pairs, pair = np.unique(member.group * len(spouse.curves) + spouse.group, return_inverse=True)
+        own, other = np.divmod(pairs, len(spouse.curves))
+        # The working curve serves only until the last member retires.
+        size = grid.size if is_retired else int(start.max())
+        weight = pension * member.scale * spouse.scale
+        for i, j in product((0, 1), repeat=2):
+            retiring = np.zeros((pairs.size, size + 1))
+            np.add.at(retiring, (pair, start), weight * _hat(member.offset - i) * _hat(spouse.offset - j))
+            held = (
+                retiring.cumsum(axis=1)[:, :-1] if is_retired else retiring[:, :0:-1].cumsum(axis=1)[:, ::-1]
+            )
+            flows[:size] += np.einsum(
+                "pt,pt,pt->t", held, member.curves[own, i : i + size], spouse.curves[other, j : j + size]
+            )
+    return flows
 
 
-def _gather(
-    grid: Grid, x: Floats, y: Floats, weight: Floats
-) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
-    """Share each weight among the four grid points around its (x, y), keeping the means of x, y and xy.
+def spouses_pensions(grid: Grid, alive: Floats, both: Floats, after: int = 0) -> Floats:
+    """Return the (size,) payments to spouses who are `alive` less those whose member is too (`both`).
 
-    Returns the numbers of the points in use along x and along y, and their (x points, y points) weights.
+    Payment dates count from the valuation date. Every member is alive at the whole year `after`, so nothing
+    is paid then, and advance and arrears give the same result.
     """
-    size = grid.points.size + 1
-    (i, u), (j, v) = _locate(grid, x), _locate(grid, y)
-    total = np.zeros(size * size)
-    for row, row_share in ((i, 1 - u), (i + 1, u)):
-        for column, column_share in ((j, 1 - v), (j + 1, v)):
-            np.add.at(total, row * size + column, weight * row_share * column_share)
-    weights = total.reshape(size, size)
-    rows, columns = np.flatnonzero(weights.any(axis=1)), np.flatnonzero(weights.any(axis=0))
-    return rows, columns, weights[np.ix_(rows, columns)]
+    dates = slice(after * grid.steps_per_year + grid.stride, None, grid.stride)
+    flows = np.zeros(grid.size)
+    flows[dates] = np.maximum(alive[dates] - both[dates], 0.0) / grid.payment.frequency
+    return flows
 
 
-def _locate(grid: Grid, years: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """Return the number of the grid point at or below each of `years`, and the share of a step beyond it."""
-    steps = years * grid.steps_per_year
-    below = np.floor(steps + _ON_GRID)
-    share = steps - below
-    return below.astype(np.intp), np.where(share < _ON_GRID, 0.0, share)
+def _hat(distance: Floats) -> Floats:
+    """The weight in linear interpolation of a grid point `distance` steps away."""
+    return np.maximum(1 - np.abs(distance), 0.0)
