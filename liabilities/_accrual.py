@@ -90,7 +90,7 @@ class _Ledger:
 
     def add(self, lives: Lives, count: Floats, salary: Floats, joins: int = 0) -> None:
         """Add the careers of `lives` from year `joins`; `count` and today's `salary` are (lives,)."""
-        last_year = np.ceil(lives.wait - ON_GRID).astype(np.intp) - 1
+        last_year = np.minimum(np.ceil(lives.wait - ON_GRID).astype(np.intp) - 1, self.grid.years)
         for last in np.unique(last_year).tolist():
             rows = last_year == last
             batch, people = lives[rows], count[rows]

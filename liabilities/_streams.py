@@ -93,7 +93,10 @@ class Survival:
         if older:
             highest = np.minimum((points + 1) / grid.steps_per_year, table.last_age + 1 - ON_GRID)
             later = table.conditional_survival(highest, np.maximum(highest, table.first_age), times[:-1])
-            curves[:, 1:] = curves[:, 1:2] * later
+            # The older cohort's first step lies in the past: take the cohorts' ratio of deaths in the second.
+            first, second = curves[:, 1], curves[:, 1] - curves[:, 2]
+            ratio = np.divide(first * (1 - later[:, 1]), second, out=np.ones(first.size), where=second > 0)
+            curves[:, 1:] = (first**ratio)[:, None] * later
         return cls(curves, group, offset, np.ones(ages.size))
 
     def __getitem__(self, rows: NDArray[np.bool_]) -> "Survival":
@@ -146,17 +149,26 @@ def life_pensions(grid: Grid, lives: Lives, pension: Floats) -> Floats:
     weight = pension * retired.scale / grid.payment.frequency
     start, late = grid.locate(lives.wait)
     start = start + (grid.stride if grid.payment.timing == "arrears" else 0)
+    # From this step on every pension has started, and what is due repeats with each payment interval.
+    head = ((int(start.max()) + 1) // grid.stride + 1) * grid.stride
+    groups = len(retired.curves)
     # Column k + 1 is step k. No weight falls on the step before 0.
     curves = np.pad(retired.curves, ((0, 0), (1, 0)))
     flows = np.zeros(grid.size)
     for shift in (-1, 0, 1, 2):
         # A payment is booked at the grid times around its date, and survival is read at the date itself.
-        first = np.zeros((len(curves), grid.size))
+        first = np.zeros((groups, head))
         for step, share in ((0, 1 - late), (1, late)):
-            part = weight * share * _hat(retired.offset + late - step - shift)
-            np.add.at(first, (retired.group, start + step), part)
-        due = first.reshape(len(curves), -1, grid.stride).cumsum(axis=1).reshape(first.shape)
-        flows += np.einsum("gt,gt->t", due, curves[:, shift + 1 :][:, : grid.size])
+            first += _sum_by(
+                retired.group,
+                start + step,
+                weight * share * _hat(retired.offset + late - step - shift),
+                first.shape,
+            )
+        due = first.reshape(groups, -1, grid.stride).cumsum(axis=1)
+        alive = curves[:, shift + 1 :][:, : grid.size].reshape(groups, -1, grid.stride)
+        flows[:head] += np.einsum("gks,gks->ks", due, alive[:, : due.shape[1]]).ravel()
+        flows[head:] += np.einsum("gs,gks->ks", due[:, -1], alive[:, due.shape[1] :]).ravel()
     return flows
 
 
@@ -168,21 +180,23 @@ def both_alive(grid: Grid, lives: Lives, pension: Floats) -> Floats:
         return flows
     start, late = grid.locate(lives.wait)
     start = start + (late > 0)
+    head = int(start.max())  # From this step on every member has retired.
     for member, is_retired in ((lives.working, False), (lives.retired, True)):
         pairs, pair = np.unique(member.group * len(spouse.curves) + spouse.group, return_inverse=True)
         own, other = np.divmod(pairs, len(spouse.curves))
-        # The working curve serves only until the last member retires.
-        size = grid.size if is_retired else int(start.max())
+        end = (grid.size if is_retired else head) + 1
+        members, spouses = member.curves[own, :end], spouse.curves[other, :end]
         weight = pension * member.scale * spouse.scale
         for i, j in product((0, 1), repeat=2):
-            retiring = np.zeros((pairs.size, size + 1))
-            np.add.at(retiring, (pair, start), weight * _hat(member.offset - i) * _hat(spouse.offset - j))
-            held = (
-                retiring.cumsum(axis=1)[:, :-1] if is_retired else retiring[:, :0:-1].cumsum(axis=1)[:, ::-1]
-            )
-            flows[:size] += np.einsum(
-                "pt,pt,pt->t", held, member.curves[own, i : i + size], spouse.curves[other, j : j + size]
-            )
+            part = weight * _hat(member.offset - i) * _hat(spouse.offset - j)
+            retiring = _sum_by(pair, start, part, (pairs.size, head + 1))
+            first, second = members[:, i : end - 1 + i], spouses[:, j : end - 1 + j]
+            if is_retired:
+                held = retiring.cumsum(axis=1)
+                flows[head:] += np.einsum("p,pt,pt->t", held[:, -1], first[:, head:], second[:, head:])
+            else:
+                held = retiring[:, :0:-1].cumsum(axis=1)[:, ::-1]
+            flows[:head] += np.einsum("pt,pt,pt->t", held[:, :head], first[:, :head], second[:, :head])
     return flows
 
 
@@ -200,4 +214,9 @@ def spouses_pensions(grid: Grid, alive: Floats, both: Floats, after: int = 0) ->
 
 def _hat(distance: Floats) -> Floats:
     """The weight in linear interpolation of a grid point `distance` steps away."""
-    return np.maximum(1 - np.abs(distance), 0.0)
+    return np.asarray(np.maximum(1 - np.abs(distance), 0.0))
+
+
+def _sum_by(row: Indices, column: Indices, weight: Floats, shape: tuple[int, ...]) -> Floats:
+    """Return the matrix of this `shape` that holds the sum of the weights in each row and column."""
+    return np.bincount(row * shape[1] + column, weight, math.prod(shape)).astype(np.float64).reshape(shape)
