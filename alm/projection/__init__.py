@@ -1,24 +1,45 @@
 """From scenarios to the fund's path under each strategy, and from paths to metrics. Internal."""
 
 from alm.projection._assets import Asset, AssetKind
-from alm.projection._fund import DefinedBenefitFund, FundPaths, FundPlan, plan_fund
-from alm.projection._join import joined
-from alm.projection._metrics import Estimate, fund_differences, fund_metrics
-from alm.projection._roll_forward import History, roll_forward
+from alm.projection._fund import DefinedBenefitFund, FundPlan
+from alm.projection._interface import Ledger, Plan, Projection
+from alm.projection._metrics import Estimate, Metrics, Tally, differences, estimates, sample_of, tally
+from alm.projection._policy import (
+    ConditionalIndexation,
+    Contributions,
+    Expenses,
+    Guarantee,
+    Measure,
+    OpenFund,
+    Policy,
+    Recovery,
+)
+from alm.projection._portfolio import Mandate
 from alm.projection._valuation import SAME_TIME
 
 __all__ = [
     "SAME_TIME",
     "Asset",
     "AssetKind",
+    "ConditionalIndexation",
+    "Contributions",
     "DefinedBenefitFund",
     "Estimate",
-    "FundPaths",
+    "Expenses",
     "FundPlan",
-    "History",
-    "fund_differences",
-    "fund_metrics",
-    "joined",
-    "plan_fund",
-    "roll_forward",
+    "Guarantee",
+    "Ledger",
+    "Mandate",
+    "Measure",
+    "Metrics",
+    "OpenFund",
+    "Plan",
+    "Policy",
+    "Projection",
+    "Recovery",
+    "Tally",
+    "differences",
+    "estimates",
+    "sample_of",
+    "tally",
 ]

@@ -33,6 +33,32 @@ class Asset:
         }[self.kind]
 
 
+@dataclass(frozen=True, eq=False)
+class Universe:
+    """The study's assets on one block of paths.
+
+    times: (dates,). growth: (steps, assets, paths). matches: (assets,) 1 for a liability match, else 0.
+    durations: (2, assets) years, to interest rates and to expected inflation; 0 for a liability match.
+    """
+
+    names: tuple[str, ...]
+    times: Array
+    growth: Array
+    matches: Array
+    durations: Array
+
+
+def universe_on(assets: Sequence[Asset], scenarios: Scenarios) -> Universe:
+    """The assets' growth on these paths."""
+    return Universe(
+        names=tuple(asset.name for asset in assets),
+        times=scenarios.times,
+        growth=asset_growth(assets, scenarios),
+        matches=np.array([float(asset.kind == "liability-match") for asset in assets]),
+        durations=np.array([(a.maturity, a.maturity * (a.kind == "inflation-bond")) for a in assets]).T,
+    )
+
+
 def asset_growth(assets: Sequence[Asset], scenarios: Scenarios) -> Array:
     """(steps, assets, paths): what 1 held in each asset grows to over each step.
 

@@ -1,94 +1,103 @@
-"""A defined-benefit fund on a block of scenarios: the part that all strategies share."""
+"""A defined-benefit fund: as described, as planned for one model, and on one block of paths."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from typing import ClassVar
 
 from alm._arrays import Array
 from alm.models import Scenarios
-from alm.projection._assets import Asset, asset_growth
-from alm.projection._valuation import SAME_TIME, DateWeights, plan_valuation, value_flows
+from alm.projection._assets import Asset, universe_on
+from alm.projection._book import FIRST_COHORT, Book, Leg, Terms, plan_book
+from alm.projection._interface import Ledger, require_finite
+from alm.projection._ledger import FUND_METRICS, Accounts
+from alm.projection._metrics import Metrics
+from alm.projection._policy import Policy
+from alm.projection._portfolio import Mandate
+from alm.projection._prices import Curves
+from alm.projection._roll_forward import Step, roll_forward
+from alm.projection._valuation import SAME_TIME
 from liabilities import CashFlows
 
 
 @dataclass(frozen=True, eq=False)
 class DefinedBenefitFund:
-    """Expected benefits, and the assets today: either an amount or a `funding_ratio`."""
+    """Accrued benefits, the policy, and today's assets: an amount, or a `funding_ratio` under that policy."""
+
+    kind: ClassVar[str] = "defined-benefit"
+    outcome: ClassVar[str] = "net_funding_ratio"
 
     benefits: CashFlows
     assets: float | None = None
     funding_ratio: float | None = None
+    policy: Policy = Policy()  # noqa: RUF009 (frozen)
 
     @property
-    def last_year(self) -> int:
+    def metrics(self) -> Metrics:
+        return FUND_METRICS
+
+    def last_year(self, policy: Policy) -> int:
         """The last whole year at which anything is still owed."""
         flows = self.benefits
-        return int(flows.times[(flows.nominal != 0) | (flows.real != 0)].max() + SAME_TIME)
+        last = flows.times[(flows.nominal != 0) | (flows.real != 0)].max()
+        if policy.accrual is not None:
+            earned = policy.accrual.earned
+            last = earned.times[earned.benefits.any(axis=0)].max(initial=last)
+        return int(last + SAME_TIME)
 
-
-@dataclass(frozen=True, eq=False)
-class FundPaths:
-    """What the roll-forward needs, on one block of paths.
-
-    times: (dates,). cash: (dates, paths). growth: (steps, assets, paths).
-    due, later: (dates, paths) market values of the benefits before the next date, and from it on.
-    """
-
-    times: Array
-    assets: tuple[Asset, ...]
-    initial_assets: float
-    cash: Array
-    growth: Array
-    due: Array
-    later: Array
+    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Scenarios) -> "FundPlan":
+        """Plan the valuation under each policy. Of `today`, only the dates and first curves are read."""
+        curves = Curves(today)
+        needed = dict.fromkeys(Terms.of(policy) for policy in (self.policy, *policies))
+        books = {terms: plan_book(self.benefits, terms, curves) for terms in needed}
+        values = Book(books[Terms.of(self.policy)], curves, keep=False).at(0)
+        liabilities = float(values.measured[:FIRST_COHORT, 0].sum())
+        return FundPlan(
+            assets=tuple(assets),
+            initial_assets=(self.funding_ratio or 0.0) * liabilities if self.assets is None else self.assets,
+            liabilities=liabilities,
+            duration=float(values.timed[:FIRST_COHORT, 0].sum()) / liabilities,
+            books=books,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class FundPlan:
-    """A fund made ready for one model: today's balance sheet, and the valuation weights for each date."""
+    """A fund made ready for one model: today's balance sheet under its own policy, and each policy's book."""
 
     assets: tuple[Asset, ...]
     initial_assets: float
     liabilities: float
     duration: float
-    nominal: tuple[DateWeights, ...]
-    real: tuple[DateWeights, ...]
+    books: Mapping[Terms, tuple[Leg, Leg]]
 
-    def on(self, scenarios: Scenarios) -> FundPaths:
-        """Value the benefits and grow the assets on these paths, which may end before the plan does."""
-        s = scenarios
-        dates, paths = s.cash.shape
-        nominal_due, nominal_later = value_flows(self.nominal[:dates], s.nominal_prices, paths)
-        real_due, real_later = value_flows(self.real[:dates], s.real_prices, paths)
-        return FundPaths(
-            times=s.times,
-            assets=self.assets,
-            initial_assets=self.initial_assets,
-            cash=s.cash,
-            growth=asset_growth(self.assets, s),
-            due=nominal_due[:, 0] + s.cpi * real_due[:, 0],
-            later=nominal_later[:, 0] + s.cpi * real_later[:, 0],
-        )
+    def on(self, scenarios: Scenarios, reused: bool = False) -> "FundProjection":
+        return FundProjection(self, scenarios, reused)
 
 
-def plan_fund(fund: DefinedBenefitFund, assets: Sequence[Asset], dates: Array, today: Scenarios) -> FundPlan:
-    """Plan the valuation at `dates`. Only the curves at time 0 are read from `today`."""
+class FundProjection:
+    """A fund on one block of paths. Its strategies move in step, so that each curve is computed once."""
 
-    def nominal(times: Array) -> Array:
-        return np.asarray(today.nominal_prices(0, times)[0])
+    def __init__(self, plan: FundPlan, scenarios: Scenarios, reused: bool) -> None:
+        self._plan, self._scenarios = plan, scenarios
+        self._universe = universe_on(plan.assets, scenarios)
+        require_finite(self._universe.growth, scenarios.cpi)
+        curves = Curves(scenarios)
+        self._books = {terms: Book(legs, curves, reused) for terms, legs in plan.books.items()}
 
-    def real(times: Array) -> Array:
-        return np.asarray(today.real_prices(0, times)[0])
+    def steps(self, mandate: Mandate) -> Iterator[Step]:
+        """The fund at each date."""
+        book = self._books[Terms.of(mandate.policy)]
+        return roll_forward(self._scenarios, self._universe, book, self._plan.initial_assets, mandate)
 
-    flows = fund.benefits
-    values = flows.nominal * nominal(flows.times) + flows.real * real(flows.times)
-    liabilities = float(values.sum())
-    return FundPlan(
-        assets=tuple(assets),
-        initial_assets=(fund.funding_ratio or 0.0) * liabilities if fund.assets is None else fund.assets,
-        liabilities=liabilities,
-        duration=float(flows.times @ values) / liabilities,
-        nominal=plan_valuation(flows.times, flows.nominal[None], dates, nominal),
-        real=plan_valuation(flows.times, flows.real[None], dates, real),
-    )
+    def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
+        accounts = [Accounts(self._scenarios, self._books[Terms.of(m.policy)]) for m in mandates]
+        for steps in zip(*map(self.steps, mandates), strict=True):
+            for account, step in zip(accounts, steps, strict=True):
+                account.add(step)
+        ledgers = [account.close() for account in accounts]
+        require_finite(*(ledger["surplus"] for ledger in ledgers))
+        return ledgers
+
+    def outcome(self, mandate: Mandate) -> Array:
+        return deque(self.steps(mandate), maxlen=1)[0].net_funding_ratio

@@ -1,13 +1,55 @@
-"""The metrics of a defined-benefit fund, from its history on every path."""
+"""From ledgers, a block at a time, to metrics with their standard errors."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+
+import numpy as np
 
 from alm._arrays import Array
-from alm.projection._roll_forward import History
-from alm.projection._statistics import Sample, Statistic, probability
+from alm.projection._interface import Ledger
+from alm.projection._statistics import Moments, Sample, Statistic
 
-_PERCENTILES = (5, 25, 50, 75, 95)
+FAN = ("mean", "p5", "p25", "p50", "p75", "p95", "cvar5")
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """What to report of a ledger's series.
+
+    distributions: the statistics of each series whose every path is kept. `p5` is a percentile; `cvar5`
+    is the mean of the lowest 5%, and `cvar95` of the highest.
+    means, events: series that give only NAME_mean, and series of 0 and 1 that give NAME_probability.
+    """
+
+    distributions: Mapping[str, tuple[str, ...]]
+    means: tuple[str, ...]
+    events: tuple[str, ...]
+
+    @property
+    def averaged(self) -> dict[str, str]:
+        """The series behind each metric that is a plain mean and needs no paths kept."""
+        means = {f"{name}_mean": name for name in self.means}
+        return means | {f"{name}_probability": name for name in self.events}
+
+    @property
+    def names(self) -> list[str]:
+        spread = [f"{name}_{figure}" for name, figures in self.distributions.items() for figure in figures]
+        return [*spread, *self.averaged]
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What is kept of one strategy on one block.
+
+    samples: (years + 1, paths) by series.
+    moments: by metric. gaps: the same for the difference from the current policy, at one year.
+    """
+
+    samples: dict[str, Array]
+    moments: dict[str, Moments]
+    gaps: dict[str, Moments]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,38 +61,56 @@ class Estimate:
     std_error: Array
 
 
-def fund_metrics(history: History, antithetic: bool) -> list[Estimate]:
-    """Every metric, for each whole year from 0. With `antithetic`, errors are taken over pairs of paths."""
-    return [Estimate(name, found.value, found.std_error(antithetic)) for name, found in _statistics(history)]
+def tally(ledger: Ledger, current: Ledger, metrics: Metrics, year: int, antithetic: bool) -> Tally:
+    """Reduce a block's ledger. With `antithetic`, errors are taken over pairs of paths."""
+    row, averaged = slice(year, year + 1), metrics.averaged.items()
+    return Tally(
+        {name: ledger[name] for name in metrics.distributions},
+        {metric: Moments.of(ledger[name], antithetic) for metric, name in averaged},
+        {metric: Moments.of(ledger[name][row] - current[name][row], antithetic) for metric, name in averaged},
+    )
 
 
-def fund_differences(history: History, current: History, year: int, antithetic: bool) -> list[Estimate]:
-    """Every metric at `year` less that of the current policy, with the standard error on paired paths."""
-    pairs = zip(_statistics(_at(history, year)), _statistics(_at(current, year)), strict=True)
+def sample_of(tallies: Sequence[Tally], series: str, year: int | None = None) -> Sample:
+    """A series on all the paths, at every year or at one."""
+    rows = slice(None) if year is None else slice(year, year + 1)
+    return Sample(np.concatenate([block.samples[series][rows] for block in tallies], axis=1))
+
+
+def estimates(tallies: Sequence[Tally], metrics: Metrics, antithetic: bool) -> list[Estimate]:
+    """Every metric, for each whole year from 0."""
+    found = [Estimate(name, s.value, s.std_error(antithetic)) for name, s in _statistics(tallies, metrics)]
+    return found + _averages([block.moments for block in tallies])
+
+
+def differences(
+    tallies: Sequence[Tally], current: Sequence[Tally], metrics: Metrics, year: int, antithetic: bool
+) -> list[Estimate]:
+    """Every metric at the tallies' `year` less that of the current policy, with errors on paired paths."""
+    pairs = zip(_statistics(tallies, metrics, year), _statistics(current, metrics, year), strict=True)
     gaps = ((name, ours - theirs) for (name, ours), (_, theirs) in pairs)
-    return [Estimate(name, gap.value, gap.std_error(antithetic)) for name, gap in gaps]
+    found = [Estimate(name, gap.value, gap.std_error(antithetic)) for name, gap in gaps]
+    return found + _averages([block.gaps for block in tallies])
 
 
-def _at(history: History, year: int) -> History:
-    return History(*(getattr(history, item.name)[year : year + 1] for item in fields(History)))
+def _averages(blocks: Sequence[Mapping[str, Moments]]) -> list[Estimate]:
+    joined = {metric: reduce(add, (block[metric] for block in blocks)) for metric in blocks[0]}
+    return [Estimate(metric, moments.mean, moments.std_error) for metric, moments in joined.items()]
 
 
-def _statistics(history: History) -> Iterator[tuple[str, Statistic]]:
-    funding_ratio = history.funding_ratio
-    yield "assets_mean", Sample(history.assets).mean()
-    yield "liabilities_mean", Sample(history.liabilities).mean()
-    yield "surplus_mean", Sample(history.assets - history.liabilities).mean()
-    yield from _distribution("funding_ratio", funding_ratio)
-    yield from _distribution("net_funding_ratio", history.net_funding_ratio)
-    yield "underfunding_probability", probability(funding_ratio < 1)
-    yield "ever_underfunded_probability", probability(history.lowest_funding_ratio < 1)
-    yield "ruin_probability", probability(history.support > 0)
-    yield "unpaid_benefits_mean", Sample(history.unpaid).mean()
+def _statistics(
+    tallies: Sequence[Tally], metrics: Metrics, year: int | None = None
+) -> Iterator[tuple[str, Statistic]]:
+    for series, figures in metrics.distributions.items():
+        sample = sample_of(tallies, series, year)
+        for figure in figures:
+            yield f"{series}_{figure}", _statistic(sample, figure)
 
 
-def _distribution(name: str, values: Array) -> Iterator[tuple[str, Statistic]]:
-    sample = Sample(values)
-    yield f"{name}_mean", sample.mean()
-    for percent in _PERCENTILES:
-        yield f"{name}_p{percent}", sample.percentile(percent / 100)
-    yield f"{name}_cvar5", sample.tail_mean(0.05)
+def _statistic(sample: Sample, figure: str) -> Statistic:
+    if figure == "mean":
+        return sample.mean()
+    if figure.startswith("p"):
+        return sample.percentile(int(figure[1:]) / 100)
+    percent = int(figure.removeprefix("cvar"))
+    return sample.tail_mean(percent / 100) if percent < 50 else sample.upper_tail_mean((100 - percent) / 100)

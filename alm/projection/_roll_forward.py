@@ -1,90 +1,132 @@
-"""The fund's roll-forward under one strategy."""
+"""A defined-benefit fund from date to date, under one strategy."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection._fund import FundPaths
-from strategies import FundState, Rule
+from alm.models import Scenarios
+from alm.projection._assets import Universe
+from alm.projection._book import FIRST_COHORT, Book, UnitValues
+from alm.projection._decisions import (
+    Payments,
+    Position,
+    Rights,
+    after_accrual,
+    after_cut,
+    after_indexation,
+    cut_share,
+    sponsor_payments,
+    worth,
+)
+from alm.projection._interface import ratio
+from alm.projection._portfolio import Earnings, Exposure, Mandate, Portfolio
 
 # Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
 # surplus would grow without bound against the liabilities as they run off.
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """The fund as measured at each whole year from 0. Every field is (years + 1, paths).
+class Step:
+    """All that happened at one date, in order. Amounts are (paths,), in the money of that date.
 
-    support: what the fund got from outside, accumulated at cash: benefits left unpaid, debts written off.
-    unpaid: the benefits left unpaid before that date, summed.
-    lowest_funding_ratio: the lowest measured at any date up to that one.
+    earnings: of the step that ends here. support: accumulated to this date, before its decisions.
+    measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
+    portfolio: as rebalanced; it is valid only until the next step is drawn.
     """
 
-    assets: Array
-    liabilities: Array
+    date: int
+    earnings: Earnings | None
+    values: UnitValues
+    position: Position
     support: Array
+    measured_rights: Rights
+    cut: Array | float
+    rights: Rights
+    payroll: Array | float
+    payments: Payments
+    expenses: Array | float
+    due: Array
     unpaid: Array
-    lowest_funding_ratio: Array
-
-    @property
-    def funding_ratio(self) -> Array:
-        """Assets over liabilities; NaN once the liabilities have run off."""
-        return ratio(self.assets, self.liabilities)
+    owed: Exposure
+    portfolio: Portfolio
 
     @property
     def net_funding_ratio(self) -> Array:
-        """The same, after taking the support back from the assets."""
-        return ratio(self.assets - self.support, self.liabilities)
+        """Assets less support, over the value of the ambition."""
+        rights, liabilities = self.measured_rights, self.position.liabilities
+        if rights.ambition is not rights.granted:
+            liabilities = worth(rights.ambition, self.values.measured)
+        return _funding_ratio(self.position.assets - self.support, liabilities)
 
 
-def ratio(top: Array, bottom: Array) -> Array:
-    """top / bottom, and NaN where the bottom is not positive."""
-    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0))
+def roll_forward(
+    scenarios: Scenarios, universe: Universe, book: Book, initial_assets: float, mandate: Mandate
+) -> Iterator[Step]:
+    """At each date: measure; at whole years, decide; settle what is due before the next date; rebalance."""
+    s, policy = scenarios, mandate.policy
+    dates, paths = s.cash.shape
+    steps_per_year = round(1 / s.times[1])
+    portfolio = Portfolio(universe, mandate)
+    units = np.ones((FIRST_COHORT, paths))
+    rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
+    earnings = None
 
-
-def roll_forward(paths: FundPaths, rule: Rule) -> History:
-    """At each date: measure the fund, settle the benefits due before the next date, rebalance the rest."""
-    dates, count = paths.cash.shape
-    steps_per_year = round(1 / paths.times[1])
-    names = tuple(asset.name for asset in paths.assets)
-    matches = [j for j, asset in enumerate(paths.assets) if asset.kind == "liability-match"]
-    owed = paths.due + paths.later
-
-    assets = np.full(count, paths.initial_assets)
-    support, unpaid, lowest = np.zeros(count), np.zeros(count), np.full(count, np.inf)
-    drifted = None
-    rows = []
     for i in range(dates):
-        surplus = assets - owed[i]
-        surplus[np.abs(surplus) <= _ROUNDING * owed[i]] = 0.0
-        assets = np.where(surplus == 0, owed[i], assets)
-        funding_ratio = ratio(assets, owed[i])
-        lowest = np.fmin(lowest, funding_ratio)
-        if i % steps_per_year == 0:
-            rows.append((assets, owed[i], support, unpaid, lowest))
-        if i == dates - 1:
-            break
+        values = book.at(i)
+        due, later = worth(rights.granted, values.due), worth(rights.granted, values.later)
+        market_value = due + later
+        if i:
+            earnings = portfolio.earn(market_value)
+            assets = earnings.value
+            support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
+        assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
+        liabilities = worth(rights.granted, values.measured)
+        position = Position(assets, liabilities, _funding_ratio(assets, liabilities))
 
-        left = surplus + paths.later[i]
-        invested, short = np.maximum(left, 0.0), np.maximum(-left, 0.0)
-        state = FundState(
-            time=float(paths.times[i]),
-            assets=names,
-            weights=drifted,
-            funding_ratio=funding_ratio,
-            wealth=invested,
+        measured_rights, payments = rights, Payments()
+        cut: Array | float = 0.0
+        payroll: Array | float = 0.0
+        year, into_year = divmod(i, steps_per_year)
+        if not into_year:
+            if policy.conditional is not None and year:
+                inflation = s.cpi[i] / s.cpi[i - steps_per_year] - 1
+                rights = after_indexation(rights, policy.conditional, position, inflation, values.measured)
+            if policy.cuts is not None:
+                cut = cut_share(policy.cuts, position.funding_ratio)
+                rights = after_cut(rights, cut)
+            if policy.accrual is not None:
+                rights = after_accrual(rights, s.cpi[i] / book.index[i])
+                payroll = policy.accrual.earned.payroll[year] * s.cpi[i]
+            payments = sponsor_payments(policy, year, position, rights, values.measured, payroll)
+            if rights is not measured_rights:
+                due, later = worth(rights.granted, values.due), worth(rights.granted, values.later)
+
+        available = assets + (payments.regular + payments.repair)
+        expenses: Array | float = 0.0
+        if (rates := policy.expenses) is not None:
+            running = (rates.fixed * s.cpi[i] + rates.assets * assets) / steps_per_year
+            expenses = np.minimum(running + rates.benefits * due, available)
+        # In this order a fund with no surplus keeps exactly the value of its later benefits.
+        left = (available - expenses - (due + later)) + later
+        unpaid = np.where(left < -ROUNDING * due, -left, 0.0)
+        owed = Exposure(
+            later, worth(rights.granted, values.rate_risk), worth(rights.granted, values.inflation_risk)
         )
-        growth = paths.growth[i].copy()
-        for j in matches:
-            np.divide(owed[i + 1], paths.later[i], out=growth[j], where=paths.later[i] > 0)
-        holdings = np.atleast_2d(rule(state)).T * growth
-        total = holdings.sum(axis=0)
-        drifted = np.divide(holdings, total, out=np.zeros_like(holdings), where=total > 0).T
+        portfolio.invest(i, np.maximum(left, 0.0), position.funding_ratio, owed)
+        yield Step(
+            i, earnings, values, position, support, measured_rights, cut, rights,
+            payroll, payments, expenses, due, unpaid, owed, portfolio,
+        )  # fmt: skip
 
-        assets = invested * np.maximum(total, 0.0)
-        written_off = invested * np.maximum(-total, 0.0)
-        support = (support + short) * paths.cash[i + 1] / paths.cash[i] + written_off
-        unpaid = unpaid + short
-    return History(*(np.stack(column) for column in zip(*rows, strict=True)))
+        support = support + unpaid + (payments.repair - payments.waived)
+        if rights.ambition is not rights.granted:
+            support += worth(rights.ambition - rights.granted, values.due)
+
+
+def _funding_ratio(assets: Array, liabilities: Array) -> Array:
+    found = ratio(assets, liabilities)
+    found[np.abs(found - 1) <= ROUNDING] = 1.0
+    return found

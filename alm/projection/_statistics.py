@@ -4,34 +4,84 @@ To first order each statistic is the mean over paths of an influence, so its sta
 mean. The same holds for the difference of two statistics on the same paths, and for antithetic pairs.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from alm._arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Statistic:
-    """value: (rows,). influence: (rows, paths), up to a constant in each row."""
+    """value: (rows,). influence: gives (rows, paths), up to a constant in each row.
+
+    shortcut: (rows,) the standard error on independent paths, where it is known without the influence.
+    """
 
     value: Array
-    influence: Array
+    influence: Callable[[], Array]
+    shortcut: Array | None = None
 
     def __sub__(self, other: "Statistic") -> "Statistic":
-        return Statistic(self.value - other.value, self.influence - other.influence)
+        return Statistic(self.value - other.value, lambda: self.influence() - other.influence())
+
+    def __neg__(self) -> "Statistic":
+        return Statistic(0.0 - self.value, lambda: -self.influence(), self.shortcut)
 
     def std_error(self, antithetic: bool = False) -> Array:
         """(rows,). With `antithetic`, paths 2k and 2k + 1 count as one draw."""
-        draws = self.influence
-        if antithetic:
-            draws = (draws[:, 0:-1:2] + draws[:, 1::2]) / 2
-        if draws.shape[1] < 2:
-            return np.full(len(draws), np.nan)
-        # Taking off the first draw gives exactly 0 when all the draws are equal.
-        return np.asarray((draws - draws[:, :1]).std(axis=1, ddof=1) / np.sqrt(draws.shape[1]))
+        if self.shortcut is not None and not antithetic:
+            return self.shortcut
+        return Moments.of(self.influence(), antithetic).std_error
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Enough of a sample to give its mean with a standard error. `a + b` joins two (Chan's formula).
+
+    total: (rows,) the sum over `paths`. centre, squares: (rows,) the mean of the independent `draws`, and
+    the sum of their squared deviations.
+    """
+
+    paths: int
+    total: Array
+    draws: int
+    centre: Array
+    squares: Array
+
+    @classmethod
+    def of(cls, values: Array, antithetic: bool = False) -> "Moments":
+        """From (rows, paths) values."""
+        draws = (values[:, 0:-1:2] + values[:, 1::2]) / 2 if antithetic else values
+        count = draws.shape[1]
+        # Taking off one value keeps the sums accurate, and gives exactly 0 when all the draws are equal.
+        first = values[:, 0]
+        gaps = draws - first[:, None]
+        sums = gaps.sum(axis=1)
+        shift = sums / max(count, 1)
+        squares = np.maximum(np.einsum("rp,rp->r", gaps, gaps) - sums * shift, 0.0)
+        total = values.sum(axis=1) if antithetic else sums + first * count
+        return cls(values.shape[1], total, count, first + shift, squares)
+
+    def __add__(self, other: "Moments") -> "Moments":
+        draws, gap = self.draws + other.draws, other.centre - self.centre
+        share = other.draws / max(draws, 1)
+        squares = self.squares + other.squares + gap**2 * self.draws * share
+        return Moments(
+            self.paths + other.paths, self.total + other.total, draws, self.centre + share * gap, squares
+        )
+
+    @property
+    def mean(self) -> Array:
+        return self.total / self.paths
+
+    @property
+    def std_error(self) -> Array:
+        if self.draws < 2:
+            return np.full(len(self.total), np.nan)
+        return np.asarray(np.sqrt(self.squares / (self.draws * (self.draws - 1))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +103,8 @@ class Sample:
 
     def mean(self) -> Statistic:
         """The mean over the paths."""
-        return Statistic(self.values.mean(axis=1), self.values)
+        moments = Moments.of(self.values)
+        return Statistic(moments.mean, lambda: self.values, moments.std_error)
 
     def percentile(self, share: float) -> Statistic:
         """The value below which lies `share` of the paths.
@@ -61,19 +112,28 @@ class Sample:
         The density there is read off the order statistics two binomial standard errors to either side.
         """
         value = self._quantile(share)
-        reach = 2 * np.sqrt(share * (1 - share) / self.values.shape[1])
-        low, high = max(share - reach, 0.0), min(share + reach, 1.0)
+        binomial = np.sqrt(share * (1 - share) / self.values.shape[1])
+        low, high = max(share - 2 * binomial, 0.0), min(share + 2 * binomial, 1.0)
         sparsity = (self._quantile(high) - self._quantile(low)) / (high - low)
-        return Statistic(value, (self.values > value[:, None]) * sparsity[:, None])
+        return Statistic(
+            value, lambda: (self.values > value[:, None]) * sparsity[:, None], binomial * sparsity
+        )
 
     def tail_mean(self, share: float) -> Statistic:
         """The mean of the lowest `share` of the paths, counting the last of them in part."""
-        count = share * self.values.shape[1]
-        edge = self._ordered[:, int(count), None]
-        influence = np.minimum(self.values - edge, 0.0) / share
-        return Statistic(edge[:, 0] + influence.mean(axis=1), influence)
+        return _tail_mean(self.values, self._ordered, share, 1.0)
+
+    def upper_tail_mean(self, share: float) -> Statistic:
+        """The same for the highest."""
+        return -_tail_mean(self.values, self._ordered[:, ::-1], share, -1.0)
 
 
-def probability(events: NDArray[np.bool_]) -> Statistic:
-    """The share of paths on which an event, (rows, paths), happens."""
-    return Sample(events.astype(float)).mean()
+def _tail_mean(values: Array, ordered: Array, share: float, sign: float) -> Statistic:
+    """The mean of the lowest `share` of sign x `values`. In `ordered`, those come first."""
+    paths = values.shape[1]
+    tail = sign * ordered[:, : int(share * paths) + 1]
+    edge = tail[:, -1:]
+    gaps = (tail - edge) / share
+    mean = gaps.sum(axis=1) / paths
+    error = np.sqrt(np.maximum((gaps**2).sum(axis=1) / paths - mean**2, 0.0) / (paths - 1))
+    return Statistic(edge[:, 0] + mean, lambda: np.minimum(sign * values - edge, 0.0) / share, error)

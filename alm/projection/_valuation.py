@@ -7,7 +7,7 @@ kinks of the market curve and is taken exactly at each payment time. Only g, whi
 terms, with weights that all paths share.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -61,18 +61,6 @@ def plan_valuation(
         due = np.arange(terms.size) < parts[0][0].size
         plan.append(DateWeights(terms, weights * due, weights * ~due))
     return tuple(plan)
-
-
-def value_flows(
-    plan: Sequence[DateWeights], prices: Callable[[int, Array], Array], paths: int
-) -> tuple[Array, Array]:
-    """The value of the flows before the next date, and of the later ones: each (dates, streams, paths)."""
-    due, later = np.zeros((2, len(plan), plan[0].due.shape[0], paths))
-    for i, weights in enumerate(plan):
-        if weights.terms.size:
-            quotes = prices(i, weights.terms).T
-            due[i], later[i] = weights.due @ quotes, weights.later @ quotes
-    return due, later
 
 
 def _replicate(terms: Array, values: Array) -> tuple[Array, Array]:

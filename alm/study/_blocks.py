@@ -1,7 +1,7 @@
 """A study's blocks of paths, and its fund made ready for them."""
 
 from alm.models._blocks import Block, Stream, split_paths
-from alm.projection import FundPlan, plan_fund
+from alm.projection import FundPlan
 from alm.study._study import Study
 
 
@@ -14,4 +14,4 @@ def plan_for(study: Study, model: str) -> FundPlan:
     """The study's fund, made ready for one of its models."""
     simulation = study.simulation
     today = Block(2, simulation.years, simulation.steps_per_year, seed=0).draw(study.models[model])
-    return plan_fund(study.fund, study.assets, today.times, today)
+    return study.fund.plan(study.assets, (strategy.policy for strategy in study.strategies), today)

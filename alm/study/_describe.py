@@ -10,6 +10,7 @@ import pandas as pd
 
 from alm.models import AnchoredModel, Model, ScenarioSource, outlook
 from alm.projection import SAME_TIME, FundPlan
+from alm.study._policy_words import policy_in_words
 from alm.study._study import DEFAULT_YEAR, Optimization, Study
 from strategies import FixedMix, Rule
 
@@ -20,7 +21,8 @@ _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 10
 def focus_year(study: Study) -> int:
     """The year at which strategies are compared: the first optimiser's, or else the default."""
     years = [s.rule.year for s in study.strategies if isinstance(s.rule, Optimization)]
-    return years[0] if years else min(DEFAULT_YEAR, study.simulation.years, study.fund.last_year)
+    last = min(study.fund.last_year(strategy.policy) for strategy in study.strategies)
+    return min(years[0] if years else DEFAULT_YEAR, study.simulation.years, last)
 
 
 def run_facts(study: Study) -> dict[str, Any]:
@@ -36,7 +38,7 @@ def study_facts(study: Study) -> dict[str, Any]:
         "description": study.description,
         "currency": study.currency,
         "valuation_date": study.valuation_date.isoformat(),
-        "fund_kind": "defined-benefit",
+        "fund_kind": study.fund.kind,
         "focus_year": focus_year(study),
         "anchored": study.market is not None,
         "equity_premium": study.market and study.market.equity_premium,
@@ -76,9 +78,11 @@ def describe_strategies(study: Study, rules: Mapping[str, Rule]) -> dict[str, pd
         else:
             strategies.append((strategy.name, "fixed-mix", "A fixed mix, restored at every step."))
         weights += [(strategy.name, asset.name, rule.weights.get(asset.name, 0.0)) for asset in study.assets]
+    policies = [(s.name, *lever) for s in study.strategies for lever in policy_in_words(s.policy).items()]
     return {
         "strategies": pd.DataFrame(strategies, columns=["strategy", "kind", "description"]),
         "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
+        "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
     }
 
 

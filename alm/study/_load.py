@@ -30,13 +30,8 @@ def load_study(path: str | PathLike[str]) -> Study:
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
         assets = _assets(spec)
-        fund, members = load_fund(spec.fund, spec.valuation_date, log)
-        if market is not None and market.real is None and fund.benefits.real.any():
-            raise InputError(
-                "market: the fund has inflation-linked benefits, but there is no curve to value them on. "
-                "Add real = { rate = ... } or breakeven = { rate = ... }."
-            )
-        strategies = load_strategies(spec, list(models), fund)
+        fund, members, policies = load_fund(spec, log)
+        strategies = load_strategies(spec, list(models), fund, policies)
     return Study(
         name=spec.name or path.stem,
         description=spec.description,

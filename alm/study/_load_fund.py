@@ -1,82 +1,110 @@
-"""From the study's [fund] to expected benefits."""
+"""From the study's [fund] to expected benefits and policies."""
 
-import datetime
+from dataclasses import replace
 
 import pandas as pd
 
 from alm._errors import InputError, located
-from alm.inputs import read_cash_flows, read_members, read_mortality
-from alm.inputs.schema import FundSection
-from alm.projection import DefinedBenefitFund
+from alm.inputs import read_cash_flows
+from alm.inputs.schema import PolicySection, StudyFile
+from alm.projection import (
+    ConditionalIndexation,
+    Contributions,
+    DefinedBenefitFund,
+    Expenses,
+    Guarantee,
+    Measure,
+    Policy,
+    Recovery,
+)
 from alm.study._files import InputLog
-from liabilities import CashFlows, LiabilityError, MortalityTable, Payment, Spouses, expected_benefits
+from alm.study._load_members import Membership, load_members
+from liabilities import CashFlows, LiabilityError
 
-_STATUSES = ("active", "deferred", "pensioner", "survivor")
 
-
-def load_fund(
-    section: FundSection, valuation_date: datetime.date, log: InputLog
-) -> tuple[DefinedBenefitFund, pd.DataFrame]:
-    """The fund, and its members' counts and totals by status."""
+def load_fund(spec: StudyFile, log: InputLog) -> tuple[DefinedBenefitFund, pd.DataFrame, dict[str, Policy]]:
+    """The fund, its members' counts and totals by status, and each strategy's policy."""
+    section = spec.fund
     parts: list[CashFlows] = []
-    summary = pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
+    members, summary = None, pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
     if section.members is not None:
-        with located("fund.members"):
-            path = log.find(section.members.file)
-            members = log.keep("members", read_members(section.members, path, valuation_date))
-        parts.append(_member_benefits(section, members, log))
-        summary = _by_status(members)
+        members = load_members(section, spec.valuation_date, log)
+        parts.append(members.benefits())
+        summary = members.by_status()
     if section.cash_flows is not None:
         with located("fund.cash_flows", LiabilityError):
             path = log.find(section.cash_flows.file)
-            parts.append(log.keep("cash flows", read_cash_flows(section.cash_flows, path, valuation_date)))
-
+            parts.append(
+                log.keep("cash flows", read_cash_flows(section.cash_flows, path, spec.valuation_date))
+            )
     benefits = sum(parts[1:], parts[0])
     if not benefits.nominal.sum() + benefits.real.sum() > 0:
         raise InputError(
             "fund: the benefits total zero or less. Give payments to members as positive amounts."
         )
-    return DefinedBenefitFund(benefits, section.assets, section.funding_ratio), summary
+
+    with located("fund.policy"):
+        own = _policy(section.policy, members, benefits, spec.simulation.years)
+    policies = dict.fromkeys((strategy.name for strategy in spec.strategies), own)
+    for strategy in spec.strategies:
+        if strategy.policy is not None:
+            with located(f"strategy '{strategy.name}': policy"):
+                merged = section.policy.replaced_by(strategy.policy)
+                policies[strategy.name] = _policy(merged, members, benefits, spec.simulation.years)
+    _check_needs(spec, members, benefits, [own, *policies.values()])
+    return DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies
 
 
-def _member_benefits(section: FundSection, members: pd.DataFrame, log: InputLog) -> CashFlows:
-    tables = _tables(section, log)
-    payment = Payment(section.payment.frequency, section.payment.timing)
-    spouses = Spouses(section.spouses.age_gap, section.spouses.married)
-    log.note("benefits", f"Pensions are paid {payment.frequency} times a year, in {payment.timing}.")
-    if (members["status"].isin(["active", "deferred"]) & members["retirement_age"].isna()).any():
-        log.note(
-            "benefits", f"Members with no retirement age of their own retire at {section.retirement_age:g}."
+def _policy(section: PolicySection, members: Membership | None, benefits: CashFlows, years: int) -> Policy:
+    policy = Policy(
+        repair=Recovery(**section.repair.model_dump()) if section.repair else None,
+        holiday_above=section.holiday.above if section.holiday else None,
+        cuts=Recovery(**section.cuts.model_dump()) if section.cuts else None,
+        expenses=Expenses(**section.expenses.model_dump()) if section.expenses else None,
+        measure=Measure(**section.measure.model_dump()) if section.measure else Measure(),
+    )
+    if section.accrual is not None:
+        if members is None:
+            raise InputError("accrual needs actives and their salaries. Give fund.members, or remove it.")
+        policy = replace(policy, accrual=members.opened(section.accrual, years))
+    if (paid := section.contributions) is not None:
+        if policy.accrual is None and (paid.rate or paid.cost):
+            raise InputError(
+                "contributions are set by payroll or by the cost of accrual, and a closed fund has neither. "
+                'Add accrual, give a schedule of amounts, or set contributions = "none".'
+            )
+        policy = replace(
+            policy, contributions=Contributions(paid.rate, paid.cost, tuple(paid.schedule or ()))
         )
-    if (members["spouse_fraction"] > 0).any():
-        log.note(
-            "benefits",
-            f"Of members with a spouse's pension, {spouses.married:.0%} have a spouse, of the other sex; "
-            f"the man's age less the woman's is {spouses.age_gap:g} years.",
+    elif section.holiday is not None:
+        raise InputError('holiday has no effect without contributions. Add them, or set holiday = "none".')
+
+    indexation = section.indexation
+    if indexation is None or indexation.rule == "none":
+        return policy
+    if policy.accrual is None and not benefits.nominal.any():
+        raise InputError("indexation has no effect, as every benefit is fully indexed already. Remove it.")
+    if indexation.start is not None and indexation.to is not None:
+        return replace(
+            policy, conditional=ConditionalIndexation(indexation.start, indexation.to, indexation.catch_up)
         )
-    elif "spouses" in section.model_fields_set:
-        raise InputError("fund.spouses has no effect, as no member has a spouse_fraction. Remove it.")
-    with located("fund", LiabilityError):
-        return expected_benefits(
-            members, tables, payment, retirement_age=section.retirement_age, spouses=spouses
+    guarantee = Guarantee(indexation.rate or 0.0, indexation.rule == "full", indexation.floor, indexation.cap)
+    return replace(policy, guarantee=guarantee)
+
+
+def _check_needs(
+    spec: StudyFile, members: Membership | None, benefits: CashFlows, policies: list[Policy]
+) -> None:
+    market = spec.market
+    linked = benefits.real.any() or any(p.guarantee.linked or p.measure.curve == "real" for p in policies)
+    if linked and market is not None and not (market.real or market.breakeven) and market.inflation is None:
+        raise InputError(
+            "market: the fund has inflation-linked benefits, but there is no curve to value them on. "
+            "Add real = { rate = ... } or breakeven = { rate = ... }."
         )
-
-
-def _tables(section: FundSection, log: InputLog) -> dict[str, MortalityTable]:
-    assert section.mortality is not None
-    tables = {}
-    for sex, source in {"male": section.mortality.male, "female": section.mortality.female}.items():
-        if source is not None:
-            with located(f"fund.mortality.{sex}", LiabilityError):
-                tables[sex] = read_mortality(source.table, source.part)
-            log.note(f"{sex} mortality", f"{tables[sex].name}.", *tables[sex].notes)
-    return tables
-
-
-def _by_status(members: pd.DataFrame) -> pd.DataFrame:
-    count = members["count"]
-    columns = {"count": count, "pension": count * members["pension"], "mean_age": count * members["age"]}
-    totals = pd.DataFrame(columns).groupby(members["status"].astype(str)).sum()
-    totals = totals.reindex(_STATUSES).query("count > 0")
-    totals["mean_age"] /= totals["count"]
-    return totals.rename_axis("status").reset_index()
+    if members is not None and "spouses" in spec.fund.model_fields_set:
+        entrants = [p.accrual.terms.entrants for p in policies if p.accrual is not None]
+        if not (members.rows["spouse_fraction"] > 0).any() and not any(
+            e and e.spouse_fraction for e in entrants
+        ):
+            raise InputError("fund.spouses has no effect, as no member has a spouse_fraction. Remove it.")

@@ -1,30 +1,35 @@
 """From the study's [[strategies]] to rules and optimisation problems."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from alm._errors import InputError, located, suggest
 from alm.inputs.schema import OptimizeSection, StudyFile
-from alm.projection import DefinedBenefitFund
+from alm.projection import DefinedBenefitFund, Policy
 from alm.study._study import DEFAULT_YEAR, Optimization, Strategy
 from strategies import Constraints, FixedMix, Objective, StrategyError
 
 
-def load_strategies(spec: StudyFile, models: Sequence[str], fund: DefinedBenefitFund) -> tuple[Strategy, ...]:
-    """Every strategy, checked against the study's assets, models and horizon."""
+def load_strategies(
+    spec: StudyFile, models: Sequence[str], fund: DefinedBenefitFund, policies: Mapping[str, Policy]
+) -> tuple[Strategy, ...]:
+    """Every strategy with its policy, checked against the study's assets, models and horizon."""
     strategies = []
     for section in spec.strategies:
         with located(f"strategy '{section.name}'", StrategyError):
+            policy = policies[section.name]
+            rule: FixedMix | Optimization
             if section.optimize is not None:
-                strategies.append(Strategy(section.name, _optimization(section.optimize, spec, models, fund)))
+                rule = _optimization(section.optimize, spec, models, fund.last_year(policy))
             else:
                 assert section.weights is not None
                 _check_assets("weights", section.weights, spec)
-                strategies.append(Strategy(section.name, FixedMix(section.weights)))
+                rule = FixedMix(section.weights)
+            strategies.append(Strategy(section.name, rule, policy))
     return tuple(strategies)
 
 
 def _optimization(
-    section: OptimizeSection, spec: StudyFile, models: Sequence[str], fund: DefinedBenefitFund
+    section: OptimizeSection, spec: StudyFile, models: Sequence[str], last_year: int
 ) -> Optimization:
     horizon = spec.simulation.years
     year = section.year or min(DEFAULT_YEAR, horizon)
@@ -32,10 +37,10 @@ def _optimization(
         raise InputError(
             f"optimize.year is {year}, beyond the {horizon} years simulated. Use {horizon} or less."
         )
-    if year > fund.last_year:
+    if year > last_year:
         raise InputError(
             f"optimize.year is {year}, when no liabilities are left and there is no funding ratio. "
-            f"Set year to {fund.last_year} or less."
+            f"Set year to {last_year} or less."
         )
     if section.model is not None and section.model not in models:
         raise InputError(

@@ -1,22 +1,20 @@
 """Running a study: optimise, project every strategy on the same paths, and measure."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 import psutil
 
 from alm._errors import InputError, located
 from alm.models._blocks import BLOCK_PATHS, Stream
-from alm.models._interface import is_antithetic
-from alm.projection import Estimate, FundPlan, History, fund_differences, fund_metrics, joined, roll_forward
+from alm.projection import Mandate
 from alm.study._blocks import blocks, plan_for
 from alm.study._describe import describe_inputs, describe_strategies, focus_year, run_facts, study_facts
 from alm.study._optimize import find_mix
+from alm.study._project import Job, measure
 from alm.study._results import Results
 from alm.study._study import Note, Optimization, Study
-from strategies import FixedMix, Rule, StrategyError
+from strategies import FixedMix, StrategyError
 
 Progress = Callable[[str, float], None]
 
@@ -36,72 +34,39 @@ def run(study: Study, *, progress: Progress | None = None) -> Results:
 
     plans = {name: plan_for(study, name) for name in study.models}
     notes = list(study.notes)
-    rules: dict[str, Rule] = {}
+    mandates: dict[str, Mandate] = {}
     for strategy in study.strategies:
-        if isinstance(strategy.rule, Optimization):
+        rule = strategy.rule
+        if isinstance(rule, Optimization):
             starting(f"Optimising {strategy.name}")
             with located(f"strategy '{strategy.name}'", StrategyError):
-                optimum = find_mix(study, plans, strategy.rule)
+                optimum = find_mix(study, plans, rule, strategy.policy)
             notes += [Note("warning", f"{strategy.name}: {warning}") for warning in optimum.warnings]
-            rules[strategy.name] = FixedMix(optimum.weights)
-        else:
-            rules[strategy.name] = strategy.rule
+            rule = FixedMix(optimum.weights)
+        mandates[strategy.name] = Mandate(rule, strategy.policy)
 
-    metrics, differences = [], []
-    years, focus = np.arange(study.simulation.years + 1), focus_year(study)
-    for model, plan in plans.items():
-        histories = _project(study, model, plan, rules, starting)
-        antithetic = is_antithetic(study.models[model])
-        current = histories[study.strategies[0].name]
-        for name, history in histories.items():
-            metrics.append(_tidy(model, name, years, fund_metrics(history, antithetic)))
-            if history is not current:
-                differences.append(
-                    _tidy(model, name, years[[focus]], fund_differences(history, current, focus, antithetic))
-                )
+    measured = []
+    for name, plan in plans.items():
+        job = Job(name, study.models[name], plan, mandates, study.fund.metrics, focus_year(study))
+        tallies = []
+        for block in blocks(study, name, Stream.COMMON, study.simulation.paths, study.simulation.years):
+            starting(f"Projecting under {name}")
+            with located(f"model '{name}'"):
+                tallies.append(job.tallies(block))
+        measured.append(measure(job, tallies))
 
+    rules = {name: mandate.rule for name, mandate in mandates.items()}
     tables = describe_inputs(study, plans) | describe_strategies(study, rules)
-    tables["metrics"] = pd.concat(metrics, ignore_index=True)
-    tables["differences"] = pd.concat(differences or [metrics[0][:0]], ignore_index=True)
+    for key, parts in zip(("metrics", "differences"), zip(*measured, strict=True), strict=True):
+        tables[key] = pd.concat(parts, ignore_index=True)
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
 
 
-def _project(
-    study: Study, model: str, plan: FundPlan, rules: Mapping[str, Rule], starting: Callable[[str], None]
-) -> dict[str, History]:
-    parts: dict[str, list[History]] = {name: [] for name in rules}
-    for block in blocks(study, model, Stream.COMMON, study.simulation.paths, study.simulation.years):
-        starting(f"Projecting under {model}")
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            paths = plan.on(block.draw(study.models[model]))
-        if not all(np.isfinite(values).all() for values in (paths.growth, paths.due, paths.later)):
-            raise InputError(
-                f"Model '{model}' gives prices that are not finite within {study.simulation.years} years. "
-                "Lower its volatilities, raise its speeds of mean reversion, or shorten the study."
-            )
-        for name, rule in rules.items():
-            parts[name].append(roll_forward(paths, rule))
-    return {name: joined(parts.pop(name)) for name in rules}
-
-
-def _tidy(model: str, strategy: str, years: np.ndarray, estimates: list[Estimate]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "model": model,
-            "strategy": strategy,
-            "metric": np.repeat([estimate.metric for estimate in estimates], years.size),
-            "year": np.tile(years, len(estimates)),
-            "value": np.concatenate([estimate.value for estimate in estimates]),
-            "std_error": np.concatenate([estimate.std_error for estimate in estimates]),
-        }
-    )
-
-
 def _check_memory(study: Study) -> None:
-    """One model's histories are held at a time, with about eight more such arrays for the metrics."""
+    """One model's samples are held at a time, with about eight more such arrays for the metrics."""
     simulation = study.simulation
-    arrays = len(fields(History)) * (len(study.strategies) + 1) + 8
+    arrays = len(study.fund.metrics.distributions) * len(study.strategies) + 8
     needed, installed = 8 * simulation.paths * (simulation.years + 1) * arrays, psutil.virtual_memory().total
     if needed > installed:
         raise InputError(

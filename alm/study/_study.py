@@ -10,7 +10,7 @@ import pandas as pd
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
 from alm.models import ScenarioSource, anchor
-from alm.projection import Asset, DefinedBenefitFund
+from alm.projection import Asset, DefinedBenefitFund, Policy
 from strategies import Constraints, Objective, Rule
 
 DEFAULT_YEAR = 10
@@ -36,10 +36,11 @@ class Optimization:
 
 @dataclass(frozen=True)
 class Strategy:
-    """A named way to invest."""
+    """A named way to invest, and the policy in force with it."""
 
     name: str
     rule: Rule | Optimization
+    policy: Policy
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ import alm
 from alm.models import KINDS
 from alm.projection import Asset
 from alm.projection._assets import asset_growth
-from alm.projection._valuation import plan_valuation, value_flows
+from alm.projection._valuation import plan_valuation
 
 KINKED = alm.Curve.from_rates([1, 2, 7, 20, 21], [0.03, 0.01, 0.025, 0.035, 0.034])
 
@@ -22,14 +22,14 @@ def test_values_agree_with_pricing_every_payment(kind, curve):
     times = np.arange(1200) / 12 + 0.02
     amounts = np.exp(-(((times - 20) / 22) ** 2))
     plan = plan_valuation(times, amounts[None], s.times, lambda terms: prices(0, terms)[0])
-    due, later = value_flows(plan, prices, 200)
 
     for i in (0, 1, 21, 120):
         terms = times[times >= s.times[i]] - s.times[i]
         each = prices(i, terms) * amounts[-terms.size :]
         tolerance = 1e-13 if i == 0 else 1e-5
-        assert due[i, 0] == pytest.approx(each[:, terms < 0.5].sum(axis=1), rel=10 * tolerance)
-        assert due[i, 0] + later[i, 0] == pytest.approx(each.sum(axis=1), rel=tolerance)
+        due, later = np.vstack([plan[i].due, plan[i].later]) @ prices(i, plan[i].terms).T
+        assert due == pytest.approx(each[:, terms < 0.5].sum(axis=1), rel=10 * tolerance)
+        assert due + later == pytest.approx(each.sum(axis=1), rel=tolerance)
 
 
 @pytest.mark.parametrize(

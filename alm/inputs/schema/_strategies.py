@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from alm.inputs._section import Number, Section, Text, Whole
 from alm.inputs.schema._checks import exactly_one, refuse
+from alm.inputs.schema._policy import PolicySection
 from alm.projection import AssetKind
 
 
@@ -42,6 +43,7 @@ class StrategySection(Section):
     name: Text
     weights: dict[str, Number] | None = None
     optimize: OptimizeSection | None = None
+    policy: PolicySection | None = None
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

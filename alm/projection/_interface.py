@@ -1,0 +1,45 @@
+"""What a study needs of any kind of fund."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from alm._arrays import Array
+from alm._errors import InputError
+from alm.models import Scenarios
+from alm.projection._portfolio import Mandate
+
+# A fund's history on one block under one strategy: series by name, each (years + 1, paths).
+Ledger = dict[str, Array]
+
+
+class Projection(Protocol):
+    """A fund on one block of paths."""
+
+    def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
+        """Each mandate's history, at every whole year from 0."""
+
+    def outcome(self, mandate: Mandate) -> Array:
+        """(paths,) what the optimiser works on, at the block's last date."""
+
+
+class Plan(Protocol):
+    """A fund made ready for one model. It is sent to workers, so it holds plain data."""
+
+    def on(self, scenarios: Scenarios, reused: bool = False) -> Projection:
+        """The paths may end before the plan does. With `reused`, what can be stored for later calls is."""
+
+
+def ratio(top: Array | float, bottom: Array) -> Array:
+    """top / bottom, and NaN where the bottom is not positive."""
+    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(bottom), np.nan), where=bottom > 0))
+
+
+def require_finite(*prices: Array) -> None:
+    """Refuse a model whose prices have overflowed."""
+    if not all(np.isfinite(values.sum()) for values in prices):
+        raise InputError(
+            "It gives prices that are not finite within the study's years. "
+            "Lower its volatilities, raise its speeds of mean reversion, or shorten the study."
+        )

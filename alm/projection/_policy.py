@@ -1,0 +1,96 @@
+"""The levers of a defined-benefit fund's board."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from liabilities import Accrual, FutureAccrual
+
+
+@dataclass(frozen=True, eq=False)
+class OpenFund:
+    """The terms of accrual, and what is `earned` on them in each year up to the horizon's own."""
+
+    terms: Accrual
+    earned: FutureAccrual
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """Increases that members are promised: a fixed yearly `rate`, or inflation within a `floor` and `cap`."""
+
+    rate: float = 0.0
+    linked: bool = False
+    floor: float | None = None
+    cap: float | None = None
+
+    @property
+    def clipped(self) -> bool:
+        return self.floor is not None or self.cap is not None
+
+
+FULL_INDEXATION = Guarantee(linked=True)
+
+
+@dataclass(frozen=True)
+class ConditionalIndexation:
+    """Nothing is granted at a funding ratio of `start`, and all inflation at `full`.
+
+    catch_up: the share of the room above `full` that may go each year to restore what members have missed.
+    """
+
+    start: float
+    full: float
+    catch_up: float = 0.0
+
+
+@dataclass(frozen=True)
+class Contributions:
+    """The sum of a `rate` on payroll, a multiple of the `cost` of accrual, and a `schedule` by year."""
+
+    rate: float = 0.0
+    cost: float = 0.0
+    schedule: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Close 1 / `years` of the gap each year while the funding ratio is under `below`."""
+
+    below: float
+    years: float
+
+
+@dataclass(frozen=True)
+class Expenses:
+    """A year: a `fixed` amount in today's prices, and shares of the `assets` and of the `benefits`."""
+
+    fixed: float = 0.0
+    assets: float = 0.0
+    benefits: float = 0.0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How the liabilities are discounted: on a market `curve` plus a `spread`, or at a fixed `rate`."""
+
+    curve: Literal["nominal", "real"] = "nominal"
+    spread: float = 0.0
+    rate: float | None = None
+
+
+MARKET_VALUE = Measure()
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The default is a closed fund with no indexation, contributions or expenses, at market value."""
+
+    accrual: OpenFund | None = None
+    guarantee: Guarantee = Guarantee()
+    conditional: ConditionalIndexation | None = None
+    contributions: Contributions | None = None
+    repair: Recovery | None = None
+    holiday_above: float | None = None
+    cuts: Recovery | None = None
+    expenses: Expenses | None = None
+    measure: Measure = MARKET_VALUE

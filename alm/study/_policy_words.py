@@ -1,0 +1,108 @@
+"""A policy in sentences, for `alm check` and the reports."""
+
+from alm.projection import Contributions, Expenses, Measure, OpenFund, Policy, Recovery
+
+
+def policy_in_words(policy: Policy) -> dict[str, str]:
+    """A sentence for each lever, whether it is used or not."""
+    return {
+        "accrual": _accrual(policy.accrual),
+        "indexation": _indexation(policy),
+        "contributions": _contributions(policy.contributions, policy.holiday_above),
+        "repair": _recovery(policy.repair, "the sponsor pays") or "The sponsor does not repair deficits.",
+        "cuts": _recovery(policy.cuts, "cuts to all pensions close") or "Pensions are not cut.",
+        "expenses": _expenses(policy.expenses),
+        "measure": _measure(policy.measure),
+    }
+
+
+def percent(share: float) -> str:
+    """A setting as a percentage, with the digits that it was given."""
+    return f"{100 * share:.6g}%"
+
+
+def _recovery(rule: Recovery | None, action: str) -> str:
+    if rule is None:
+        return ""
+    part = "the whole shortfall" if rule.years == 1 else f"1/{rule.years:g} of the shortfall"
+    return f"Below a funding ratio of {percent(rule.below)}, {action} {part} each year."
+
+
+def _accrual(accrual: OpenFund | None) -> str:
+    if accrual is None:
+        return "The fund is closed: no more pension accrues."
+    terms, entrants = accrual.terms, accrual.terms.entrants
+    if entrants is None:
+        joining = "Nobody joins."
+    else:
+        number = (
+            "Enough to keep the number of actives level"
+            if entrants.count is None
+            else f"{entrants.count:,g} members"
+        )
+        joining = f"{number} join each year, aged {entrants.age:g}."
+    return (
+        f"Actives accrue {percent(terms.rate)} of each year's salary. Salaries grow by inflation plus "
+        f"{percent(terms.salary_growth)}, and {percent(terms.withdrawal)} of actives leave each year. "
+        f"{joining}"
+    )
+
+
+def _indexation(policy: Policy) -> str:
+    guarantee, rule = policy.guarantee, policy.conditional
+    if rule is not None:
+        text = (
+            f"Indexation is conditional: none at a funding ratio of {percent(rule.start)}, "
+            f"rising to all of inflation at {percent(rule.full)}."
+        )
+        if rule.catch_up:
+            text += f" {percent(rule.catch_up)} of the room above that restores missed indexation and cuts."
+        return text
+    if guarantee.clipped:
+        limits = {"at least": guarantee.floor, "at most": guarantee.cap}
+        band = " and ".join(f"{word} {percent(rate)}" for word, rate in limits.items() if rate is not None)
+        return (
+            f"Pensions follow inflation, by {band} a year. Their value is approximate: "
+            "it clips forward inflation, and leaves out the time value of the limits."
+        )
+    if guarantee.linked:
+        return "Pensions follow inflation in full."
+    if guarantee.rate:
+        return f"Pensions rise by {percent(guarantee.rate)} a year."
+    return "The fund grants no indexation."
+
+
+def _contributions(plan: Contributions | None, holiday_above: float | None) -> str:
+    if plan is None:
+        return "There are no regular contributions."
+    parts = [
+        plan.rate and f"{percent(plan.rate)} of payroll",
+        plan.cost and f"{percent(plan.cost)} of the cost of accrual",
+        plan.schedule and f"a schedule of {sum(plan.schedule):,.0f} over {len(plan.schedule)} years",
+    ]
+    text = f"Contributions are {' plus '.join(str(part) for part in parts if part) or 'nil'}."
+    if holiday_above is not None:
+        text += f" They are waived above a funding ratio of {percent(holiday_above)}."
+    return text
+
+
+def _expenses(rates: Expenses | None) -> str:
+    if rates is None:
+        return "The fund bears no running expenses."
+    parts = [
+        rates.fixed and f"{rates.fixed:,.0f} in today's prices",
+        rates.assets and f"{percent(rates.assets)} of assets",
+        rates.benefits and f"{percent(rates.benefits)} of benefits",
+    ]
+    return f"Yearly expenses are {' plus '.join(str(part) for part in parts if part) or 'nil'}."
+
+
+def _measure(measure: Measure) -> str:
+    if measure.rate is not None:
+        return (
+            f"Liabilities are discounted at a fixed {percent(measure.rate)}, which is not their market value."
+        )
+    basis = "as if fully indexed, on the real curve" if measure.curve == "real" else "on the market's curves"
+    if measure.spread:
+        basis += f" {'plus' if measure.spread > 0 else 'less'} {percent(abs(measure.spread))}"
+    return f"Liabilities are valued {basis}."
