@@ -67,7 +67,7 @@ class Basis:
             first = rates.first_select_age - self.shift
             notes.append(
                 f"Lives aged {max(first, 0)} to {first + count - 1} are taken as selected on the valuation "
-                f"date, with a select period of {period} year{'s' * (period > 1)}; others have ultimate rates."
+                f"date, with select rates for {period} year{'s' * (period > 1)}; other rates are ultimate."
             )
         if rates.first_year is not None:
             notes.append(

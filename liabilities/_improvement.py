@@ -41,8 +41,8 @@ class ImprovementScale:
         bad = np.argwhere(~(np.abs(rates) <= MAX_IMPROVEMENT))
         if bad.size:
             raise LiabilityError(
-                f"{what} has {rates[tuple(bad[0])]:g} at age {self.first_age + bad[0, 0]}, which is no yearly "
-                f"improvement. Give decimals within {MAX_IMPROVEMENT} of 0, such as 0.01 for 1% a year."
+                f"{what} has {rates[tuple(bad[0])]:g} at age {self.first_age + bad[0, 0]}, which is no "
+                f"yearly improvement. Give decimals within {MAX_IMPROVEMENT} of 0: 0.01 for 1% a year."
             )
         object.__setattr__(self, "rates", read_only(rates.reshape(np.shape(self.rates))))
 
@@ -58,7 +58,7 @@ class ImprovementScale:
         if len(self.rates) > 1:
             last_age = self.first_age + len(self.rates) - 1
             notes.append(
-                f"The scale covers ages {self.first_age} to {last_age}; other ages take the nearest one's rates."
+                f"The scale covers ages {self.first_age} to {last_age}; others take the nearest one's rates."
             )
         if self.first_year is not None:
             notes.append(

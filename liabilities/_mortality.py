@@ -102,12 +102,12 @@ class MortalityTable:
     def improved(self, scale: ImprovementScale | float, base_year: int) -> "MortalityTable":
         """Take the rates as those of `base_year`, and improve them by a scale or a flat yearly rate."""
         scale = scale if isinstance(scale, ImprovementScale) else ImprovementScale.flat(scale)
-        check_year(base_year, "The base year")
         if self.is_generational:
             raise LiabilityError(
                 f"Table '{self.name}' already changes by calendar year, so improvement would count twice. "
                 "Leave it out, or choose one year's rates as a period table first."
             )
+        check_year(base_year, "The base year")
         if scale.first_year is not None and base_year < scale.first_year - 1:
             raise LiabilityError(
                 f"Improvement scale '{scale.name}' starts in {scale.first_year}, so it cannot improve rates "
@@ -234,7 +234,7 @@ class MortalityTable:
             )
 
     def survival(self, ages: ArrayLike, times: ArrayLike) -> Floats:
-        """(ages, times) the chance that a life of each age on the valuation date is alive `times` years on."""
+        """(ages, times) the chance that a life of each age at valuation is alive `times` years on."""
         return self.conditional_survival(ages, ages, times)
 
     def conditional_survival(self, ages: ArrayLike, start_ages: ArrayLike, times: ArrayLike) -> Floats:
@@ -260,7 +260,7 @@ class MortalityTable:
         reached = np.maximum(x[:, None] + t, start)
         if self.ends_early and np.any(reached > self.last_age + 1 + _ROUNDING):
             raise LiabilityError(
-                f"Table '{self.name}' stops at age {self.last_age}, short of old age, so it gives no survival "
+                f"Table '{self.name}' stops at age {self.last_age}, short of old age, and gives no survival "
                 f"to {reached.max():g}. Name the table that follows it (for employees, the retirees' table)."
             )
         q = self._cohort_rates(x)
@@ -299,7 +299,7 @@ class MortalityTable:
 
 
 def _alive(q: Floats, offsets: Floats) -> Floats:
-    """(lives, n) l at `offsets` (lives, n) years past the first age of `q` (lives, ages): linear in between."""
+    """(lives, n) l at `offsets` (lives, n) years past the first age of `q` (lives, ages); linear between."""
     whole = np.minimum(offsets, q.shape[1] - 1).astype(np.intp)
     at_birthdays = np.cumprod(np.column_stack([np.ones(len(q)), 1 - q[:, :-1]]), axis=1)
     dying = np.minimum(offsets - whole, 1) * np.take_along_axis(q, whole, axis=1)

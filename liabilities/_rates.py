@@ -51,8 +51,8 @@ class Rates:
         bad = np.argwhere((q < 0) | (q > 1) | (np.isnan(q) & (not blanks)))
         if bad.size:
             raise LiabilityError(
-                f"Table '{self.name}' has {q[tuple(bad[0])]:g} at age {first_age + bad[0, 0]:g}, which is not "
-                "a probability of death. Give rates from 0 to 1: divide rates per thousand by 1,000, and "
+                f"Table '{self.name}' has {q[tuple(bad[0])]:g} at age {first_age + bad[0, 0]:g}, which is "
+                "not a probability of death. Give rates from 0 to 1: divide rates per thousand by 1,000, and "
                 "turn survivors l into q(x) = 1 - l(x + 1) / l(x)."
             )
 

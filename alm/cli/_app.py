@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from alm._errors import InputError
-from alm.cli import _models, _studies
+from alm.cli import _annuity, _models, _studies, _tables
 
 app = typer.Typer(
     help="Asset-liability studies for pension funds. Start with: alm demo",
@@ -22,8 +22,10 @@ for command in (
     _studies.init,
     _studies.check,
     _studies.run,
+    _annuity.annuity,
     _models.validate,
     _models.scenarios,
+    _tables.tables,
 ):
     app.command()(command)
 

@@ -3,7 +3,15 @@
 from alm.inputs._cash_flows import read_cash_flows
 from alm.inputs._curves import CurveSource, read_curve
 from alm.inputs._members import read_members
-from alm.inputs._mortality import read_mortality
+from alm.inputs._mortality import MortalitySource, read_mortality
 from alm.inputs._section import Reading
 
-__all__ = ["CurveSource", "Reading", "read_cash_flows", "read_curve", "read_members", "read_mortality"]
+__all__ = [
+    "CurveSource",
+    "MortalitySource",
+    "Reading",
+    "read_cash_flows",
+    "read_curve",
+    "read_members",
+    "read_mortality",
+]
