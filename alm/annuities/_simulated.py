@@ -1,0 +1,84 @@
+"""A portfolio's discount factors on simulated paths."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alm._arrays import Array
+from alm._errors import InputError
+from alm.models import ScenarioSource
+from alm.models._blocks import Stream, split_paths
+from alm.models._interface import MAX_PATHS, MAX_YEARS, is_antithetic, whole_number
+from alm.projection._assets import Asset, asset_growth
+from liabilities import DiscountFactors
+
+FEWEST_PATHS = 100
+_ROUNDING = 1e-9
+
+
+class Draw(NamedTuple):
+    """One block of paths: `growth` is (steps, assets, paths) and `cpi` is (steps + 1, paths)."""
+
+    steps_per_year: int
+    growth: Array
+    cpi: Array
+
+
+def horizon(times: Array) -> int:
+    """The whole years that cover `times`."""
+    if times[-1] > MAX_YEARS + _ROUNDING:
+        raise InputError(
+            f"The last payment may come after {times[-1]:.4g} years, and the models run for {MAX_YEARS}. "
+            "Give the annuity a term that ends by then."
+        )
+    return max(int(np.ceil(times[-1] - _ROUNDING)), 1)
+
+
+def draws(
+    model: ScenarioSource,
+    assets: Sequence[Asset],
+    times: Array,
+    paths: int,
+    seed: int,
+    steps_per_year: int | None,
+    stream: Stream,
+) -> Iterator[Draw]:
+    """Real-world paths that cover `times`: by default yearly if those are whole years, and else quarterly."""
+    paths, seed = whole_number("paths", paths, FEWEST_PATHS, MAX_PATHS), whole_number("seed", seed, 0, 2**63)
+    if is_antithetic(model) and paths % 2:
+        raise InputError(f"paths is {paths}, but this model draws them in pairs. Use an even number.")
+    if steps_per_year is None:
+        steps_per_year = 1 if np.abs(times - times.round()).max() < _ROUNDING else 4
+    steps_per_year = whole_number("steps_per_year", steps_per_year, 1, 12)
+    for asset in assets:
+        if asset.kind == "liability-match":
+            raise InputError(f"'{asset.name}' matches a fund's liabilities. Price on the curve instead.")
+        if asset.kind.endswith("bond") and not 1 / steps_per_year <= asset.maturity <= MAX_YEARS:
+            raise InputError(
+                f"The maturity of '{asset.name}' is {asset.maturity:g}. "
+                f"Give years from one step, {1 / steps_per_year:.4g}, to {MAX_YEARS}."
+            )
+    for block in split_paths("annuity", stream, paths, horizon(times), steps_per_year, seed):
+        scenarios = block.draw(model)
+        yield Draw(steps_per_year, asset_growth(assets, scenarios), scenarios.cpi)
+
+
+def simulated_factors(
+    blocks: Iterable[Draw], weights: Array, times: Array, real: bool, antithetic: bool
+) -> DiscountFactors:
+    """The factors of a mix that is restored at every step. Between steps, their logs are interpolated."""
+
+    def factors(draw: Draw) -> Array:
+        growth = weights @ draw.growth
+        if not (growth > 0).all():
+            raise InputError("On some paths the mix loses all its money. Borrow less, or sell less short.")
+        logs = -np.pad(np.log(growth).cumsum(axis=0), ((1, 0), (0, 0)))
+        if real:
+            logs += np.log(draw.cpi)
+        position = times * draw.steps_per_year
+        before = np.minimum(position.astype(int), len(growth) - 1)
+        part = (position - before)[:, None]
+        return np.asarray(np.exp((1 - part) * logs[before] + part * logs[before + 1]))
+
+    return DiscountFactors.from_paths(map(factors, blocks), antithetic)
