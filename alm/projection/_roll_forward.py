@@ -109,9 +109,10 @@ def roll_forward(
         if (rates := policy.expenses) is not None:
             running = (rates.fixed * s.cpi[i] + rates.assets * assets) / steps_per_year
             expenses = np.minimum(running + rates.benefits * due, available)
+        available = available - expenses
         # In this order a fund with no surplus keeps exactly the value of its later benefits.
-        left = (available - expenses - (due + later)) + later
-        unpaid = np.where(left < -ROUNDING * due, -left, 0.0)
+        left = (available - (due + later)) + later
+        unpaid = np.where(left < -ROUNDING * due, due - available, 0.0)
         owed = Exposure(
             later, worth(rights.granted, values.rate_risk), worth(rights.granted, values.inflation_risk)
         )
