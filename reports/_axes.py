@@ -3,7 +3,7 @@
 import math
 
 from reports._document import Axis
-from reports._formats import Format
+from reports._formats import Format, amount_unit
 
 
 def _step(extent: float, intervals: int) -> float:
@@ -23,6 +23,15 @@ def value_axis(low: float, high: float, *, percent: bool, intervals: int = 5, un
     return Axis(
         first * step, last * step, [(i * step, show(i * step / unit)) for i in range(first, last + 1)]
     )
+
+
+def amount_axis(low: float, high: float, intervals: int) -> Axis:
+    """An axis of amounts whose labels stay short: thousands are k, and millions m."""
+    unit, suffix = amount_unit(high)
+    if unit == 1 and high >= 10_000:
+        unit, suffix = 1e3, " k"
+    axis = value_axis(low, high, percent=False, intervals=intervals, unit=unit)
+    return Axis(axis.low, axis.high, [(at, label + suffix if at else "0") for at, label in axis.ticks])
 
 
 def year_axis(first: int, last: int, margin: float = 0.0) -> Axis:

@@ -6,6 +6,10 @@ from reports._results import Results
 from reports._sections._appendix import parameter_value
 
 _FINE = Format("percent", 3)
+_AMOUNTS = (
+    *("assets", "liabilities", "surplus", "unpaid_benefits", "benefits", "contributions", "repair", "costs"),
+    *("wealth", "real_", "deposits", "investment_return", "withdrawals"),
+)
 
 
 def data_tables(results: Results) -> list[Table]:
@@ -23,7 +27,7 @@ def data_tables(results: Results) -> list[Table]:
             for row in results.table("parameters")
         ],
     )
-    estimates = {"metric": TEXT, "year": PLAIN, "value": _FINE, "std_error": _FINE}
+    estimates = {"metric": TEXT, "year": PLAIN, "value": NUMBER, "std_error": NUMBER}
     tables = [
         *_metrics(results),
         records("Differences", "differences", model=TEXT, strategy=TEXT, **estimates),
@@ -38,10 +42,9 @@ def data_tables(results: Results) -> list[Table]:
 def _metric_format(results: Results, metric: str, *, error: bool) -> Format:
     if "probability" in metric:
         return _FINE if error else CHANCE
-    if "ratio" in metric:
+    if "_ratio" in metric or metric.startswith(("contribution_rate", "purchasing_power")):
         return _FINE if error else PERCENT
-    amounts = ("assets", "liabilities", "surplus", "unpaid_benefits")
-    return results.money if metric.startswith(amounts) else NUMBER
+    return results.money if metric.startswith(_AMOUNTS) else NUMBER
 
 
 def _metrics(results: Results) -> list[Table]:

@@ -218,3 +218,4 @@ class Document:
     title: str
     subtitle: str
     sections: Sequence[Section]
+    kind: str

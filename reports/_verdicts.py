@@ -33,13 +33,17 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Measure:
-    """A metric on which strategies are compared: `label` heads a column and `noun` stands in a sentence."""
+    """A metric on which strategies are compared: `label` heads a column and `noun` stands in a sentence.
+
+    scale: its usual size, against which a difference is told from rounding.
+    """
 
     metric: str
     label: str
     noun: str
     format: Format
     better: Change
+    scale: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Measures:
     median: Measure
     bad_case: Measure
     risk: Measure
-    net: bool
+    net: bool = False
 
     @property
     def all(self) -> tuple[Measure, ...]:
@@ -80,8 +84,8 @@ def choose_measures(results: Results) -> Measures:
     )
 
 
-def judge(difference: Estimate) -> Change:
-    value, error = difference
+def judge(difference: Estimate, scale: float) -> Change:
+    value, error = (None if figure is None else figure / scale for figure in difference)
     if value is not None and abs(value) <= _ROUNDING and (error or 0.0) <= _ROUNDING:
         return Change.SAME
     if value is None or error is None:
@@ -93,11 +97,13 @@ def judge(difference: Estimate) -> Change:
 
 def changes(results: Results, strategy: str, measure: Measure) -> list[Change]:
     """The change from the current policy in each model."""
-    return [judge(results.difference(model, strategy, measure.metric)) for model in results.models]
+    return [
+        judge(results.difference(model, strategy, measure.metric), measure.scale) for model in results.models
+    ]
 
 
 def outcome(results: Results, model: str, strategy: str, measures: Measures) -> Outcome:
-    found = [(judge(results.difference(model, strategy, m.metric)), m.better) for m in measures.all]
+    found = [(judge(results.difference(model, strategy, m.metric), m.scale), m.better) for m in measures.all]
     clear = {change is better for change, better in found if change in (Change.HIGHER, Change.LOWER)}
     if clear:
         return Outcome.TRADE_OFF if len(clear) == 2 else Outcome.GAIN if True in clear else Outcome.LOSS
@@ -121,8 +127,10 @@ def tally(results: Results, found: Sequence[Change] | Sequence[Outcome]) -> str:
     return listed(parts)
 
 
-def _size(sizes: Sequence[float]) -> str:
+def _size(sizes: Sequence[float], format_: Format) -> str:
     low, high, nothing = min(sizes), max(sizes), POINTS(0.0)
+    if format_.kind == "amount":
+        return format_(Span(low, high)) if high >= 0.01 else f"less than {format_(0.01)}"
     if POINTS(high) == nothing:
         return "less than 0.1 points"
     return f"up to {POINTS(high)} points" if POINTS(low) == nothing else f"{POINTS(Span(low, high))} points"
@@ -133,5 +141,5 @@ def describe(results: Results, strategy: str, measure: Measure) -> str:
     found = changes(results, strategy, measure)
     if set(found) in ({Change.HIGHER}, {Change.LOWER}):
         sizes = [abs(results.difference(m, strategy, measure.metric).value or 0.0) for m in results.models]
-        return f"The {measure.noun} is {_size(sizes)} {found[0].value}."
+        return f"The {measure.noun} is {_size(sizes, measure.format)} {found[0].value}."
     return f"The {measure.noun} is {found[0].value if len(set(found)) == 1 else tally(results, found)}."

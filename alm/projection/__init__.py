@@ -15,6 +15,8 @@ from alm.projection._policy import (
     Recovery,
 )
 from alm.projection._portfolio import Mandate
+from alm.projection._savings import SavingsAccount, SavingsPlan
+from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
 from alm.projection._valuation import SAME_TIME
 
 __all__ = [
@@ -24,11 +26,15 @@ __all__ = [
     "ConditionalIndexation",
     "Contributions",
     "DefinedBenefitFund",
+    "Drawdown",
     "Estimate",
     "Expenses",
+    "Fees",
     "FundPlan",
     "Guarantee",
+    "Increase",
     "Ledger",
+    "LifeAnnuity",
     "Mandate",
     "Measure",
     "Metrics",
@@ -37,6 +43,10 @@ __all__ = [
     "Policy",
     "Projection",
     "Recovery",
+    "Retirement",
+    "Salary",
+    "SavingsAccount",
+    "SavingsPlan",
     "Tally",
     "differences",
     "estimates",

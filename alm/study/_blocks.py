@@ -1,7 +1,7 @@
 """A study's blocks of paths, and its fund made ready for them."""
 
 from alm.models._blocks import Block, Stream, split_paths
-from alm.projection import FundPlan
+from alm.projection import FundPlan, SavingsPlan
 from alm.study._study import Study
 
 
@@ -10,7 +10,7 @@ def blocks(study: Study, model: str, stream: Stream, paths: int, years: int) -> 
     return split_paths(model, stream, paths, years, study.simulation.steps_per_year, study.simulation.seed)
 
 
-def plan_for(study: Study, model: str) -> FundPlan:
+def plan_for(study: Study, model: str) -> FundPlan | SavingsPlan:
     """The study's fund, made ready for one of its models."""
     simulation = study.simulation
     today = Block(2, simulation.years, simulation.steps_per_year, seed=0).draw(study.models[model])

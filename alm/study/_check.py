@@ -1,14 +1,21 @@
 """How a study was understood, in words."""
 
+from alm.projection import FundPlan, SavingsAccount
 from alm.study._blocks import plan_for
 from alm.study._policy_words import policy_in_words
+from alm.study._savings_words import account_in_words
 from alm.study._study import Note, Optimization, Study
 from strategies import FixedMix
 
 
 def explain(study: Study) -> list[Note]:
     """The settings in force, every choice made in reading the files, and today's balance sheet."""
-    simulation, policy = study.simulation, policy_in_words(study.fund.policy)
+    simulation, fund = study.simulation, study.fund
+    if isinstance(fund, SavingsAccount):
+        policy, terms = {}, [Note(*term) for term in account_in_words(fund, study.currency).items()]
+    else:
+        policy = policy_in_words(fund.policy)
+        terms = [Note("policy", text) for text in policy.values()]
     notes = [
         Note("study", f"{study.name}, valued at {study.valuation_date}."),
         Note(
@@ -17,7 +24,7 @@ def explain(study: Study) -> list[Note]:
             f"step{'s' * (simulation.steps_per_year > 1)} a year, seed {simulation.seed}.",
         ),
         *study.notes,
-        *(Note("policy", text) for text in policy.values()),
+        *terms,
         *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
     ]
     for strategy in study.strategies:
@@ -26,11 +33,17 @@ def explain(study: Study) -> list[Note]:
         else:
             assert isinstance(strategy.rule, FixedMix)
             how = ", ".join(f"{100 * weight:.4g}% {asset}" for asset, weight in strategy.rule.weights.items())
-        own = [text for lever, text in policy_in_words(strategy.policy).items() if text != policy[lever]]
+        own = [
+            text
+            for lever, text in policy_in_words(strategy.policy).items()
+            if text != policy.get(lever, text)
+        ]
         notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}.", *own])))
     unit = f"{study.currency} ".lstrip()
     for name in study.models:
         plan = plan_for(study, name)
+        if not isinstance(plan, FundPlan):
+            continue
         notes.append(
             Note(
                 "balance sheet",

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from alm.models import AnchoredModel, Model, ScenarioSource, outlook
-from alm.projection import SAME_TIME, FundPlan
+from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount
 from alm.study._policy_words import policy_in_words
+from alm.study._savings_words import account_facts, account_in_words
 from alm.study._study import DEFAULT_YEAR, Optimization, Study
 from strategies import FixedMix, Rule
 
@@ -20,6 +21,8 @@ _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 10
 
 def focus_year(study: Study) -> int:
     """The year at which strategies are compared: the first optimiser's, or else the default."""
+    if isinstance(study.fund, SavingsAccount):
+        return study.fund.years
     years = [s.rule.year for s in study.strategies if isinstance(s.rule, Optimization)]
     last = min(study.fund.last_year(strategy.policy) for strategy in study.strategies)
     return min(years[0] if years else DEFAULT_YEAR, study.simulation.years, last)
@@ -43,16 +46,26 @@ def study_facts(study: Study) -> dict[str, Any]:
         "anchored": study.market is not None,
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
+        **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
     }
 
 
-def describe_inputs(study: Study, plans: Mapping[str, FundPlan]) -> dict[str, pd.DataFrame]:
+def describe_inputs(study: Study, plans: Mapping[str, Plan]) -> dict[str, pd.DataFrame]:
     """The fund, the market, the assets and the models."""
     assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
+    if isinstance(study.fund, SavingsAccount):
+        terms = list(account_in_words(study.fund, study.currency).items())
+        fund = {"account": pd.DataFrame(terms, columns=["term", "description"])}
+    else:
+        fund = {
+            "balance_sheet": balance_sheet(
+                {n: plan for n, plan in plans.items() if isinstance(plan, FundPlan)}
+            ),
+            "members": study.members,
+            "cash_flows": _cash_flows(study.fund),
+        }
     return {
-        "balance_sheet": balance_sheet(plans),
-        "members": study.members,
-        "cash_flows": _cash_flows(study),
+        **fund,
         "curves": _curves(study),
         "assets": pd.DataFrame(assets, columns=["asset", "kind", "description"]),
     } | _models(study)
@@ -74,11 +87,12 @@ def describe_strategies(study: Study, rules: Mapping[str, Rule]) -> dict[str, pd
         rule = rules[strategy.name]
         assert isinstance(rule, FixedMix)
         if isinstance(strategy.rule, Optimization):
-            strategies.append((strategy.name, "optimized", _aim(strategy.rule, len(study.models))))
+            strategies.append((strategy.name, "optimized", _aim(strategy.rule, study)))
         else:
             strategies.append((strategy.name, "fixed-mix", "A fixed mix, restored at every step."))
         weights += [(strategy.name, asset.name, rule.weights.get(asset.name, 0.0)) for asset in study.assets]
-    policies = [(s.name, *lever) for s in study.strategies for lever in policy_in_words(s.policy).items()]
+    governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
+    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
     return {
         "strategies": pd.DataFrame(strategies, columns=["strategy", "kind", "description"]),
         "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
@@ -86,23 +100,26 @@ def describe_strategies(study: Study, rules: Mapping[str, Rule]) -> dict[str, pd
     }
 
 
-def _aim(problem: Optimization, model_count: int) -> str:
+def _aim(problem: Optimization, study: Study) -> str:
+    outcome = study.fund.outcome.replace("_", " ")
     aim = {
-        "min-cvar": f"the highest mean net funding ratio in the worst "
+        "min-cvar": f"the highest mean {outcome} in the worst "
         f"{100 * (1 - problem.objective.level):.3g}% of paths",
-        "min-variance": "the lowest variance of the net funding ratio",
-        "max-mean": "the highest mean net funding ratio",
+        "min-variance": f"the lowest variance of the {outcome}",
+        "max-mean": f"the highest mean {outcome}",
     }[problem.objective.kind]
     text = f"The fixed mix with {aim} in year {problem.year}"
-    if problem.constraints.min_mean is not None:
-        text += f", given a mean of at least {100 * problem.constraints.min_mean:.4g}%"
-    if model_count > 1:
+    if (least := problem.constraints.min_mean) is not None:
+        savings = isinstance(study.fund, SavingsAccount)
+        floor = f"{study.currency} {least:,.10g}".lstrip() if savings else f"{100 * least:.4g}%"
+        text += f", given a mean of at least {floor}"
+    if len(study.models) > 1:
         text += f", under {problem.model or 'the least favourable model'}"
     return f"{text}. It was fitted on {problem.paths:,} paths of its own, and is reported on other paths."
 
 
-def _cash_flows(study: Study) -> pd.DataFrame:
-    flows = study.fund.benefits
+def _cash_flows(fund: DefinedBenefitFund) -> pd.DataFrame:
+    flows = fund.benefits
     years = (flows.times + SAME_TIME).astype(int)
     nominal, real = np.bincount(years, flows.nominal), np.bincount(years, flows.real)
     return pd.DataFrame({"year": np.arange(1, nominal.size + 1), "nominal": nominal, "real": real})

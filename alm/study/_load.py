@@ -4,15 +4,17 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from alm._errors import InputError, located
 from alm.inputs import CurveSource, read_curve
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
 from alm.models import KINDS, Model, ScenarioSource, anchor, make_model
-from alm.projection import Asset
+from alm.projection import Asset, DefinedBenefitFund, Policy, SavingsAccount
 from alm.study._files import InputLog
 from alm.study._load_fund import load_fund
+from alm.study._load_savings import load_savings
 from alm.study._load_strategies import load_strategies
 from alm.study._study import Study
 
@@ -30,7 +32,12 @@ def load_study(path: str | PathLike[str]) -> Study:
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
         assets = _assets(spec)
-        fund, members, policies = load_fund(spec, log)
+        fund: DefinedBenefitFund | SavingsAccount
+        if spec.fund.kind == "savings":
+            fund, members = load_savings(spec, spec.fund, log), pd.DataFrame()
+            policies = {strategy.name: Policy() for strategy in spec.strategies}
+        else:
+            fund, members, policies = load_fund(spec, log)
         strategies = load_strategies(spec, list(models), fund, policies)
     return Study(
         name=spec.name or path.stem,
@@ -73,7 +80,7 @@ def _market(section: MarketSection, years: int, log: InputLog) -> Market:
         log.note(
             "warning" if abs(gap) > _WIDE_GAP else "inflation view",
             f"The inflation view is {market.inflation:.2%} and the market prices {priced:.2%} over {years} "
-            f"years. Linkers therefore earn {100 * gap:+.2f} points a year against nominal bonds "
+            f"years. Linkers therefore earn {100 * gap:+z.2f} points a year against nominal bonds "
             "of that term.",
         )
     return market

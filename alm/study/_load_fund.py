@@ -25,6 +25,7 @@ from liabilities import CashFlows, LiabilityError
 def load_fund(spec: StudyFile, log: InputLog) -> tuple[DefinedBenefitFund, pd.DataFrame, dict[str, Policy]]:
     """The fund, its members' counts and totals by status, and each strategy's policy."""
     section = spec.fund
+    assert section.kind == "defined-benefit"
     parts: list[CashFlows] = []
     members, summary = None, pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
     if section.members is not None:

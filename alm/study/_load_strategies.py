@@ -4,13 +4,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from alm._errors import InputError, located, suggest
 from alm.inputs.schema import OptimizeSection, StudyFile
-from alm.projection import DefinedBenefitFund, Policy
+from alm.projection import DefinedBenefitFund, Policy, SavingsAccount
 from alm.study._study import DEFAULT_YEAR, Optimization, Strategy
 from strategies import Constraints, FixedMix, Objective, StrategyError
 
 
 def load_strategies(
-    spec: StudyFile, models: Sequence[str], fund: DefinedBenefitFund, policies: Mapping[str, Policy]
+    spec: StudyFile,
+    models: Sequence[str],
+    fund: DefinedBenefitFund | SavingsAccount,
+    policies: Mapping[str, Policy],
 ) -> tuple[Strategy, ...]:
     """Every strategy with its policy, checked against the study's assets, models and horizon."""
     strategies = []
@@ -33,6 +36,13 @@ def _optimization(
 ) -> Optimization:
     horizon = spec.simulation.years
     year = section.year or min(DEFAULT_YEAR, horizon)
+    if spec.fund.kind == "savings":
+        year = last_year
+        if section.year not in (None, year):
+            raise InputError(
+                f"optimize.year is {section.year}, but a savings account is optimised for the year in which "
+                f"saving ends, {year}. Remove it."
+            )
     if year > horizon:
         raise InputError(
             f"optimize.year is {year}, beyond the {horizon} years simulated. Use {horizon} or less."

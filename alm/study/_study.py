@@ -10,7 +10,7 @@ import pandas as pd
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
 from alm.models import ScenarioSource, anchor
-from alm.projection import Asset, DefinedBenefitFund, Policy
+from alm.projection import Asset, DefinedBenefitFund, Policy, SavingsAccount
 from strategies import Constraints, Objective, Rule
 
 DEFAULT_YEAR = 10
@@ -60,7 +60,7 @@ class Study:
     market: Market | None
     models: dict[str, ScenarioSource]
     assets: tuple[Asset, ...]
-    fund: DefinedBenefitFund
+    fund: DefinedBenefitFund | SavingsAccount
     strategies: tuple[Strategy, ...]
     members: pd.DataFrame
     inputs: Mapping[str, str]

@@ -1,6 +1,9 @@
 """The strategies side by side at the focus year, model by model."""
 
-from reports._axes import value_axis
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reports._axes import amount_axis, value_axis
 from reports._document import (
     Block,
     Chart,
@@ -28,9 +31,28 @@ from reports._verdicts import (
     outcome,
 )
 
+# A column of each model's table, with its metric and year.
+Shown = tuple[Column, str, int]
+
 
 def build(results: Results) -> Section:
     measures = choose_measures(results)
+    year, last = results.focus_year, results.years[-1]
+    shown = [(Column(m.label, m.format), m.metric, year) for m in (measures.median, measures.bad_case)]
+    if measures.net:
+        shown.append((Column("Median plain funding ratio", PERCENT), "funding_ratio_p50", year))
+    shown += [
+        (Column(f"Chance of a deficit in year {year}", CHANCE), "underfunding_probability", year),
+        (Column(f"Chance of a deficit by year {year}", CHANCE), "ever_underfunded_probability", year),
+        (Column(f"Chance that money runs out by year {last}", CHANCE), "ruin_probability", last),
+        (Column("Average surplus", results.money), "surplus_mean", year),
+    ]
+    note = f"A deficit by year {year} is one at any date up to then, today included."
+    return compared(results, measures, shown, note)
+
+
+def compared(results: Results, measures: Measures, shown: Sequence[Shown], note: str) -> Section:
+    """The comparison for any kind of fund. `note` explains the `shown` columns."""
     blocks: list[Block] = []
     if results.candidates:
         blocks.append(
@@ -43,7 +65,9 @@ def build(results: Results) -> Section:
         )
     if (chart := _chart(results, measures)) is not None:
         blocks.append(chart)
-    blocks.append(PerModel([(model, [_table(results, model, measures)]) for model in results.models]))
+    blocks.append(
+        PerModel([(model, [_table(results, model, measures, shown, note)]) for model in results.models])
+    )
     if results.candidates:
         blocks.append(_differences(results, measures))
     return Section("Comparison", f"The strategies compared {results.after}", blocks)
@@ -61,6 +85,8 @@ def _strip(results: Results, measure: Measure) -> Strip | None:
     values = [dot.value for row in rows for dot in row]
     if not values:
         return None
+    if measure.format.kind == "amount":
+        return Strip(measure.label, amount_axis(min(values), max(values), intervals=3), rows)
     low = 0.0 if measure.format is CHANCE else min(values)
     return Strip(measure.label, value_axis(low, max(values), percent=True, intervals=3), rows)
 
@@ -104,17 +130,7 @@ def _finding(results: Results, measures: Measures) -> str:
     return f"{capitalised(first)} the bad case{results.every_model}, and {second} the median"
 
 
-def _table(results: Results, model: str, measures: Measures) -> Table:
-    year, last = results.focus_year, results.years[-1]
-    shown = [(Column(m.label, m.format), m.metric, year) for m in (measures.median, measures.bad_case)]
-    if measures.net:
-        shown.append((Column("Median plain funding ratio", PERCENT), "funding_ratio_p50", year))
-    shown += [
-        (Column(f"Chance of a deficit in year {year}", CHANCE), "underfunding_probability", year),
-        (Column(f"Chance of a deficit by year {year}", CHANCE), "ever_underfunded_probability", year),
-        (Column(f"Chance that money runs out by year {last}", CHANCE), "ruin_probability", last),
-        (Column("Average surplus", results.money), "surplus_mean", year),
-    ]
+def _table(results: Results, model: str, measures: Measures, shown: Sequence[Shown], note: str) -> Table:
     columns = [Column("Strategy"), *(column for column, _, _ in shown)]
     rows: list[list[Value]] = [
         [name, *(results.estimate(model, name, metric, when).value for _, metric, when in shown)]
@@ -129,24 +145,32 @@ def _table(results: Results, model: str, measures: Measures) -> Table:
         f"Results {results.after} under {model}",
         columns,
         rows,
-        f"A deficit by year {year} is one at any date up to then, today included.",
+        note,
         list(results.colours.values()),
     )
 
 
 def _differences(results: Results, measures: Measures) -> Table:
+    """Where some measures are amounts, they and the points each have their own columns."""
+    amounts = measures.median.format.kind == "amount"
+    columns = [Column("Difference in points", CHANGE), Column("Standard error", Format("points", 2))]
+    if amounts:
+        money = results.money
+        columns[:0] = [Column("Difference", replace(money, signed=True)), Column("Standard error", money)]
     rows: list[list[Value]] = []
     for strategy in results.candidates:
         for model in results.models:
             for measure in measures.all:
                 difference = results.difference(model, strategy, measure.metric)
-                rows.append([strategy, model, measure.label, *difference, judge(difference).value])
+                cells: list[Value] = [*difference]
+                if amounts:
+                    cells = [*cells, "", ""] if measure.format.kind == "amount" else ["", "", *cells]
+                rows.append([strategy, model, measure.label, *cells, judge(difference, measure.scale).value])
     return Table(
         "Differences from the current policy, with their sampling errors",
         [
             *(Column(label) for label in ("Strategy", "Model", "Measure")),
-            Column("Difference in points", CHANGE),
-            Column("Standard error", Format("points", 2)),
+            *columns,
             Column("Reading"),
         ],
         rows,

@@ -1,6 +1,7 @@
 """The page for the board: where the fund stands, and what each alternative would change."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from reports._document import (
     Block,
@@ -18,6 +19,8 @@ from reports._formats import CHANCE, PERCENT, YEARS, Span, capitalised, counted,
 from reports._results import Results
 from reports._verdicts import Measures, Outcome, choose_measures, describe, outcomes, tally
 
+STATISTICS = "Half of the simulated paths end above the median. The bad case is the average of the worst 5%."
+
 # What is said of one alternative and of several. None stands for models that disagree.
 _GROUPS: dict[Outcome | None, tuple[str, str]] = {
     Outcome.GAIN: ("shows a gain with no clear loss", "show a gain with no clear loss"),
@@ -32,6 +35,16 @@ _GROUPS: dict[Outcome | None, tuple[str, str]] = {
 
 def build(results: Results) -> Section:
     measures = choose_measures(results)
+    lead = (_position(results), _prospect(results, measures), _ruin(results))
+    opening: list[Block] = [Paragraph(" ".join(filter(None, lead)), "lead"), _key_figures(results)]
+    units = f"Changes are in percentage points, {results.after}."
+    return conclusion(results, measures, opening, units, "the board", _definitions(measures))
+
+
+def conclusion(
+    results: Results, measures: Measures, opening: Sequence[Block], units: str, decider: str, definitions: str
+) -> Section:
+    """The summary of any kind of fund: `opening`, the verdicts in `units`, and a table with `definitions`."""
     blocks: list[Block] = []
     if results.study["description"]:
         blocks.append(Paragraph(results.study["description"], "notice"))
@@ -40,20 +53,21 @@ def build(results: Results) -> Section:
         for note in results.table("notes")
         if note["topic"] == "warning"
     ]
-    lead = (_position(results), _prospect(results, measures), _ruin(results))
-    blocks += [Paragraph(" ".join(filter(None, lead)), "lead"), _key_figures(results)]
+    blocks += opening
     if results.candidates:
         blocks += [
             Heading(_headline(results, measures)),
             Findings([_finding(results, name, measures) for name in results.candidates]),
             Paragraph(
-                f"Changes are in percentage points, {results.after}. The study sets no limits on risk, so "
-                "this report names no best strategy: how much risk to take is the board's decision."
+                f"{units} The study sets no limits on risk, so "
+                f"this report names no best strategy: how much risk to take is {decider}'s decision."
             ),
         ]
     else:
         blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
-    return Section("Summary", "Conclusion", [*blocks, _table(results, measures), *_caveats(results)])
+    return Section(
+        "Summary", "Conclusion", [*blocks, _table(results, measures, definitions), *_caveats(results)]
+    )
 
 
 def _position(results: Results) -> str:
@@ -139,15 +153,16 @@ def _caveats(results: Results) -> list[Paragraph]:
     return [Paragraph(" ".join(sentences), "note")] if sentences else []
 
 
-def _table(results: Results, measures: Measures) -> Table:
-    note = (
-        "The funding ratio is assets over liabilities; below 100% the fund has a deficit. Half of the "
-        "simulated paths end above the median. The bad case is the average of the worst 5%."
-    )
+def _definitions(measures: Measures) -> str:
+    note = f"The funding ratio is assets over liabilities; below 100% the fund has a deficit. {STATISTICS}"
     if measures.net:
         note += (
             " The net ratio counts support from the sponsor and benefits not paid in full against the fund."
         )
+    return note
+
+
+def _table(results: Results, measures: Measures, note: str) -> Table:
     if len(results.models) > 1:
         note += " Ranges run from the lowest model to the highest."
     return Table(

@@ -3,6 +3,7 @@
 from alm.inputs.schema._fund import FundSection, MortalitySection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, PolicySection
+from alm.inputs.schema._savings import SavingsSection
 from alm.inputs.schema._strategies import OptimizeSection, StrategySection
 from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study
 
@@ -14,6 +15,7 @@ __all__ = [
     "MortalitySection",
     "OptimizeSection",
     "PolicySection",
+    "SavingsSection",
     "Simulation",
     "StrategySection",
     "StudyFile",

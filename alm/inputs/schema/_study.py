@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, PlainValidator, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
 from alm._errors import InputError, located, suggest
@@ -14,6 +14,7 @@ from alm.inputs._section import Section, Text, Whole
 from alm.inputs.schema._checks import distinct
 from alm.inputs.schema._fund import FundSection
 from alm.inputs.schema._market import MarketSection, ModelSection
+from alm.inputs.schema._savings import SavingsSection
 from alm.inputs.schema._strategies import AssetSection, StrategySection
 
 _FORMAT = 1
@@ -38,6 +39,18 @@ class Simulation(Section):
         return steps
 
 
+def _fund_of_its_kind(given: object) -> FundSection | SavingsSection:
+    """Chosen by hand, as a tagged union would put its tag into the key of every fault."""
+    if not isinstance(given, dict):
+        return FundSection.model_validate(given)
+    if "kind" not in given and given.keys() & {"initial", "deposit"}:
+        raise ValueError('initial and deposit belong to a savings account. Add kind = "savings".')
+    kind, kinds = given.get("kind", "defined-benefit"), ("defined-benefit", "savings")
+    if kind not in kinds:
+        raise ValueError(f"kind is {kind!r}. {suggest(str(kind), kinds)}")
+    return SavingsSection.model_validate(given) if kind == "savings" else FundSection.model_validate(given)
+
+
 class StudyFile(Section):
     format: Literal[1] = 1
     name: Text | None = None
@@ -48,7 +61,7 @@ class StudyFile(Section):
     market: MarketSection | None = None
     models: Annotated[list[ModelSection], Field(min_length=1)] | None = None
     assets: Annotated[dict[Text, AssetSection], Field(min_length=1, max_length=50)]
-    fund: FundSection
+    fund: Annotated[FundSection | SavingsSection, PlainValidator(_fund_of_its_kind)]
     strategies: Annotated[list[StrategySection], Field(min_length=1, max_length=100)]
 
     @field_validator("valuation_date", mode="before")
@@ -62,6 +75,23 @@ class StudyFile(Section):
     def _distinct_names(self) -> Self:
         distinct((strategy.name for strategy in self.strategies), "strategies")
         distinct((model.name or model.kind for model in self.models or ()), "models")
+        return self
+
+    @model_validator(mode="after")
+    def _suits_savings(self) -> Self:
+        if self.fund.kind != "savings":
+            return self
+        for name, asset in self.assets.items():
+            if asset.kind == "liability-match":
+                raise ValueError(
+                    f"assets.{name}: a savings account has no liabilities to match. "
+                    "Hold a long nominal-bond or inflation-bond in its place."
+                )
+        for number, strategy in enumerate(self.strategies, start=1):
+            if strategy.policy is not None:
+                raise ValueError(
+                    f"strategies[{number}]: 'policy' has no effect on a savings account. Remove it."
+                )
         return self
 
 
