@@ -10,7 +10,8 @@ class InfeasibleError(StrategyError):
 
     Attributes:
         constraint: The field of `Constraints` at fault.
-        attainable: The nearest value that can be met: a total weight for `bounds`, a mean for `min_mean`.
+        attainable: The nearest value that can be met: the total weight for `bounds`, else the figure
+            that the constraint limits.
     """
 
     def __init__(self, message: str, constraint: str | None = None, attainable: float | None = None) -> None:

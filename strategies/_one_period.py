@@ -5,18 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strategies._convex import LinearProblem, Programs
+from strategies._constraints import Constraints, region_of
+from strategies._convex import LinearProblem, Programs, deviation_root
 from strategies._errors import StrategyError
-from strategies._problem import (
-    Constraints,
-    Objective,
-    Optimum,
-    checked_optimum,
-    limits,
-    meets,
-    unattainable_mean,
-)
-from strategies._weights import Array, asset_names, nearest_mix, tidy
+from strategies._problem import Floor, Objective, Optimum, Point, checked_optimum, floors_of, unattainable
+from strategies._weights import Array, asset_names
 
 
 def optimize_one_period(
@@ -50,33 +43,43 @@ def optimize_one_period(
         )
         if not assets:
             raise StrategyError("The columns have no names. Pass a DataFrame, or name them with `assets`.")
-    constraints.check(assets)
-    matrices = {model: _matrix(model, table, assets) for model, table in tables.items()}
-    lower, upper = limits(constraints, assets)
-    middle = nearest_mix((lower + upper) / 2, lower, upper)
-    programs = Programs()
-    problem = LinearProblem(list(matrices.values()), objective, programs)
+    floors = floors_of(objective, constraints)
+    matrices = {model: _matrix(model, table, asset_names(assets)) for model, table in tables.items()}
+    roots = [] if constraints.max_volatility is None else [deviation_root(each) for each in matrices.values()]
+    region = region_of(constraints, assets, roots)
+    problem = LinearProblem(list(matrices.values()), Programs(region))
 
-    def outcomes(weights: Array) -> dict[str, Array]:
-        return {model: matrix @ weights for model, matrix in matrices.items()}
+    def at(weights: Array) -> Point:
+        weights = np.clip(weights, region.lower, region.upper)
+        return Point(weights, {model: matrix @ weights for model, matrix in matrices.items()})
 
-    weights = tidy(problem.solve(lower, upper, middle).weights, lower, upper)
-    floor = constraints.min_mean
-    if floor is not None and (problem.means @ weights).min() < floor:
-        by_mean = LinearProblem(problem.matrices, Objective("max-mean"), programs)
-        richest = by_mean.solve(lower, upper, middle, tolerance=0.0).weights
-        means = {model: float(values.mean()) for model, values in outcomes(richest).items()}
-        highest = min(means.values())
-        if not meets(highest, floor):
-            raise unattainable_mean(floor, means)
-        floors = np.full(len(matrices), min(floor, highest))
-        weights = tidy(problem.solve(lower, upper, richest, floors).weights, lower, upper)
-        # The solver meets the floor only to its own tolerance. A sliver of the richest mix makes that up.
-        target = min(floor + 1e-13 * problem.scale, highest)
-        if (reached := (problem.means @ weights).min()) < target:
-            sliver = (target - reached) / (highest - reached)
-            weights = np.clip(weights + sliver * (richest - weights), lower, upper)
-    return checked_optimum(weights, outcomes(weights), assets, objective, constraints)
+    def best(aim: Objective, held: Sequence[Floor], inside: Point) -> Point:
+        """Solve under the floors `held`, which `inside` meets with as much room as there is."""
+        lowest = [(f.measure, np.full(len(matrices), min(f.value, inside.score(f.measure)))) for f in held]
+        point = at(region.tidy(problem.solve(aim, inside.weights, lowest).weights))
+        # The solver meets a floor only to its own tolerance. A sliver of `inside` makes that up.
+        sliver = 0.0
+        for floor in held:
+            reached, room = point.score(floor.measure), inside.score(floor.measure)
+            target = min(floor.value + 1e-13 * problem.scale, room)
+            if reached < target and (target < room or not floor.met(reached)):
+                sliver = max(sliver, (target - reached) / (room - reached))
+        return at(point.weights + sliver * (inside.weights - point.weights))
+
+    inside = at(region.middle)
+    point = best(objective, (), inside)
+    if not point.meets(floors):
+        for count, floor in enumerate(floors):
+            highest = best(floor.measure, floors[:count], inside)
+            if not highest.meets([floor]):
+                raise unattainable(floors[: count + 1], highest, region)
+            # Go back toward the mix that has room on the earlier floor, using at most half this one's room.
+            room = max(highest.score(floor.measure) - floor.value, 0.0)
+            lack = max(floor.value - inside.score(floor.measure), 0.0)
+            back = room / (room + lack) / 2 if count and room else 0.0
+            inside = at(highest.weights + back * (inside.weights - highest.weights))
+        point = best(objective, floors, inside)
+    return checked_optimum(point, assets, objective, region, floors)
 
 
 def _matrix(model: str, table: ArrayLike, assets: Sequence[str]) -> Array:

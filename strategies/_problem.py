@@ -6,15 +6,19 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from strategies._constraints import Constraints
 from strategies._errors import InfeasibleError, SolverError, StrategyError
-from strategies._tail import checked_level, tail, thin_tail
-from strategies._weights import TOTAL_TOLERANCE, Array, asset_names, finite, percent, require_known
+from strategies._region import Region, askable, given
+from strategies._tail import checked_level, checked_values, tail, tail_mean, thin_tail
+from strategies._weights import Array
 
 Kind = Literal["min-cvar", "min-variance", "max-mean"]
 
 _DEFAULT_LEVEL = 0.95
 _TAIL_PATHS_WANTED = 20
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Objective:
     Attributes:
         kind: `min-cvar` raises the mean of the worst `1 - level` of paths, `min-variance` lowers the
             variance, and `max-mean` raises the mean.
-        level: The confidence level of `min-cvar`.
+        level: The confidence level of `min-cvar` and of `Constraints.min_tail`.
     """
 
     kind: Kind
@@ -33,37 +37,21 @@ class Objective:
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
             raise StrategyError(f"Unknown objective {self.kind!r}. Use one of: {', '.join(get_args(Kind))}.")
-        if checked_level(self.level) != _DEFAULT_LEVEL and self.kind != "min-cvar":
-            raise StrategyError(f"level = {self.level} has no effect on {self.kind}. Leave it out.")
+        checked_level(self.level)
 
+    def value(self, outcomes: ArrayLike) -> float:
+        """Return the tail mean, the variance or the mean of equally likely (paths,) outcomes."""
+        if self.kind == "min-cvar":
+            return tail_mean(outcomes, self.level)
+        values = checked_values(outcomes)
+        return float(values.mean() if self.kind == "max-mean" else values.var())
 
-@dataclass(frozen=True)
-class Constraints:
-    """What a mix must meet, besides totalling 100%.
-
-    Attributes:
-        bounds: The lowest and highest weight, by asset name. An asset that is not named has (0, 1).
-        min_mean: A floor on the outcome's mean, in every model.
-    """
-
-    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    min_mean: float | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "bounds", {name: _pair(name, pair) for name, pair in self.bounds.items()})
-        if self.min_mean is not None:
-            finite(self.min_mean, "min_mean")
-
-    def check(self, assets: Sequence[str]) -> None:
-        """Refuse bounds that name an asset not in `assets`, or that no mix totalling 100% can meet."""
-        require_known(self.bounds, asset_names(assets), "bounds")
-        least, most = (math.fsum(side) for side in limits(self, assets))
-        if least > 1 + TOTAL_TOLERANCE:
-            message = f"The lower bounds total {percent(least)}. Lower them to total 100% or less."
-            raise InfeasibleError(message, "bounds", least)
-        if most < 1 - TOTAL_TOLERANCE:
-            message = f"The upper bounds total {percent(most)}. Raise them to total 100% or more."
-            raise InfeasibleError(message, "bounds", most)
+    def check(self, constraints: Constraints) -> None:
+        """Refuse a `level` that neither this objective nor the constraints use."""
+        if self.level != _DEFAULT_LEVEL and self.kind != "min-cvar" and constraints.min_tail is None:
+            raise StrategyError(
+                f"level = {self.level} has no effect on {self.kind} without min_tail. Leave it out."
+            )
 
 
 @dataclass(frozen=True)
@@ -71,11 +59,12 @@ class Optimum:
     """The best mix found. Its figures come from the paths it was fitted on, which flatter it.
 
     Attributes:
-        weights: By asset name: within the bounds, and totalling 1.
+        weights: By asset name: within the constraints, and totalling 1.
         value: The tail mean, the variance or the mean of the outcome, in the model where it is worst.
         means: The outcome's mean, by model.
         steps: The trust-region steps that were kept. A one-period problem needs none.
         warnings: Reasons to doubt the answer, as sentences for the user.
+        tails: The outcome's tail mean at the objective's level, by model.
     """
 
     weights: dict[str, float]
@@ -83,26 +72,30 @@ class Optimum:
     means: dict[str, float]
     steps: int = 0
     warnings: tuple[str, ...] = ()
+    tails: dict[str, float] = field(default_factory=dict)
 
 
-def _pair(name: str, pair: tuple[float, float]) -> tuple[float, float]:
-    try:
-        low, high = pair
-    except (TypeError, ValueError):
-        raise StrategyError(f"The bounds of {name!r} must be [lowest, highest], not {pair!r}.") from None
-    low, high = finite(low, f"The lower bound of {name!r}"), finite(high, f"The upper bound of {name!r}")
-    if low > high:
-        raise StrategyError(
-            f"The lower bound of {name!r}, {percent(low)}, is above its upper bound, {percent(high)}. "
-            "Give the lower one first."
-        )
-    return low, high
+@dataclass(frozen=True)
+class Floor:
+    """The lowest `value` allowed, in every model, for the score of `measure`. `name` is its field."""
+
+    name: str
+    measure: Objective
+    value: float
+
+    def met(self, reached: float) -> bool:
+        """Say whether `reached` is on or above the floor, to rounding."""
+        return reached >= self.value - _ROUNDING * abs(self.value)
 
 
-def limits(constraints: Constraints, assets: Sequence[str]) -> tuple[Array, Array]:
-    """Return the (assets,) lower and upper bounds."""
-    pairs = np.array([constraints.bounds.get(name, (0.0, 1.0)) for name in assets], dtype=np.float64)
-    return pairs[:, 0], pairs[:, 1]
+def floors_of(objective: Objective, constraints: Constraints) -> tuple[Floor, ...]:
+    """Return the floors on the outcome. Where they conflict, the later one is named as at fault."""
+    objective.check(constraints)
+    asked = (
+        ("min_tail", Objective("min-cvar", objective.level), constraints.min_tail),
+        ("min_mean", Objective("max-mean"), constraints.min_mean),
+    )
+    return tuple(Floor(name, measure, value) for name, measure, value in asked if value is not None)
 
 
 def score(objective: Objective, values: Array) -> float:
@@ -126,52 +119,75 @@ def score_gradient(objective: Objective, values: Array) -> Array:
     return gradient
 
 
-def meets(mean: float, floor: float | None) -> bool:
-    """Say whether `mean` reaches the floor, to rounding."""
-    return floor is None or mean >= floor - 1e-12 * abs(floor)
+def score_error(objective: Objective, values: Array) -> float:
+    """Return the standard error of `score`, from each path's influence on it."""
+    if objective.kind == "min-cvar":
+        influence = np.minimum(values - np.quantile(values, 1 - objective.level), 0) / (1 - objective.level)
+    elif objective.kind == "max-mean":
+        influence = values
+    else:
+        influence = (values - values.mean()) ** 2 / (2 * values.std() or 1.0)
+    return float(influence.std()) / math.sqrt(len(values))
 
 
-def unattainable_mean(floor: float, means: Mapping[str, float]) -> InfeasibleError:
-    """Return the refusal of a floor, given each model's mean under the mix that comes nearest."""
-    model = min(means, key=lambda name: means[name])
-    highest = means[model]
-    # Round down, so that the figure shown can itself be asked for.
-    decimals = 5 - math.floor(math.log10(abs(highest))) if highest else 0
-    shown = round(highest, decimals)
-    if not meets(highest, shown):
-        shown -= 10.0**-decimals
-    where = f" in the worst model ({model})" if len(means) > 1 else ""
+@dataclass(frozen=True, eq=False)
+class Point:
+    """An (assets,) mix, and its real (paths,) outcomes by model."""
+
+    weights: Array
+    outcomes: Mapping[str, Array]
+
+    def scores(self, objective: Objective) -> dict[str, float]:
+        return {model: score(objective, values) for model, values in self.outcomes.items()}
+
+    def score(self, objective: Objective) -> float:
+        return min(self.scores(objective).values())
+
+    def meets(self, floors: Sequence[Floor]) -> bool:
+        return all(floor.met(self.score(floor.measure)) for floor in floors)
+
+
+def unattainable(floors: Sequence[Floor], nearest: Point, region: Region) -> InfeasibleError:
+    """Return the refusal of the last floor, given the mix that comes nearest to it and meets the others."""
+    *earlier, floor = floors
+    reached = nearest.scores(floor.measure)
+    model = min(reached, key=lambda name: reached[name])
+    highest = reached[model]
+    others = region.binding(nearest.weights) + [f"{each.name} = {each.value:.12g}" for each in earlier]
+    figure = "mean" if floor.measure.kind == "max-mean" else "tail mean"
+    where = f" in the worst model ({model})" if len(reached) > 1 else ""
     return InfeasibleError(
-        f"min_mean = {floor:.12g} cannot be met: within the bounds, the highest attainable mean{where} is "
-        f"{shown:.12g}. Lower min_mean, or widen the bounds.",
-        "min_mean",
+        f"{floor.name} = {floor.value:.12g} cannot be met: {given(others)}, the highest attainable "
+        f"{figure}{where} is {askable(highest, -1, _ROUNDING * abs(highest) / 2)}. "
+        f"Lower {floor.name}, or loosen {' or '.join(others) or 'the bounds'}.",
+        floor.name,
         highest,
     )
 
 
 def checked_optimum(
-    weights: Array,
-    outcomes: Mapping[str, Array],
+    point: Point,
     assets: Sequence[str],
     objective: Objective,
-    constraints: Constraints,
+    region: Region,
+    floors: Sequence[Floor],
     steps: int = 0,
     warnings: Sequence[str] = (),
 ) -> Optimum:
-    """Check the constraints again on the final weights and each model's (paths,) outcomes under them."""
-    lower, upper = limits(constraints, assets)
-    means = {model: float(values.mean()) for model, values in outcomes.items()}
-    held = {
-        "the total of 100%": abs(weights.sum() - 1) <= TOTAL_TOLERANCE,
-        "the bounds": np.all((lower <= weights) & (weights <= upper)),
-        "min_mean": meets(min(means.values()), constraints.min_mean),
-    }
-    for constraint, holds in held.items():
-        if not holds:
-            raise SolverError(f"The solver's answer breaks {constraint}. Loosen the constraints a little.")
-    worst = min(score(objective, values) for values in outcomes.values())
-    paths = min(len(values) for values in outcomes.values())
-    if objective.kind == "min-cvar" and (thin := thin_tail(paths, objective.level, _TAIL_PATHS_WANTED)):
+    """Check every constraint again on the final weights and their real outcomes."""
+    if broken := region.broken(point.weights) + [each.name for each in floors if not point.meets([each])]:
+        raise SolverError(f"The solver's answer breaks {broken[0]}. Loosen the constraints a little.")
+    by_tail = Objective("min-cvar", objective.level)
+    paths = min(len(values) for values in point.outcomes.values())
+    uses_tail = by_tail in (objective, *(floor.measure for floor in floors))
+    if uses_tail and (thin := thin_tail(paths, objective.level, _TAIL_PATHS_WANTED)):
         warnings = (thin, *warnings)
-    value = worst**2 if objective.kind == "min-variance" else worst
-    return Optimum(dict(zip(assets, weights.tolist(), strict=True)), value, means, steps, tuple(warnings))
+    worst = point.score(objective)
+    return Optimum(
+        dict(zip(assets, point.weights.tolist(), strict=True)),
+        worst**2 if objective.kind == "min-variance" else worst,
+        point.scores(Objective("max-mean")),
+        steps,
+        tuple(warnings),
+        point.scores(by_tail),
+    )

@@ -17,6 +17,16 @@ def checked_level(level: float) -> float:
     return float(level)
 
 
+def checked_values(values: ArrayLike) -> Array:
+    """Return (scenarios,) finite numbers, refusing anything else."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim != 1 or not array.size:
+        raise StrategyError(f"values must hold one number for each scenario, not shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise StrategyError("values must be finite. Remove or mend the missing and infinite ones.")
+    return array
+
+
 def tail_size(count: int, level: float) -> float:
     """Return how many of `count` scenarios the tail holds: a whole number if only rounding says otherwise."""
     size = count * (1 - level)
@@ -51,11 +61,7 @@ def tail_mean(values: ArrayLike, level: float = 0.95) -> float:
     `-tail_mean(-losses, level)`. Warns if the tail holds less than one scenario.
     """
     level = checked_level(level)
-    array = np.asarray(values, dtype=np.float64)
-    if array.ndim != 1 or not array.size:
-        raise StrategyError(f"values must hold one number for each scenario, not shape {array.shape}.")
-    if not np.isfinite(array).all():
-        raise StrategyError("values must be finite. Remove or mend the missing and infinite ones.")
+    array = checked_values(values)
     if warning := thin_tail(len(array), level, wanted=1):
         warnings.warn(warning, stacklevel=2)
     worst, shares = tail(array, level)

@@ -28,7 +28,7 @@ def test_a_tail_of_less_than_one_scenario_warns():
         (lambda: Objective("min-var"), "min-cvar, min-variance, max-mean"),
         (lambda: Objective("min-cvar", 95), "use 0.95"),
         (lambda: Objective("min-cvar", np.nan), "finite"),
-        (lambda: Objective("max-mean", 0.9), "no effect"),
+        (lambda: Objective("max-mean", 0.9).check(Constraints()), "no effect"),
         (lambda: Constraints(min_mean=np.nan), "min_mean"),
         (lambda: Constraints({"a": (0.6, 0.5)}), "60%, is above its upper bound, 50%"),
         (lambda: Constraints({"a": (0, np.inf)}), "upper bound of 'a'"),

@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from strategies import Constraints, InfeasibleError, Objective, StrategyError, _search, optimize
+from strategies import Constraints, InfeasibleError, Objective, StrategyError, _climb, optimize
 from tests.strategies.funds import ASSETS, fund, grid, growth
 
 ONE = {"base": growth(1)}
@@ -128,7 +128,7 @@ def test_problems_with_nothing_to_choose(kind):
 
 
 def test_a_thin_tail_and_an_early_stop_are_reported(monkeypatch):
-    monkeypatch.setattr(_search, "_MAX_TRIALS", 1)
+    monkeypatch.setattr(_climb, "_MAX_TRIALS", 1)
     thin, stopped = optimize(fund(ONE), ASSETS, Objective("min-cvar", 0.99)).warnings
     assert "at least 2,000 paths" in thin
     assert "stopped before converging" in stopped
