@@ -1,4 +1,4 @@
-"""Selves and Stamirowski (2010): bond volatilities, and the hedging errors of their Figures 2 and 5.
+"""Selves and Stamirowski (2010): bond volatilities, hedging errors (Figures 2 and 5) and the frontier.
 
 The paper hedges traded bonds. Here the prices are the model's own, so the errors are only those of
 rebalancing daily, and are far smaller than the paper's.
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 import alm
 from alm.market import CouponBond, Payments
-from alm.models.jarrow_yildirim import hedge_ratios, return_covariance
+from alm.models.jarrow_yildirim import bond_frontiers, hedge_ratios, return_covariance
 
 COUPONS = {2010: 0.0125, 2012: 0.03, 2015: 0.016, 2020: 0.0225, 2032: 0.0315, 2040: 0.018}
 PORTFOLIOS = [*combinations([2010, 2012, 2015, 2020, 2040], 3), (2032, 2020, 2040)]
@@ -64,7 +64,34 @@ def hedging_errors():
     return figure
 
 
+def frontiers():
+    """Section 7.1's bonds, and a nominal 2010 of ours so that the nominal frontier is not a point."""
+    model = alm.make_model("jarrow-yildirim", "published", nominal_rates=0.046, real_rates=0.024)
+    bonds = {}
+    for kind, year, coupon in (
+        ("Nominal", 2010, 0.03),
+        ("Nominal", 2040, 0.0385),
+        ("Linker", 2010, 0.0125),
+        ("Linker", 2040, 0.02),
+    ):
+        flows = CouponBond(coupon, date(year, 7, 25)).payments(date(2008, 2, 1))
+        bonds[f"{kind} {year}"] = Payments(flows.times, flows.amounts, kind == "Linker")
+    both, nominal = bond_frontiers(model, bonds, points=60)
+    figure = Figure(figsize=(11, 4.5), layout="constrained")
+    figure.suptitle("Long-only frontier of bonds. Expected returns rest on illustrative prices of risk.")
+    left, right = figure.subplots(1, 2, sharex=True)
+    left.plot(100 * both.volatilities, 100 * both.means, "k", label="With linkers")
+    left.plot(100 * nominal.volatilities, 100 * nominal.means, "k--", label="Nominal bonds only")
+    left.set(xlabel="Volatility (% a year)", ylabel="Expected return (% a year)")
+    left.legend()
+    right.stackplot(100 * both.volatilities, 100 * both.weights.to_numpy().T, labels=list(both.weights))
+    right.set(xlabel="Volatility (% a year)", ylabel="Weight with linkers (%)", ylim=(0, 100))
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
 if __name__ == "__main__":
     folder = output_folder()
     save(volatilities(), folder / "jarrow-yildirim-volatilities.png")
     save(hedging_errors(), folder / "jarrow-yildirim-hedging.png")
+    save(frontiers(), folder / "jarrow-yildirim-frontier.png")
