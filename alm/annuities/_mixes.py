@@ -76,10 +76,13 @@ def _lowest(cost: Callable[[Array], float], size: int, goal: str) -> Array:
         i for i in np.argsort(costs) if costs[i] <= costs[np.abs(counts - counts[i]).sum(1) == 2].min()
     ]
 
+    def scaled(x: Array) -> float:
+        return float((cost(x / x.sum()) - least) / spread)  # finite differences step off a total of 1
+
     found = [grid[costs.argmin()]]
     for start in valleys[:_STARTS]:
         result = minimize(
-            lambda x: (cost(x / x.sum()) - least) / spread,  # finite differences step off a total of 1
+            scaled,
             grid[start],
             method="SLSQP",
             bounds=[(0, 1)] * size,
