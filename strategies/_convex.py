@@ -26,7 +26,8 @@ from strategies._weights import Array
 
 _MAX_ROUNDS = 2000
 _FIRST_CAPACITY = 64
-_PROBES = (0.1, 0.3, 0.6)
+_PATIENCE = 50  # the rounds after which the solver is given twice as many planes
+_PROBES = (0.03, 0.1, 0.2, 0.35, 0.6)
 """Planes are also taken at these fractions of the way from the best mix so far to the solver's."""
 
 
@@ -119,6 +120,13 @@ class _Planes:
                 self.rows, self.owners = np.vstack([self.rows, plane]), np.append(self.owners, model)
         return min(values)
 
+    def lowest(self, mixes: Sequence[Array], most: int) -> tuple[Array, Any]:
+        """Return the `most` rows that come nearest to binding at one of the mixes, and their owners."""
+        heights = self.rows @ np.transpose(mixes)
+        ranks = heights.argsort(axis=0).argsort(axis=0).min(axis=1)
+        kept = np.argsort(ranks, kind="stable")[:most]
+        return self.rows[kept], self.owners[kept]
+
     def bound(self, weights: Array, offsets: Array) -> float:
         """Return what the planes so far take `add` to be."""
         return float(np.min(self.rows @ weights - offsets[self.owners], initial=np.inf))
@@ -188,11 +196,15 @@ class LinearProblem:
 
         origin = value_of(centre)
         best, best_value = centre, origin if slack_of(centre) >= 0 else -np.inf
-        for _ in range(_MAX_ROUNDS):
+        weights = centre
+        for count in range(_MAX_ROUNDS):
             if planes is None:
                 rows, owners = blocks.reshape(-1, len(centre)), np.arange(models)
             else:
-                rows, owners = _padded((planes.rows - origin) / self.scale, lower, upper), planes.owners
+                # Any of the planes bound the optimum. The solver gets more of them if the rounds drag on.
+                most = max(_FIRST_CAPACITY, 4 * len(centre)) << min(count // _PATIENCE, 20)
+                used, owners = planes.lowest([weights, best], most)
+                rows = _padded((used - origin) / self.scale, lower, upper)
             surplus = np.vstack([rows[:0], *(g.rows - lowest[g.owners, None] for g, lowest in guards)])
             slots = [i * models + guard.owners for i, (guard, _) in enumerate(guards)]
             surplus = surplus / self.scale
@@ -200,7 +212,7 @@ class LinearProblem:
                 surplus = _padded(surplus, lower, upper)
             weights, prices, floor_prices = self._programs.solve(cones, rows=rows, floors=surplus, **data)
             weights = region.tidy(weights)
-            bound = value_of(weights) if planes is None else planes.bound(weights, zeros) - penalty(weights)
+            bound = value_of(weights) if planes is None else (used @ weights).min() - penalty(weights)
             # The solver meets the planes it has only to its own tolerance. No more is asked of the floors.
             excused = min([0.0, *(guard.bound(weights, lowest) for guard, lowest in guards)])
             value, anchor = value_of(weights), best

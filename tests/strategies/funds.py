@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 ASSETS = ("equity", "bonds", "cash")
+KINDS = ["min-cvar", "min-variance", "max-mean"]
 
 
 def growth(seed, paths=1000, years=30, drifts=(0.045, 0.015, 0.0), volatilities=(0.18, 0.07, 0.03)):
@@ -39,3 +40,13 @@ def grid(divisions, assets=3):
     """Return every long-only mix in multiples of 1 / divisions."""
     heads = itertools.product(range(divisions + 1), repeat=assets - 1)
     return np.array([(*head, divisions - sum(head)) for head in heads if sum(head) <= divisions]) / divisions
+
+
+def measure(outcomes):
+    """Return each mix's figures in the worst model, signed so that more is better."""
+    values = np.array(list(outcomes.values()))
+    return {
+        "min-cvar": np.sort(values)[:, :, : values.shape[2] // 20].mean(axis=2).min(axis=0),
+        "min-variance": -values.var(axis=2).max(axis=0),
+        "max-mean": values.mean(axis=2).min(axis=0),
+    }

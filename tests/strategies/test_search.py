@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from strategies import Constraints, InfeasibleError, Objective, StrategyError, _climb, optimize
-from tests.strategies.funds import ASSETS, fund, grid, growth
+from tests.strategies.funds import ASSETS, KINDS, fund, grid, growth, measure
 
 ONE = {"base": growth(1)}
 TWO = {**ONE, "other": growth(2, drifts=(0.03, 0.022, 0.0), volatilities=(0.15, 0.09, 0.02))}
@@ -15,17 +15,6 @@ FUNDS = {
     "70% funded": fund(ONE, start=0.7, benefit=0.03),
     "with repair": fund(TWO, start=0.7, benefit=0.02, repair=0.1),
 }
-KINDS = ["min-cvar", "min-variance", "max-mean"]
-
-
-def measure(outcomes):
-    """Return each mix's figures in the worst model, signed so that more is better."""
-    values = np.array(list(outcomes.values()))
-    return {
-        "min-cvar": np.sort(values)[:, :, : values.shape[2] // 20].mean(axis=2).min(axis=0),
-        "min-variance": -values.var(axis=2).max(axis=0),
-        "max-mean": values.mean(axis=2).min(axis=0),
-    }
 
 
 @cache
