@@ -9,6 +9,7 @@ _ATTEMPTS: tuple[dict[str, float], ...] = (
     {},
     {"max_step_fraction": 0.8, "equilibrate_enable": False},
     {"max_step_fraction": 0.9, "static_regularization_constant": 1e-10},
+    {"static_regularization_constant": 1e-6},
 )
 """Nearly parallel planes can stall Clarabel. These change its route, and never its tolerances."""
 
