@@ -2,8 +2,8 @@
 
 from strategies._constraints import Constraints, Group
 from strategies._dynamic import Derisking, GlidePath, Rebalancing
-from strategies._factors import factor_mix
 from strategies._errors import InfeasibleError, SolverError, StrategyError
+from strategies._factors import factor_mix
 from strategies._mean_variance import MeanVarianceFrontier, mean_variance_frontier
 from strategies._one_period import optimize_one_period
 from strategies._problem import Objective, Optimum
@@ -16,19 +16,19 @@ __all__ = [
     "Constraints",
     "Derisking",
     "FixedMix",
-    "GlidePath",
-    "Rebalancing",
-    "factor_mix",
     "FundState",
+    "GlidePath",
     "Group",
     "InfeasibleError",
     "MeanVarianceFrontier",
     "Objective",
     "Optimum",
     "Outcomes",
+    "Rebalancing",
     "Rule",
     "SolverError",
     "StrategyError",
+    "factor_mix",
     "frontier",
     "mean_variance_frontier",
     "optimize",

@@ -1,8 +1,8 @@
 """Rules: what a fund aims to hold at each date."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from strategies._errors import StrategyError
@@ -19,6 +19,9 @@ class FundState:
         weights: (paths, assets), as they have drifted. None at the first date.
         funding_ratio: (paths,). None for a fund without liabilities.
         wealth: (paths,), the assets' value in currency units.
+        highest_funding_ratio: (paths,), at any date so far, this one included.
+        history: The indices `cash`, `equity` and `cpi`, each (dates so far, paths).
+        nominal_prices: From (terms,) years to the (paths, terms) discount factors at this date.
     """
 
     time: float
@@ -26,6 +29,9 @@ class FundState:
     weights: Array | None
     funding_ratio: Array | None
     wealth: Array
+    highest_funding_ratio: Array | None = None
+    history: Mapping[str, Array] = field(default_factory=dict)
+    nominal_prices: Callable[[Array], Array] | None = None
 
 
 class Rule(Protocol):

@@ -60,6 +60,6 @@ def run(study: StudyPath, out: Out = _OUT, paths: Paths = None, seed: Seed = Non
 
 def _summarise(results: "Results", out: Path) -> None:
     print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))
-    print(f"Board report: {(out / 'report.html').resolve()}")
-    print(f"Workbook:     {(out / 'report.xlsx').resolve()}")
-    print(f"All figures:  {(out / 'results.json').resolve()}")
+    print(f"Report:      {(out / 'report.html').resolve()}")
+    print(f"Workbook:    {(out / 'report.xlsx').resolve()}")
+    print(f"All figures: {(out / 'results.json').resolve()}")

@@ -40,14 +40,18 @@ class Block:
         )
 
 
+def name_key(name: str) -> int:
+    """A number for a name, the same on every machine."""
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])
+
+
 def split_paths(
     name: str, stream: Stream, paths: int, years: int, steps_per_year: int, seed: int
 ) -> list[Block]:
     """The blocks of `paths` paths. Each depends only on the seed, the model's `name` and its own number."""
-    name_key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])
     blocks = []
     for number, first in enumerate(range(0, paths, BLOCK_PATHS)):
-        sequence = np.random.SeedSequence(seed, spawn_key=(name_key, int(stream), number))
+        sequence = np.random.SeedSequence(seed, spawn_key=(name_key(name), int(stream), number))
         block_seed = int(sequence.generate_state(1, np.uint64)[0])
         blocks.append(Block(min(BLOCK_PATHS, paths - first), years, steps_per_year, block_seed))
     return blocks

@@ -1,6 +1,6 @@
 """From scenarios to the fund's path under each strategy, and from paths to metrics. Internal."""
 
-from alm.projection._assets import Asset, AssetKind
+from alm.projection._assets import Asset, AssetKind, OwnRisk, asset_growth, look_through
 from alm.projection._fund import DefinedBenefitFund, FundPlan
 from alm.projection._interface import Ledger, Plan, Projection
 from alm.projection._metrics import Estimate, Metrics, Tally, differences, estimates, sample_of, tally
@@ -14,15 +14,18 @@ from alm.projection._policy import (
     Policy,
     Recovery,
 )
-from alm.projection._portfolio import Mandate
+from alm.projection._portfolio import Hedge, Mandate
 from alm.projection._savings import SavingsAccount, SavingsPlan
 from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
+from alm.projection._statistics import Sample, Statistic
+from alm.projection._today import BenefitValues, value_benefits
 from alm.projection._valuation import SAME_TIME
 
 __all__ = [
     "SAME_TIME",
     "Asset",
     "AssetKind",
+    "BenefitValues",
     "ConditionalIndexation",
     "Contributions",
     "DefinedBenefitFund",
@@ -32,6 +35,7 @@ __all__ = [
     "Fees",
     "FundPlan",
     "Guarantee",
+    "Hedge",
     "Increase",
     "Ledger",
     "LifeAnnuity",
@@ -39,17 +43,23 @@ __all__ = [
     "Measure",
     "Metrics",
     "OpenFund",
+    "OwnRisk",
     "Plan",
     "Policy",
     "Projection",
     "Recovery",
     "Retirement",
     "Salary",
+    "Sample",
     "SavingsAccount",
     "SavingsPlan",
+    "Statistic",
     "Tally",
+    "asset_growth",
     "differences",
     "estimates",
+    "look_through",
     "sample_of",
     "tally",
+    "value_benefits",
 ]

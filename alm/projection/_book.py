@@ -6,6 +6,7 @@ a guarantee and a measure share one book.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,28 @@ class UnitValues(NamedTuple):
     inflation_risk: Array
 
 
+def worth(units: Array, values: Array) -> Array:
+    """(paths,) the value of (streams, paths) `units`. `values` may list streams that are not yet granted."""
+    return np.asarray(np.einsum("sp,sp->p", units, values[: len(units)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """The benefits still to be paid after settlement: their (paths,) market `value`, and its two risks."""
+
+    value: Array
+    units: Array
+    values: UnitValues
+
+    @cached_property
+    def rate_risk(self) -> Array:
+        return worth(self.units, self.values.rate_risk)
+
+    @cached_property
+    def inflation_risk(self) -> Array:
+        return worth(self.units, self.values.inflation_risk)
+
+
 @dataclass(frozen=True, eq=False)
 class Leg:
     """Streams with one guarantee, and for each date the bonds that replicate them."""
@@ -85,7 +108,7 @@ class Book:
     """Unit values on one block of paths. With `keep`, every date's are stored; otherwise the latest."""
 
     def __init__(self, legs: tuple[Leg, Leg], curves: Curves, keep: bool) -> None:
-        self._legs, self._curves, self._keep = legs, curves, keep
+        self._legs, self.curves, self._keep = legs, curves, keep
         self._indices = [guaranteed_index(leg.guarantee, curves) for leg in legs]
         self._values: dict[int, UnitValues] = {}
 
@@ -104,9 +127,20 @@ class Book:
             self._values[i] = UnitValues(*np.concatenate(legs, axis=1))
         return self._values[i]
 
+    def later_after_rise(self, i: int, rise: float) -> Array:
+        """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
+        parts = []
+        for leg, index in zip(self._legs, self._indices, strict=True):
+            terms, prices = leg.market[i].terms, np.zeros((0, index.shape[1]))
+            if terms.size:
+                prices = benefit_prices(self.curves, i, terms, leg.guarantee)
+            later = leg.market[i].later[: 2 + i // self.curves.steps_per_year]
+            parts.append((later * np.exp(-rise * terms)) @ prices * index[i])
+        return np.concatenate(parts)
+
     def _value(self, leg: Leg, i: int) -> Array:
         """(fields of UnitValues, streams, paths), before the increases to date."""
-        curves, granted = self._curves, slice(2 + i // self._curves.steps_per_year)
+        curves, granted = self.curves, slice(2 + i // self.curves.steps_per_year)
         terms, due, later = leg.market[i].terms, leg.market[i].due[granted], leg.market[i].later[granted]
         if not terms.size:
             return np.zeros((len(UnitValues._fields), len(due), curves.scenarios.cash.shape[1]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection._book import ACCRUED, FIRST_COHORT
+from alm.projection._book import ACCRUED, FIRST_COHORT, worth
 from alm.projection._policy import ConditionalIndexation, Policy, Recovery
 
 # Cuts leave this much of the ambition, so that an empty fund keeps a funding ratio, of zero.
@@ -35,11 +35,6 @@ class Payments(NamedTuple):
     regular: Array | float = 0.0
     waived: Array | float = 0.0
     repair: Array | float = 0.0
-
-
-def worth(units: Array, values: Array) -> Array:
-    """(paths,) the value of (streams, paths) `units`. `values` may list streams that are not yet granted."""
-    return np.asarray(np.einsum("sp,sp->p", units, values[: len(units)]))
 
 
 def cut_share(cuts: Recovery, funding_ratio: Array) -> Array:

@@ -1,19 +1,21 @@
 """A defined-benefit fund: as described, as planned for one model, and on one block of paths."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import ClassVar
+
+import numpy as np
 
 from alm._arrays import Array
 from alm.models import Scenarios
-from alm.projection._assets import Asset, universe_on
+from alm.projection._assets import Asset, OwnRisk, Universe, universe_on
 from alm.projection._book import FIRST_COHORT, Book, Leg, Terms, plan_book
 from alm.projection._interface import Ledger, require_finite
-from alm.projection._ledger import FUND_METRICS, Accounts
+from alm.projection._ledger import FUND_METRICS, OVERLAY_SERIES, Accounts
 from alm.projection._metrics import Metrics
 from alm.projection._policy import Policy
-from alm.projection._portfolio import Mandate
+from alm.projection._portfolio import Mandate, Portfolio
 from alm.projection._prices import Curves
 from alm.projection._roll_forward import Step, roll_forward
 from alm.projection._valuation import SAME_TIME
@@ -32,9 +34,9 @@ class DefinedBenefitFund:
     funding_ratio: float | None = None
     policy: Policy = Policy()  # noqa: RUF009 (frozen)
 
-    @property
-    def metrics(self) -> Metrics:
-        return FUND_METRICS
+    def metrics(self, hedged: bool) -> Metrics:
+        """What is reported. `hedged`: whether any strategy has an overlay."""
+        return replace(FUND_METRICS, means=FUND_METRICS.means + OVERLAY_SERIES * hedged)
 
     def last_year(self, policy: Policy) -> int:
         """The last whole year at which anything is still owed."""
@@ -71,27 +73,25 @@ class FundPlan:
     duration: float
     books: Mapping[Terms, tuple[Leg, Leg]]
 
-    def on(self, scenarios: Scenarios, reused: bool = False) -> "FundProjection":
-        return FundProjection(self, scenarios, reused)
+    def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
+        return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused)
 
 
 class FundProjection:
     """A fund on one block of paths. Its strategies move in step, so that each curve is computed once."""
 
-    def __init__(self, plan: FundPlan, scenarios: Scenarios, reused: bool) -> None:
-        self._plan, self._scenarios = plan, scenarios
-        self._universe = universe_on(plan.assets, scenarios)
-        require_finite(self._universe.growth, scenarios.cpi)
-        curves = Curves(scenarios)
-        self._books = {terms: Book(legs, curves, reused) for terms, legs in plan.books.items()}
+    def __init__(self, plan: FundPlan, universe: Universe, reused: bool) -> None:
+        require_finite(universe.growth, universe.scenarios.cpi)
+        self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios)
+        self._books = {terms: Book(legs, self._curves, reused) for terms, legs in plan.books.items()}
 
     def steps(self, mandate: Mandate) -> Iterator[Step]:
         """The fund at each date."""
         book = self._books[Terms.of(mandate.policy)]
-        return roll_forward(self._scenarios, self._universe, book, self._plan.initial_assets, mandate)
+        return roll_forward(self._universe, book, self._plan.initial_assets, mandate)
 
     def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
-        accounts = [Accounts(self._scenarios, self._books[Terms.of(m.policy)]) for m in mandates]
+        accounts = [Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge) for m in mandates]
         for steps in zip(*map(self.steps, mandates), strict=True):
             for account, step in zip(accounts, steps, strict=True):
                 account.add(step)
@@ -99,5 +99,10 @@ class FundProjection:
         require_finite(*(ledger["surplus"] for ledger in ledgers))
         return ledgers
 
-    def outcome(self, mandate: Mandate) -> Array:
-        return deque(self.steps(mandate), maxlen=1)[0].net_funding_ratio
+    def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
+        dates = zip(*map(self.steps, mandates), strict=True)
+        steps = next(islice(dates, year * self._curves.steps_per_year, None))
+        return np.stack([step.net_funding_ratio for step in steps])
+
+    def opening(self, mandate: Mandate) -> Portfolio:
+        return next(self.steps(mandate)).portfolio

@@ -8,7 +8,8 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import Scenarios
-from alm.projection._portfolio import Mandate
+from alm.projection._assets import OwnRisk
+from alm.projection._portfolio import Mandate, Portfolio
 
 # A fund's history on one block under one strategy: series by name, each (years + 1, paths).
 Ledger = dict[str, Array]
@@ -20,14 +21,17 @@ class Projection(Protocol):
     def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
         """Each mandate's history, at every whole year from 0."""
 
-    def outcome(self, mandate: Mandate) -> Array:
-        """(paths,) what the optimiser works on, at the block's last date."""
+    def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
+        """(mandates, paths) what the optimiser works on, at that year."""
+
+    def opening(self, mandate: Mandate) -> Portfolio:
+        """What the mandate holds at time 0."""
 
 
 class Plan(Protocol):
     """A fund made ready for one model. It is sent to workers, so it holds plain data."""
 
-    def on(self, scenarios: Scenarios, reused: bool = False) -> Projection:
+    def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> Projection:
         """The paths may end before the plan does. With `reused`, what can be stored for later calls is."""
 
 

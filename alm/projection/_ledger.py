@@ -5,11 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from alm._arrays import Array
-from alm.models import Scenarios
-from alm.projection._book import ACCRUED, INDEXED, Book
-from alm.projection._decisions import worth
+from alm.projection._assets import Universe
+from alm.projection._book import ACCRUED, INDEXED, Book, worth
+from alm.projection._collateral import RISES, collateral
 from alm.projection._interface import Ledger, ratio
 from alm.projection._metrics import FAN, Metrics
+from alm.projection._portfolio import Hedge
 from alm.projection._roll_forward import Step
 
 # A smaller cut only mends rounding.
@@ -42,13 +43,16 @@ FUND_METRICS = Metrics(
     ),
     events=("underfunding", "ever_underfunded", "cut", "ever_cut", "ruin"),
 )
+OVERLAY_SERIES = ("overlay", *RISES)
 
 
 class Accounts:
     """Gathers one strategy's steps. Row y holds the position at year y and the flows of the year before."""
 
-    def __init__(self, scenarios: Scenarios, book: Book) -> None:
-        self._scenarios, self._index = scenarios, book.index
+    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None) -> None:
+        scenarios = self._scenarios = universe.scenarios
+        self._book, self._hedge = book, hedge
+        self._bond = next((a for a in universe.assets if hedge is not None and a.name == hedge.asset), None)
         self._steps_per_year = round(1 / scenarios.times[1])
         self._shape = ((len(scenarios.times) - 1) // self._steps_per_year + 1, scenarios.cash.shape[1])
         self._series: dict[str, Array] = defaultdict(lambda: np.zeros(self._shape))
@@ -84,7 +88,14 @@ class Accounts:
     def _position(self, step: Step) -> dict[str, Array | float]:
         assets, liabilities, funding_ratio = step.position
         rate_risk, inflation_risk = step.portfolio.risks()
+        hedged = self._hedge is not None
+        calls = {
+            name: collateral(step, self._book, self._bond, rise) if hedged else 0.0
+            for name, rise in RISES.items()
+        }
         return {
+            **calls,
+            "overlay": step.portfolio.overlay,
             "assets": assets,
             "liabilities": liabilities,
             "funding_ratio": funding_ratio,
@@ -100,7 +111,7 @@ class Accounts:
     def _purchasing_power(self, step: Step) -> Array:
         """Of the pensions accrued by the valuation date, as paid from this date, against full indexation."""
         granted, share = step.rights.granted, self._indexed_share
-        accrued = granted[ACCRUED] * self._index[step.date] / self._scenarios.cpi[step.date]
+        accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]
         power = share * granted[INDEXED] + (1 - share) * accrued
         return np.asarray(power * (1 - np.fmax(ratio(step.unpaid, step.due), 0.0)))
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm._arrays import Array
-from alm.models import Scenarios
 from alm.projection._assets import Universe
-from alm.projection._book import FIRST_COHORT, Book, UnitValues
+from alm.projection._book import FIRST_COHORT, Book, Exposure, UnitValues, worth
 from alm.projection._decisions import (
     Payments,
     Position,
@@ -18,10 +17,9 @@ from alm.projection._decisions import (
     after_indexation,
     cut_share,
     sponsor_payments,
-    worth,
 )
 from alm.projection._interface import ratio
-from alm.projection._portfolio import Earnings, Exposure, Mandate, Portfolio
+from alm.projection._portfolio import Earnings, Mandate, Portfolio
 
 # Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
 # surplus would grow without bound against the liabilities as they run off.
@@ -62,11 +60,9 @@ class Step:
         return _funding_ratio(self.position.assets - self.support, liabilities)
 
 
-def roll_forward(
-    scenarios: Scenarios, universe: Universe, book: Book, initial_assets: float, mandate: Mandate
-) -> Iterator[Step]:
+def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate: Mandate) -> Iterator[Step]:
     """At each date: measure; at whole years, decide; settle what is due before the next date; rebalance."""
-    s, policy = scenarios, mandate.policy
+    s, policy = universe.scenarios, mandate.policy
     dates, paths = s.cash.shape
     steps_per_year = round(1 / s.times[1])
     portfolio = Portfolio(universe, mandate)
@@ -113,9 +109,7 @@ def roll_forward(
         # In this order a fund with no surplus keeps exactly the value of its later benefits.
         left = (available - (due + later)) + later
         unpaid = np.where(left < -ROUNDING * due, due - available, 0.0)
-        owed = Exposure(
-            later, worth(rights.granted, values.rate_risk), worth(rights.granted, values.inflation_risk)
-        )
+        owed = Exposure(later, rights.granted, values)
         portfolio.invest(i, np.maximum(left, 0.0), position.funding_ratio, owed)
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,

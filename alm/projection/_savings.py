@@ -1,9 +1,9 @@
 """A savings account: as described, as planned, and on one block of paths."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.models import Scenarios
-from alm.projection._assets import Asset, universe_on
+from alm.projection._assets import Asset, OwnRisk, Universe, universe_on
 from alm.projection._interface import Ledger, require_finite
 from alm.projection._metrics import FAN, Metrics
 from alm.projection._policy import Policy
@@ -41,8 +41,8 @@ class SavingsAccount:
     fees: Fees = Fees()  # noqa: RUF009 (frozen)
     retirement: Retirement | None = None
 
-    @property
-    def metrics(self) -> Metrics:
+    def metrics(self, hedged: bool) -> Metrics:
+        """What is reported. An account has no overlay, so `hedged` changes nothing."""
         spread = ["wealth", "real_wealth"]
         means, events = [*_FLOWS, "real_paid_in", "real_costs"], ["real_loss"]
         if self.retirement is not None:
@@ -68,8 +68,8 @@ class SavingsPlan:
     account: SavingsAccount
     assets: tuple[Asset, ...]
 
-    def on(self, scenarios: Scenarios, reused: bool = False) -> "SavingsProjection":
-        return SavingsProjection(self, scenarios)
+    def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "SavingsProjection":
+        return SavingsProjection(self, universe_on(self.assets, scenarios, own_risk))
 
 
 class Step(NamedTuple):
@@ -89,9 +89,9 @@ class Step(NamedTuple):
 class SavingsProjection:
     """An account on one block of paths."""
 
-    def __init__(self, plan: SavingsPlan, scenarios: Scenarios) -> None:
-        self._account, self._scenarios = plan.account, scenarios
-        self._universe = universe_on(plan.assets, scenarios)
+    def __init__(self, plan: SavingsPlan, universe: Universe) -> None:
+        scenarios = self._scenarios = universe.scenarios
+        self._account, self._universe = plan.account, universe
         require_finite(self._universe.growth, scenarios.cpi)
         self._per_year = round(1 / scenarios.times[1])
         self._cpi = scenarios.cpi[:: self._per_year]
@@ -128,8 +128,14 @@ class SavingsProjection:
                 earnings = portfolio.earn()
                 wealth = earnings.value
 
-    def outcome(self, mandate: Mandate) -> Array:
-        return np.asarray(deque(self.steps(mandate), maxlen=1)[0].wealth / self._scenarios.cpi[-1])
+    def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
+        wealth = [next(islice(self.steps(m), year * self._per_year, None)).wealth for m in mandates]
+        return np.asarray(np.stack(wealth) / self._cpi[year])
+
+    def opening(self, mandate: Mandate) -> Portfolio:
+        portfolio, first = Portfolio(self._universe, mandate), next(self.steps(mandate))
+        portfolio.invest(0, first.wealth + first.deposit - first.fees)
+        return portfolio
 
     def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
         """Row y holds the position at year y and the flows of the year before."""
@@ -157,7 +163,7 @@ class SavingsProjection:
             "costs": self._yearly(fees + trading),
             "withdrawals": self._yearly(withdrawals),
             "real_paid_in": paid_in,
-            "real_costs": self._yearly(fees / s.cpi[:-1] + trading / s.cpi[1:]).cumsum(axis=0),
+            "real_costs": self._yearly((fees + trading) / s.cpi[:-1]).cumsum(axis=0),
             "real_loss": loss,
             **({} if account.retirement is None else self._retired(account.retirement, steps)),
         }

@@ -106,6 +106,12 @@ class Sample:
         moments = Moments.of(self.values)
         return Statistic(moments.mean, lambda: self.values, moments.std_error)
 
+    def std_dev(self) -> Statistic:
+        """The standard deviation over the paths."""
+        value = self.values.std(axis=1)
+        squares = (self.values - self.values.mean(axis=1, keepdims=True)) ** 2
+        return Statistic(value, lambda: squares / np.where(value > 0, 2 * value, 1.0)[:, None])
+
     def percentile(self, share: float) -> Statistic:
         """The value below which lies `share` of the paths.
 

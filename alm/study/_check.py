@@ -4,8 +4,8 @@ from alm.projection import FundPlan, SavingsAccount
 from alm.study._blocks import plan_for
 from alm.study._policy_words import policy_in_words
 from alm.study._savings_words import account_in_words
-from alm.study._study import Note, Optimization, Study
-from strategies import FixedMix
+from alm.study._strategy_words import mix_in_words, strategy_in_words
+from alm.study._study import Note, Study
 
 
 def explain(study: Study) -> list[Note]:
@@ -28,17 +28,15 @@ def explain(study: Study) -> list[Note]:
         *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
     ]
     for strategy in study.strategies:
-        if isinstance(strategy.rule, Optimization):
-            how = f"to be optimised ({strategy.rule.objective.kind}, year {strategy.rule.year})"
-        else:
-            assert isinstance(strategy.rule, FixedMix)
-            how = ", ".join(f"{100 * weight:.4g}% {asset}" for asset, weight in strategy.rule.weights.items())
+        how = strategy_in_words(strategy, study)[1]
+        if strategy.first_mix is not None:
+            how = f"{mix_in_words(strategy.first_mix)}. {how}"
         own = [
             text
             for lever, text in policy_in_words(strategy.policy).items()
             if text != policy.get(lever, text)
         ]
-        notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}.", *own])))
+        notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}", *own])))
     unit = f"{study.currency} ".lstrip()
     for name in study.models:
         plan = plan_for(study, name)

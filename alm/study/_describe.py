@@ -10,10 +10,8 @@ import pandas as pd
 
 from alm.models import AnchoredModel, Model, ScenarioSource, outlook
 from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount
-from alm.study._policy_words import policy_in_words
 from alm.study._savings_words import account_facts, account_in_words
-from alm.study._study import DEFAULT_YEAR, Optimization, Study
-from strategies import FixedMix, Rule
+from alm.study._study import DEFAULT_YEAR, Study
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
 _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100])
@@ -23,7 +21,7 @@ def focus_year(study: Study) -> int:
     """The year at which strategies are compared: the first optimiser's, or else the default."""
     if isinstance(study.fund, SavingsAccount):
         return study.fund.years
-    years = [s.rule.year for s in study.strategies if isinstance(s.rule, Optimization)]
+    years = [problem.year for problem in study.problems.values()]
     last = min(study.fund.last_year(strategy.policy) for strategy in study.strategies)
     return min(years[0] if years else DEFAULT_YEAR, study.simulation.years, last)
 
@@ -78,44 +76,6 @@ def balance_sheet(plans: Mapping[str, FundPlan]) -> pd.DataFrame:
         for name, plan in plans.items()
     ]
     return pd.DataFrame(rows, columns=["model", "assets", "liabilities", "funding_ratio", "duration"])
-
-
-def describe_strategies(study: Study, rules: Mapping[str, Rule]) -> dict[str, pd.DataFrame]:
-    """Each strategy in words, and its weights at the start."""
-    strategies, weights = [], []
-    for strategy in study.strategies:
-        rule = rules[strategy.name]
-        assert isinstance(rule, FixedMix)
-        if isinstance(strategy.rule, Optimization):
-            strategies.append((strategy.name, "optimized", _aim(strategy.rule, study)))
-        else:
-            strategies.append((strategy.name, "fixed-mix", "A fixed mix, restored at every step."))
-        weights += [(strategy.name, asset.name, rule.weights.get(asset.name, 0.0)) for asset in study.assets]
-    governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
-    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
-    return {
-        "strategies": pd.DataFrame(strategies, columns=["strategy", "kind", "description"]),
-        "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
-        "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
-    }
-
-
-def _aim(problem: Optimization, study: Study) -> str:
-    outcome = study.fund.outcome.replace("_", " ")
-    aim = {
-        "min-cvar": f"the highest mean {outcome} in the worst "
-        f"{100 * (1 - problem.objective.level):.3g}% of paths",
-        "min-variance": f"the lowest variance of the {outcome}",
-        "max-mean": f"the highest mean {outcome}",
-    }[problem.objective.kind]
-    text = f"The fixed mix with {aim} in year {problem.year}"
-    if (least := problem.constraints.min_mean) is not None:
-        savings = isinstance(study.fund, SavingsAccount)
-        floor = f"{study.currency} {least:,.10g}".lstrip() if savings else f"{100 * least:.4g}%"
-        text += f", given a mean of at least {floor}"
-    if len(study.models) > 1:
-        text += f", under {problem.model or 'the least favourable model'}"
-    return f"{text}. It was fitted on {problem.paths:,} paths of its own, and is reported on other paths."
 
 
 def _cash_flows(fund: DefinedBenefitFund) -> pd.DataFrame:

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from alm._arrays import Array
 from alm._errors import InputError, suggest
 from alm._output import replacing
 from alm.models import Measure, Scenarios
 from alm.models._blocks import Stream
 from alm.models._interface import MAX_YEARS
+from alm.projection import Asset, OwnRisk, asset_growth
 from alm.study._blocks import blocks
 from alm.study._study import Study
 
@@ -39,7 +41,9 @@ def export_scenarios(
         done = 0
         for block in blocks(study, model, Stream.COMMON, simulation.paths, simulation.years):
             progress(done / simulation.paths)
-            yield _table(block.draw(study.models[model], measure), np.unique(terms), first_path=done + 1)
+            scenarios = block.draw(study.models[model], measure)
+            custom = _custom_indices(study.assets, scenarios, OwnRisk(block.seed, measure))
+            yield _table(scenarios, custom, np.unique(terms), first_path=done + 1)
             done += block.paths
 
     with replacing(path.parent, [path.name]) as aside:
@@ -47,9 +51,17 @@ def export_scenarios(
     return simulation.paths * dates
 
 
-def _table(s: Scenarios, terms: np.ndarray, first_path: int) -> pd.DataFrame:
+def _custom_indices(assets: Sequence[Asset], s: Scenarios, own_risk: OwnRisk) -> dict[str, Array]:
+    """The total return index of each asset that the study defines, before costs and fees."""
+    if not (custom := [j for j, asset in enumerate(assets) if asset.kind == "custom"]):
+        return {}
+    growth = asset_growth(assets, s, own_risk)
+    return {f"asset_{assets[j].name}": np.vstack([s.cash[:1], growth[:, j].cumprod(axis=0)]) for j in custom}
+
+
+def _table(s: Scenarios, custom: dict[str, Array], terms: np.ndarray, first_path: int) -> pd.DataFrame:
     dates, paths = s.cash.shape
-    series = {"cash": s.cash, "equity": s.equity, "cpi": s.cpi}
+    series = {"cash": s.cash, "equity": s.equity, "cpi": s.cpi, **custom}
     series |= {f"state_{name}": values for name, values in s.states.items()}
     for curve, prices in (("nominal", s.nominal_prices), ("real", s.real_prices)):
         yields = np.stack([prices(i, terms) for i in range(dates)]) ** (-1 / terms) - 1

@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from alm._errors import InputError, located
+from alm._errors import located
 from alm.inputs import CurveSource, read_curve
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
 from alm.models import KINDS, Model, ScenarioSource, anchor, make_model
-from alm.projection import Asset, DefinedBenefitFund, Policy, SavingsAccount
+from alm.projection import DefinedBenefitFund, Policy, SavingsAccount
+from alm.study._blocks import benefits_today, first_curves
+from alm.study._factors import factor_model
 from alm.study._files import InputLog
+from alm.study._load_assets import load_assets
 from alm.study._load_fund import load_fund
 from alm.study._load_savings import load_savings
 from alm.study._load_strategies import load_strategies
@@ -31,14 +34,20 @@ def load_study(path: str | PathLike[str]) -> Study:
     with located(str(path)):
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
-        assets = _assets(spec)
+        assets = load_assets(spec)
         fund: DefinedBenefitFund | SavingsAccount
         if spec.fund.kind == "savings":
             fund, members = load_savings(spec, spec.fund, log), pd.DataFrame()
             policies = {strategy.name: Policy() for strategy in spec.strategies}
         else:
             fund, members, policies = load_fund(spec, log)
-        strategies = load_strategies(spec, list(models), fund, policies)
+        curves = first_curves(next(iter(models.values())))
+        strategies = load_strategies(
+            spec,
+            fund,
+            policies,
+            lambda policy: factor_model(models, assets, benefits_today(fund, policy, curves)),
+        )
     return Study(
         name=spec.name or path.stem,
         description=spec.description,
@@ -112,14 +121,3 @@ def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, 
             "The study has no [market], so each model starts from its own curves, which are not today's.",
         )
     return models
-
-
-def _assets(spec: StudyFile) -> tuple[Asset, ...]:
-    step = 1 / spec.simulation.steps_per_year
-    for name, section in spec.assets.items():
-        if section.maturity is not None and section.maturity < step:
-            raise InputError(
-                f"assets.{name}.maturity is {section.maturity:g}, shorter than the step of {step:g} years. "
-                "Lengthen it, raise simulation.steps_per_year, or hold cash."
-            )
-    return tuple(Asset(name, section.kind, section.maturity or 0.0) for name, section in spec.assets.items())

@@ -1,5 +1,6 @@
 """Running a study: optimise, project every strategy on the same paths, and measure."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 import pandas as pd
@@ -7,13 +8,16 @@ import psutil
 
 from alm._errors import InputError, located
 from alm.models._blocks import BLOCK_PATHS, Stream
-from alm.projection import Mandate
+from alm.projection import Metrics
 from alm.study._blocks import blocks, plan_for
-from alm.study._describe import describe_inputs, describe_strategies, focus_year, run_facts, study_facts
-from alm.study._optimize import find_mix
-from alm.study._project import Job, measure
+from alm.study._describe import describe_inputs, focus_year, run_facts, study_facts
+from alm.study._holdings import describe_strategies
+from alm.study._measure import Rows, measure
+from alm.study._optimize import solve
+from alm.study._project import Job
 from alm.study._results import Results
 from alm.study._study import Note, Optimization, Study
+from alm.study._trials import trial_mandates, trial_mixes, trial_weights
 from strategies import FixedMix, StrategyError
 
 Progress = Callable[[str, float], None]
@@ -22,9 +26,8 @@ Progress = Callable[[str, float], None]
 def run(study: Study, *, progress: Progress | None = None) -> Results:
     """Project every strategy under every model. `progress` is told the present task and the share done."""
     _check_memory(study)
-    problems = {s.name: s.rule for s in study.strategies if isinstance(s.rule, Optimization)}
     block_count = -(-study.simulation.paths // BLOCK_PATHS)
-    total, done = len(problems) + len(study.models) * block_count, 0
+    total, done = len(study.problems) + len(study.models) * block_count, 0
 
     def starting(task: str) -> None:
         nonlocal done
@@ -33,40 +36,46 @@ def run(study: Study, *, progress: Progress | None = None) -> Results:
         done += 1
 
     plans = {name: plan_for(study, name) for name in study.models}
-    notes = list(study.notes)
-    mandates: dict[str, Mandate] = {}
+    notes, solutions, mandates = list(study.notes), {}, {}
     for strategy in study.strategies:
         rule = strategy.rule
         if isinstance(rule, Optimization):
             starting(f"Optimising {strategy.name}")
             with located(f"strategy '{strategy.name}'", StrategyError):
-                optimum = find_mix(study, plans, rule, strategy.policy)
-            notes += [Note("warning", f"{strategy.name}: {warning}") for warning in optimum.warnings]
-            rule = FixedMix(optimum.weights)
-        mandates[strategy.name] = Mandate(rule, strategy.policy)
+                solution = solutions[strategy.name] = solve(study, plans, strategy)
+            notes += [Note("warning", f"{strategy.name}: {warning}") for warning in solution.warnings]
+            rule = FixedMix(solution.mix)
+        mandates[strategy.name] = study.mandate(strategy, rule)
+    mixes = trial_mixes(study, solutions)
+    trials = trial_mandates(study, mixes)
 
-    measured = []
+    rows: Rows = defaultdict(list)
     for name, plan in plans.items():
-        job = Job(name, study.models[name], plan, mandates, study.fund.metrics, focus_year(study))
-        tallies = []
+        job = Job(name, study.models[name], plan, mandates, trials, _metrics(study), focus_year(study))
+        projected = []
         for block in blocks(study, name, Stream.COMMON, study.simulation.paths, study.simulation.years):
             starting(f"Projecting under {name}")
-            with located(f"model '{name}'"):
-                tallies.append(job.tallies(block))
-        measured.append(measure(job, tallies))
+            with located(f"model '{name}'", StrategyError):
+                projected.append(job.project(block))
+        for key, parts in measure(study, job, projected).items():
+            rows[key] += parts
 
-    rules = {name: mandate.rule for name, mandate in mandates.items()}
-    tables = describe_inputs(study, plans) | describe_strategies(study, rules)
-    for key, parts in zip(("metrics", "differences"), zip(*measured, strict=True), strict=True):
-        tables[key] = pd.concat(parts, ignore_index=True)
+    tables = describe_inputs(study, plans) | describe_strategies(study, next(iter(plans.values())), mandates)
+    tables |= {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
+    if solutions:
+        tables["trial_weights"] = trial_weights(mixes)
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
+
+
+def _metrics(study: Study) -> Metrics:
+    return study.fund.metrics(hedged=any(strategy.hedge for strategy in study.strategies))
 
 
 def _check_memory(study: Study) -> None:
     """One model's samples are held at a time, with about eight more such arrays for the metrics."""
     simulation = study.simulation
-    arrays = len(study.fund.metrics.distributions) * len(study.strategies) + 8
+    arrays = len(_metrics(study).distributions) * len(study.strategies) + 8
     needed, installed = 8 * simulation.paths * (simulation.years + 1) * arrays, psutil.virtual_memory().total
     if needed > installed:
         raise InputError(

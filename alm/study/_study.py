@@ -7,11 +7,12 @@ from typing import NamedTuple, Self
 
 import pandas as pd
 
+from alm._errors import InputError
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
 from alm.models import ScenarioSource, anchor
-from alm.projection import Asset, DefinedBenefitFund, Policy, SavingsAccount
-from strategies import Constraints, Objective, Rule
+from alm.projection import Asset, DefinedBenefitFund, Hedge, Mandate, Policy, SavingsAccount
+from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
 
 DEFAULT_YEAR = 10
 
@@ -23,24 +24,49 @@ class Note(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Optimization:
-    """A mix still to be found: for the outcome at `year` in the worst of `models`, on `paths` of its own."""
+    """A mix of `assets` still to be found, for the outcome at `year`, on `paths` of its own.
+
+    model: the one to optimise for; None for the worst of all.
+    frontier, by_model: whether also to find the frontier, and each model's own optimum.
+    """
 
     objective: Objective
     constraints: Constraints
+    assets: tuple[str, ...]
+    over_factors: bool
     year: int
     model: str | None
     paths: int
+    frontier: bool
+    by_model: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strategy:
-    """A named way to invest, and the policy in force with it."""
+    """A named way to invest, and the policy in force with it.
+
+    every, band: when to rebalance, as in `strategies.Rebalancing`. split: the risk by factor that it aims at.
+    """
 
     name: str
     rule: Rule | Optimization
     policy: Policy
+    every: float = 0.0
+    band: float = 0.0
+    hedge: Hedge | None = None
+    split: Mapping[str, float] | None = None
+
+    @property
+    def first_mix(self) -> Mapping[str, float] | None:
+        """The mix that it starts from, where the study states one."""
+        match self.rule:
+            case FixedMix(weights) | Derisking(weights):
+                return weights
+            case GlidePath(mixes):
+                return next(iter(mixes.values()))
+        return None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +102,27 @@ class Study:
         return replace(
             self, models=self.models | {name: anchor(model, self.market) if self.market else model}
         )
+
+    def with_strategy(self, name: str, rule: Rule) -> Self:
+        """A copy that also runs `rule` under the fund's policy; it replaces any strategy of that name."""
+        if not isinstance(name, str) or not name or not callable(rule):
+            raise InputError("with_strategy takes a name, and a function from a FundState to weights.")
+        policy = self.fund.policy if isinstance(self.fund, DefinedBenefitFund) else Policy()
+        by_name = {strategy.name: strategy for strategy in self.strategies} | {
+            name: Strategy(name, rule, policy)
+        }
+        return replace(self, strategies=tuple(by_name.values()))
+
+    @property
+    def problems(self) -> dict[str, Optimization]:
+        """The strategies that are still to be optimised, by name."""
+        return {s.name: s.rule for s in self.strategies if isinstance(s.rule, Optimization)}
+
+    def mandate(self, strategy: Strategy, rule: Rule) -> Mandate:
+        """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""
+        if strategy.every or strategy.band:
+            rule = Rebalancing(rule, strategy.every, strategy.band)
+        return Mandate(rule, strategy.policy, strategy.hedge, self.strategies[0].first_mix)
 
     def __repr__(self) -> str:
         names = [strategy.name for strategy in self.strategies]

@@ -5,6 +5,7 @@ from alm.projection._statistics import Moments, Sample
 
 STATISTICS = {
     "mean": Sample.mean,
+    "std_dev": Sample.std_dev,
     "p5": lambda sample: sample.percentile(0.05),
     "p50": lambda sample: sample.percentile(0.5),
     "tail": lambda sample: sample.tail_mean(0.05),

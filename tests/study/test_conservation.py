@@ -5,7 +5,7 @@ import pytest
 
 import alm
 from alm.models import KINDS
-from alm.projection import Mandate
+from alm.projection import Mandate, OwnRisk
 from alm.study._blocks import plan_for
 from tests.studies import write_study
 
@@ -37,7 +37,7 @@ def project(folder, kind, steps, funded, strategies, paths, measure):
     )
     scenarios = study.models[kind].simulate(paths, 4, steps, seed=5, measure=measure)
     mandates = [Mandate(strategy.rule, strategy.policy) for strategy in study.strategies]
-    return plan_for(study, kind).on(scenarios), mandates, scenarios
+    return plan_for(study, kind).on(scenarios, OwnRisk()), mandates, scenarios
 
 
 @pytest.mark.parametrize(("kind", "steps"), CASES)

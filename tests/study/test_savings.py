@@ -14,7 +14,7 @@ import pytest
 import alm
 from alm._errors import InputError
 from alm.models import KINDS
-from alm.projection import Mandate
+from alm.projection import Mandate, OwnRisk
 from alm.study import explain
 from reports import render_html, render_workbook
 
@@ -58,7 +58,7 @@ def flat(years, steps):
 
 
 def ledger_on(study, scenarios, strategy=0):
-    projection = study.fund.plan(study.assets, (), scenarios).on(scenarios)
+    projection = study.fund.plan(study.assets, (), scenarios).on(scenarios, OwnRisk())
     return projection.ledgers([Mandate(study.strategies[strategy].rule)])[0]
 
 
@@ -184,7 +184,10 @@ def test_every_path_reconciles_and_under_q_no_value_is_made(load, model, steps, 
     fund = f'initial = 1000\ndeposit = {{ amount = 300, indexation = "prices" }}\n{fees}\n{RETIRE}{payout}'
     study = load(fund, 5, steps, model)
     s = study.models[model].simulate(paths=600, years=5, steps_per_year=steps, seed=3, measure="Q")
-    projection, mandate = study.fund.plan(study.assets, (), s).on(s), Mandate(study.strategies[0].rule)
+    projection, mandate = (
+        study.fund.plan(study.assets, (), s).on(s, OwnRisk()),
+        Mandate(study.strategies[0].rule),
+    )
     (a,) = projection.ledgers([mandate])
     change = a["deposits"] + a["investment_return"] - a["costs"] - a["withdrawals"]
     np.testing.assert_allclose(np.diff(a["wealth"], axis=0), change[1:], atol=1e-8)
@@ -207,7 +210,11 @@ def test_the_optimiser_works_on_real_wealth_at_retirement(load):
     study = load(fund, 5, more='[[strategies]]\nname = "Best"\noptimize = { objective = "max-mean" }')
     assert study.strategies[1].rule.year == 2
     s = flat(2, 1)
-    outcome = study.fund.plan(study.assets, (), s).on(s).outcome(Mandate(study.strategies[0].rule))
+    outcome = (
+        study.fund.plan(study.assets, (), s)
+        .on(s, OwnRisk())
+        .outcomes([Mandate(study.strategies[0].rule)], len(s.times) - 1)[0]
+    )
     assert outcome == pytest.approx(SAVED / 1.02**2)
 
 

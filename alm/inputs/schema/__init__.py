@@ -4,11 +4,12 @@ from alm.inputs.schema._fund import FundSection, MortalitySection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, PolicySection
 from alm.inputs.schema._savings import SavingsSection
-from alm.inputs.schema._strategies import OptimizeSection, StrategySection
+from alm.inputs.schema._strategies import FactorsSection, OptimizeSection, StrategySection
 from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study
 
 __all__ = [
     "AccrualSection",
+    "FactorsSection",
     "FundSection",
     "MarketSection",
     "ModelSection",

@@ -1,51 +1,136 @@
-"""[assets] and [[strategies]]."""
+"""[[strategies]]."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from alm.inputs._section import Number, Section, Text, Whole
-from alm.inputs.schema._checks import exactly_one, refuse
+from alm.inputs._section import Flag, Number, Section, Text, Whole
+from alm.inputs.schema._checks import Ratio, Share, at_least_one, distinct, exactly_one, given, refuse
 from alm.inputs.schema._policy import PolicySection
-from alm.projection import AssetKind
+
+Weights = dict[str, Number]
+Bounds = dict[str, tuple[Number, Number]]
+Volatility = Annotated[Share, Field(gt=0)]
+
+_FACTOR_OPTIONS = ("volatility", "bounds", "assets")
 
 
-class AssetSection(Section):
-    kind: AssetKind
-    maturity: Annotated[Number, Field(gt=0, le=120)] | None = None
+class GroupSection(Section):
+    assets: Annotated[list[Text], Field(min_length=1)]
+    min: Number = 0.0
+    max: Number = 1.0
 
     @model_validator(mode="after")
-    def _maturity_for_bonds(self) -> Self:
-        if not self.kind.endswith("-bond"):
-            refuse(self, ["maturity"], f"on {self.kind}")
-        elif self.maturity is None:
-            raise ValueError("A bond index needs a maturity. Add one in years, such as maturity = 10.")
+    def _bounded(self) -> Self:
+        at_least_one(self, "min", "max")
         return self
 
 
 class OptimizeSection(Section):
     objective: Literal["min-cvar", "min-variance", "max-mean"]
+    over: Literal["weights", "factors"] = "weights"
     level: Annotated[Number, Field(gt=0, lt=1)] = 0.95
     year: Annotated[Whole, Field(ge=1)] | None = None
     min_mean: Number | None = None
-    bounds: dict[str, tuple[Number, Number]] = Field(default_factory=dict)
+    min_tail: Number | None = None
+    bounds: Bounds = Field(default_factory=dict)
+    groups: dict[str, GroupSection] = Field(default_factory=dict)
+    max_leverage: Annotated[Number, Field(ge=1, le=20)] | None = None
+    max_turnover: Ratio | None = None
+    max_volatility: Volatility | None = None
     model: Text | None = None
     paths: Annotated[Whole, Field(ge=100, le=1_000_000)] = 4000
+    frontier: Flag | None = None
+    by_model: Flag | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _volatility_is_a_cap(cls, keys: object) -> object:
+        if isinstance(keys, dict) and "max_volatility" not in keys:
+            return {"max_volatility" if key == "volatility" else key: value for key, value in keys.items()}
+        return keys
 
     @model_validator(mode="after")
     def _level_for_tails(self) -> Self:
-        if self.objective != "min-cvar":
-            refuse(self, ["level"], f"on {self.objective}")
+        if self.objective != "min-cvar" and self.min_tail is None:
+            refuse(self, ["level"], f"on {self.objective} without min_tail")
         return self
+
+
+class FactorsSection(Section):
+    equity: Number = 0.0
+    rates: Number = 0.0
+    inflation: Number = 0.0
+    volatility: Volatility | None = None
+    bounds: Bounds | None = None
+    assets: list[Text] | None = None
+
+    @model_validator(mode="after")
+    def _some_risk(self) -> Self:
+        if not (self.equity or self.rates or self.inflation):
+            raise ValueError("There is no risk to split. Give, say, equity = 40, rates = 40, inflation = 20.")
+        return self
+
+
+class GlideSection(Section):
+    year: Annotated[Number, Field(gt=0, le=120)]
+    weights: Weights
+
+
+class TriggerSection(Section):
+    above: Ratio
+    weights: Weights
+
+
+class RebalanceSection(Section):
+    every: Annotated[Number, Field(gt=0, le=120)] | None = None
+    band: Annotated[Share, Field(gt=0, lt=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _never(cls, keys: object) -> object:
+        if keys == {} or (isinstance(keys, str) and keys != "never"):
+            raise ValueError('Write "never", or a table such as { every = 3 } or { band = 0.05 }.')
+        return {} if keys == "never" else keys
+
+
+class HedgeSection(Section):
+    ratio: Ratio
+    asset: Text | None = None
 
 
 class StrategySection(Section):
     name: Text
-    weights: dict[str, Number] | None = None
+    weights: Weights | None = None
+    factors: FactorsSection | None = None
     optimize: OptimizeSection | None = None
+    glide: Annotated[list[GlideSection], Field(min_length=1)] | None = None
+    derisk: Annotated[list[TriggerSection], Field(min_length=1)] | None = None
+    reversible: Flag = False
+    rebalance: RebalanceSection | None = None
+    hedge: HedgeSection | None = None
     policy: PolicySection | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _options_beside_factors(cls, keys: object) -> object:
+        """The options of `factors` may stand inside it or beside it."""
+        if not isinstance(keys, dict) or not isinstance(keys.get("factors"), dict):
+            return keys
+        beside = {key: keys[key] for key in _FACTOR_OPTIONS if key in keys}
+        if twice := sorted(beside.keys() & keys["factors"].keys()):
+            raise ValueError(f"'{twice[0]}' is given both in factors and beside it. Keep one.")
+        return {key: keys[key] for key in keys if key not in beside} | {"factors": keys["factors"] | beside}
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        exactly_one(self, "weights", "optimize")
+        exactly_one(self, "weights", "factors", "optimize")
+        if moves := given(self, "glide", "derisk"):
+            exactly_one(self, "glide", "derisk")
+            if self.weights is None:
+                raise ValueError(f"{moves[0]} needs the mix to start from. Give it as weights.")
+        if self.derisk is None:
+            refuse(self, ["reversible"], "without derisk")
+        distinct((f"year {stage.year:g}" for stage in self.glide or ()), "stages")
+        distinct((f"above {stage.above:g}" for stage in self.derisk or ()), "triggers")
         return self

@@ -11,11 +11,12 @@ from pydantic_core import ErrorDetails
 from alm._errors import InputError, located, suggest
 from alm._toml import read_toml
 from alm.inputs._section import Section, Text, Whole
+from alm.inputs.schema._assets import AssetSection
 from alm.inputs.schema._checks import distinct
 from alm.inputs.schema._fund import FundSection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._savings import SavingsSection
-from alm.inputs.schema._strategies import AssetSection, StrategySection
+from alm.inputs.schema._strategies import StrategySection
 
 _FORMAT = 1
 _MOST_ERRORS = 10

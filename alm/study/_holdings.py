@@ -1,0 +1,68 @@
+"""The result tables on what each strategy holds today, and the risks of that."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from alm._arrays import Array
+from alm.projection import BenefitValues, FundPlan, Mandate, OwnRisk, Plan, SavingsAccount
+from alm.study._blocks import benefits_today, today
+from alm.study._factors import FACTORS, breakdown, factor_model, liability_drivers
+from alm.study._policy_words import policy_in_words
+from alm.study._strategy_words import strategy_in_words
+from alm.study._study import Strategy, Study
+
+_RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
+
+
+def describe_strategies(study: Study, plan: Plan, mandates: Mapping[str, Mandate]) -> dict[str, pd.DataFrame]:
+    """Each strategy in words, its first weights, and its risk by factor. `plan` is the first model's."""
+    scenarios = today(study, next(iter(study.models)))
+    projection = plan.on(scenarios, OwnRisk())
+    weights, risks = [], []
+    for strategy in study.strategies:
+        portfolio = projection.opening(mandates[strategy.name])
+        mix = portfolio.weights[:, 0]
+        weights += [(strategy.name, a.name, float(w)) for a, w in zip(study.assets, mix, strict=True)]
+        assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
+        benefits = benefits_today(study.fund, strategy.policy, scenarios)
+        risks += _risks(study, strategy, mix, float(np.ravel(portfolio.overlay)[0]), assets, benefits)
+    words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
+    governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
+    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
+    return {
+        "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),
+        "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
+        "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
+        "risk": pd.DataFrame(risks, columns=_RISK),
+    }
+
+
+def _risks(
+    study: Study,
+    strategy: Strategy,
+    mix: Array,
+    overlay: float,
+    assets: float,
+    benefits: BenefitValues | None,
+) -> list[tuple[object, ...]]:
+    """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
+    factors = factor_model(study.models, study.assets, benefits)
+    drivers, own = mix @ factors.drivers, float(np.linalg.norm(mix * factors.own))
+    bases = {"assets": (drivers, own)}
+    if benefits is not None:
+        owed = hedge = liability_drivers(factors.model, benefits)
+        if strategy.hedge is not None and strategy.hedge.asset is not None:
+            hedge = factors.drivers[factors.names.index(strategy.hedge.asset)]
+        if overlay:
+            drivers = drivers + overlay / assets * hedge
+        funded = assets / benefits.market.sum()
+        bases = {"assets": (drivers, own), "surplus": (funded * drivers - owed, funded * own)}
+    split = strategy.split or {}
+    targets = {("assets", name): split[name] / sum(map(abs, split.values())) for name in FACTORS if split}
+    return [
+        (strategy.name, basis, factor, exposure, contribution, targets.get((basis, factor), np.nan))
+        for basis, holding in bases.items()
+        for factor, exposure, contribution in breakdown(factors.model, *holding)
+    ]
