@@ -3,8 +3,8 @@
 All text is plain text. Numbers stay numbers, each with a format, until a renderer shows them.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 from reports._formats import TEXT, Format, Value
@@ -17,10 +17,13 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """A `guide` explains how to read a chart, and is left out where the chart is not drawn."""
+    """A `guide` explains how to read the page, and is left out elsewhere.
+
+    A `commentary` is the study's own words, parted by blank lines, and must be shown as such.
+    """
 
     text: str
-    tone: Literal["body", "lead", "guide", "note", "notice", "warning"] = "body"
+    tone: Literal["body", "lead", "guide", "note", "notice", "warning", "commentary"] = "body"
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,19 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Accent:
+    """Emphasis on one cell: a `shade` from -1 (bad) through 0 (none) to 1 (good), and a short `remark`."""
+
+    shade: float = 0.0
+    remark: str = ""
+
+
+@dataclass(frozen=True)
 class Table:
-    """Rows of values under typed columns. `colours` marks each row; `folded` starts it closed on screen."""
+    """Rows of values under typed columns. `colours` marks each row; `folded` starts it closed on screen.
+
+    accents: by row and column, each counted from 0.
+    """
 
     title: str
     columns: Sequence[Column]
@@ -66,6 +80,7 @@ class Table:
     note: str = ""
     colours: Sequence[str] = ()
     folded: bool = False
+    accents: Mapping[tuple[int, int], Accent] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -84,6 +99,7 @@ class Line:
     x: Sequence[float]
     y: Sequence[float | None]
     colour: str
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -113,7 +129,18 @@ class Rule:
     value: float
 
 
-Mark = Line | Band | Bars | Rule
+@dataclass(frozen=True)
+class Point:
+    """A disc that carries a short `text`, such as a strategy's number; with none, a small dot."""
+
+    x: float
+    y: float
+    colour: str
+    label: str
+    text: str = ""
+
+
+Mark = Line | Band | Bars | Rule | Point
 
 
 @dataclass(frozen=True)
@@ -131,6 +158,7 @@ class Grid:
     y: Axis
     x_label: str
     panels: Sequence[Panel]
+    y_label: str = ""
 
 
 @dataclass(frozen=True)
@@ -171,12 +199,13 @@ class Strips:
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a legend: a patch of colour, a line, or the marker that `shape` numbers."""
+    """An entry of a legend: a patch of colour, a line, the marker that `shape` numbers, or a disc."""
 
     label: str
     colour: str
-    shape: Literal["patch", "line"] | int = "patch"
+    shape: Literal["patch", "line", "disc"] | int = "patch"
     opacity: float = 1.0
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -193,7 +222,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class PerModel:
-    """The same blocks for each model: one at a time on screen, all of them elsewhere.
+    """The same blocks for each model: the page shows one at a time, and the workbook all.
 
     Each block must name its model, because nothing else does on paper.
     """
@@ -219,3 +248,5 @@ class Document:
     subtitle: str
     sections: Sequence[Section]
     kind: str
+    logo: str = ""  # a data URI
+    accent: str = ""  # "#rrggbb"
