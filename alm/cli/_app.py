@@ -22,6 +22,7 @@ for command in (
     _studies.init,
     _studies.check,
     _studies.run,
+    _studies.report,
     _annuity.annuity,
     _models.validate,
     _models.scenarios,

@@ -1,16 +1,13 @@
 """The commands that write, check and run a study. Each imports what it needs, so that --help is quick."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from alm._errors import located
 from alm._output import check_folder
 from alm.cli._terminal import print_notes, progress_bar
-
-if TYPE_CHECKING:
-    from alm.study import Results
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the reports.")]
@@ -55,11 +52,26 @@ def run(study: StudyPath, out: Out = _OUT, paths: Paths = None, seed: Seed = Non
             results = alm.study.run(loaded, progress=progress)
         progress("Writing the reports", 1)
         results.save(out)
-    _summarise(results, out)
-
-
-def _summarise(results: "Results", out: Path) -> None:
     print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))
+    _point_to(out)
+    print(f"All figures: {(out / 'results.json').resolve()}")
+
+
+def report(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="The results.json of a run.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder [default: that of RESULTS].")
+    ] = None,
+) -> None:
+    """Write both reports again, without simulating."""
+    from alm.study import write_reports
+
+    out = results.parent if out is None else out
+    check_folder(out)
+    write_reports(results, out)
+    _point_to(out)
+
+
+def _point_to(out: Path) -> None:
     print(f"Report:      {(out / 'report.html').resolve()}")
     print(f"Workbook:    {(out / 'report.xlsx').resolve()}")
-    print(f"All figures: {(out / 'results.json').resolve()}")

@@ -3,6 +3,7 @@
 from alm.projection._assets import Asset, AssetKind, OwnRisk, asset_growth, look_through
 from alm.projection._fund import DefinedBenefitFund, FundPlan
 from alm.projection._interface import Ledger, Plan, Projection
+from alm.projection._ledger import threshold_metric
 from alm.projection._metrics import Estimate, Metrics, Tally, differences, estimates, sample_of, tally
 from alm.projection._policy import (
     ConditionalIndexation,
@@ -17,7 +18,8 @@ from alm.projection._policy import (
 from alm.projection._portfolio import Hedge, Mandate
 from alm.projection._savings import SavingsAccount, SavingsPlan
 from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
-from alm.projection._statistics import Sample, Statistic
+from alm.projection._statistics import Sample, Statistic, paired_errors
+from alm.projection._stress import Shocked, Stress, price_changes
 from alm.projection._today import BenefitValues, value_benefits
 from alm.projection._valuation import SAME_TIME
 
@@ -53,13 +55,18 @@ __all__ = [
     "Sample",
     "SavingsAccount",
     "SavingsPlan",
+    "Shocked",
     "Statistic",
+    "Stress",
     "Tally",
     "asset_growth",
     "differences",
     "estimates",
     "look_through",
+    "paired_errors",
+    "price_changes",
     "sample_of",
     "tally",
+    "threshold_metric",
     "value_benefits",
 ]

@@ -90,9 +90,13 @@ class FundProjection:
         book = self._books[Terms.of(mandate.policy)]
         return roll_forward(self._universe, book, self._plan.initial_assets, mandate)
 
-    def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
-        accounts = [Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge) for m in mandates]
-        for steps in zip(*map(self.steps, mandates), strict=True):
+    def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
+        per_year = self._curves.steps_per_year
+        years = len(self._universe.growth) // per_year if years is None else years
+        accounts = [
+            Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge, years) for m in mandates
+        ]
+        for steps in islice(zip(*map(self.steps, mandates), strict=True), years * per_year + 1):
             for account, step in zip(accounts, steps, strict=True):
                 account.add(step)
         ledgers = [account.close() for account in accounts]

@@ -18,8 +18,8 @@ Ledger = dict[str, Array]
 class Projection(Protocol):
     """A fund on one block of paths."""
 
-    def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
-        """Each mandate's history, at every whole year from 0."""
+    def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
+        """Each mandate's history at every whole year from 0, which may stop after `years`."""
 
     def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
         """(mandates, paths) what the optimiser works on, at that year."""

@@ -46,15 +46,20 @@ FUND_METRICS = Metrics(
 OVERLAY_SERIES = ("overlay", *RISES)
 
 
+def threshold_metric(ever: bool, level: float) -> str:
+    """The name of the chance of a funding ratio below `level`, such as ever_below_90_probability."""
+    return f"{'ever_' * ever}below_{100 * level:.10g}_probability"
+
+
 class Accounts:
     """Gathers one strategy's steps. Row y holds the position at year y and the flows of the year before."""
 
-    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None) -> None:
+    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None, years: int) -> None:
         scenarios = self._scenarios = universe.scenarios
         self._book, self._hedge = book, hedge
         self._bond = next((a for a in universe.assets if hedge is not None and a.name == hedge.asset), None)
         self._steps_per_year = round(1 / scenarios.times[1])
-        self._shape = ((len(scenarios.times) - 1) // self._steps_per_year + 1, scenarios.cash.shape[1])
+        self._shape = (years + 1, scenarios.cash.shape[1])
         self._series: dict[str, Array] = defaultdict(lambda: np.zeros(self._shape))
         # One row more, for the year that starts at the horizon.
         names = (*_FLOWS, "unpaid", "discounted", "written_off")

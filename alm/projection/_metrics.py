@@ -1,7 +1,7 @@
 """From ledgers, a block at a time, to metrics with their standard errors."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import add
 
@@ -21,17 +21,19 @@ class Metrics:
     distributions: the statistics of each series whose every path is kept. `p5` is a percentile; `cvar5`
     is the mean of the lowest 5%, and `cvar95` of the highest.
     means, events: series that give only NAME_mean, and series of 0 and 1 that give NAME_probability.
+    thresholds: further chances by name, each that a series lies below a level.
     """
 
     distributions: Mapping[str, tuple[str, ...]]
     means: tuple[str, ...]
     events: tuple[str, ...]
+    thresholds: Mapping[str, tuple[str, float]] = field(default_factory=dict)
 
     @property
     def averaged(self) -> dict[str, str]:
         """The series behind each metric that is a plain mean and needs no paths kept."""
         means = {f"{name}_mean": name for name in self.means}
-        return means | {f"{name}_probability": name for name in self.events}
+        return means | {f"{name}_probability": name for name in self.events} | {m: m for m in self.thresholds}
 
     @property
     def names(self) -> list[str]:
@@ -63,6 +65,11 @@ class Estimate:
 
 def tally(ledger: Ledger, current: Ledger, metrics: Metrics, year: int, antithetic: bool) -> Tally:
     """Reduce a block's ledger. With `antithetic`, errors are taken over pairs of paths."""
+    ledger, current = (
+        each
+        | {name: (each[series] < level).astype(float) for name, (series, level) in metrics.thresholds.items()}
+        for each in (ledger, current)
+    )
     row, averaged = slice(year, year + 1), metrics.averaged.items()
     return Tally(
         {name: ledger[name] for name in metrics.distributions},

@@ -137,7 +137,7 @@ class SavingsProjection:
         portfolio.invest(0, first.wealth + first.deposit - first.fees)
         return portfolio
 
-    def ledgers(self, mandates: Sequence[Mandate]) -> list[Ledger]:
+    def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
         """Row y holds the position at year y and the flows of the year before."""
         return [self._ledger(list(self.steps(mandate))) for mandate in mandates]
 

@@ -4,7 +4,7 @@ To first order each statistic is the mean over paths of an influence, so its sta
 mean. The same holds for the difference of two statistics on the same paths, and for antithetic pairs.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -143,3 +143,9 @@ def _tail_mean(values: Array, ordered: Array, share: float, sign: float) -> Stat
     mean = gaps.sum(axis=1) / paths
     error = np.sqrt(np.maximum((gaps**2).sum(axis=1) / paths - mean**2, 0.0) / (paths - 1))
     return Statistic(edge[:, 0] + mean, lambda: np.minimum(sign * values - edge, 0.0) / share, error)
+
+
+def paired_errors(statistics: Sequence[Statistic], antithetic: bool) -> Array:
+    """(n, n): the standard error of each difference between n one-row statistics on the same paths."""
+    influences = np.concatenate([statistic.influence() for statistic in statistics])
+    return np.stack([Moments.of(influences - row, antithetic).std_error for row in influences])

@@ -4,7 +4,7 @@ from alm.study._check import explain
 from alm.study._demo import DEMO_STUDY, write_example
 from alm.study._export import export_scenarios
 from alm.study._load import load_study
-from alm.study._results import Results
+from alm.study._results import Results, write_reports
 from alm.study._run import run
 from alm.study._study import Study
 
@@ -17,4 +17,5 @@ __all__ = [
     "load_study",
     "run",
     "write_example",
+    "write_reports",
 ]

@@ -8,22 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alm.models import AnchoredModel, Model, ScenarioSource, outlook
-from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount
+from alm.models import AnchoredModel, Model, Scenarios, ScenarioSource, outlook
+from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
 from alm.study._savings_words import account_facts, account_in_words
-from alm.study._study import DEFAULT_YEAR, Study
+from alm.study._study import Study
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
 _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100])
-
-
-def focus_year(study: Study) -> int:
-    """The year at which strategies are compared: the first optimiser's, or else the default."""
-    if isinstance(study.fund, SavingsAccount):
-        return study.fund.years
-    years = [problem.year for problem in study.problems.values()]
-    last = min(study.fund.last_year(strategy.policy) for strategy in study.strategies)
-    return min(years[0] if years else DEFAULT_YEAR, study.simulation.years, last)
 
 
 def run_facts(study: Study) -> dict[str, Any]:
@@ -40,15 +31,16 @@ def study_facts(study: Study) -> dict[str, Any]:
         "currency": study.currency,
         "valuation_date": study.valuation_date.isoformat(),
         "fund_kind": study.fund.kind,
-        "focus_year": focus_year(study),
+        "focus_year": study.focus_year,
         "anchored": study.market is not None,
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
+        **study.presentation,
         **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
     }
 
 
-def describe_inputs(study: Study, plans: Mapping[str, Plan]) -> dict[str, pd.DataFrame]:
+def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Scenarios) -> dict[str, pd.DataFrame]:
     """The fund, the market, the assets and the models."""
     assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
     if isinstance(study.fund, SavingsAccount):
@@ -61,6 +53,7 @@ def describe_inputs(study: Study, plans: Mapping[str, Plan]) -> dict[str, pd.Dat
             ),
             "members": study.members,
             "cash_flows": _cash_flows(study.fund),
+            "payments": _payments(study.fund, today),
         }
     return {
         **fund,
@@ -83,6 +76,12 @@ def _cash_flows(fund: DefinedBenefitFund) -> pd.DataFrame:
     years = (flows.times + SAME_TIME).astype(int)
     nominal, real = np.bincount(years, flows.nominal), np.bincount(years, flows.real)
     return pd.DataFrame({"year": np.arange(1, nominal.size + 1), "nominal": nominal, "real": real})
+
+
+def _payments(fund: DefinedBenefitFund, today: Scenarios) -> pd.DataFrame:
+    flows, values = fund.benefits, value_benefits(fund.benefits, fund.policy, today)
+    factors = {"nominal_factor": values.nominal_factors, "real_factor": values.real_factors}
+    return pd.DataFrame({"time": flows.times, "nominal": flows.nominal, "real": flows.real} | factors)
 
 
 def _curves(study: Study) -> pd.DataFrame:

@@ -1,13 +1,15 @@
 """The result tables on what each strategy holds today, and the risks of that."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from alm._arrays import Array
-from alm.projection import BenefitValues, FundPlan, Mandate, OwnRisk, Plan, SavingsAccount
-from alm.study._blocks import benefits_today, today
+from alm.models import Scenarios
+from alm.projection import BenefitValues, Mandate, OwnRisk, Plan, SavingsAccount
+from alm.study._blocks import benefits_today
 from alm.study._factors import FACTORS, breakdown, factor_model, liability_drivers
 from alm.study._policy_words import policy_in_words
 from alm.study._strategy_words import strategy_in_words
@@ -16,18 +18,31 @@ from alm.study._study import Strategy, Study
 _RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
 
 
-def describe_strategies(study: Study, plan: Plan, mandates: Mapping[str, Mandate]) -> dict[str, pd.DataFrame]:
-    """Each strategy in words, its first weights, and its risk by factor. `plan` is the first model's."""
-    scenarios = today(study, next(iter(study.models)))
-    projection = plan.on(scenarios, OwnRisk())
+class Holding(NamedTuple):
+    """What a strategy holds at time 0: its (assets,) weights, and the amount in its overlay."""
+
+    strategy: Strategy
+    mix: Array
+    overlay: float
+
+
+def first_holdings(
+    study: Study, plan: Plan, mandates: Mapping[str, Mandate], today: Scenarios
+) -> list[Holding]:
+    projection = plan.on(today, OwnRisk())
+    portfolios = [(strategy, projection.opening(mandates[strategy.name])) for strategy in study.strategies]
+    return [Holding(s, held.weights[:, 0], float(np.ravel(held.overlay)[0])) for s, held in portfolios]
+
+
+def describe_strategies(
+    study: Study, assets: float, holdings: Sequence[Holding], today: Scenarios
+) -> dict[str, pd.DataFrame]:
+    """Each strategy in words, its first weights, and its risk by factor. `assets` is the fund's amount."""
     weights, risks = [], []
-    for strategy in study.strategies:
-        portfolio = projection.opening(mandates[strategy.name])
-        mix = portfolio.weights[:, 0]
+    for strategy, mix, overlay in holdings:
         weights += [(strategy.name, a.name, float(w)) for a, w in zip(study.assets, mix, strict=True)]
-        assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
-        benefits = benefits_today(study.fund, strategy.policy, scenarios)
-        risks += _risks(study, strategy, mix, float(np.ravel(portfolio.overlay)[0]), assets, benefits)
+        benefits = benefits_today(study.fund, strategy.policy, today)
+        risks += _risks(study, strategy, mix, overlay, assets, benefits)
     words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
     policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]

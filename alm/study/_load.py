@@ -1,5 +1,6 @@
 """From a study file to a Study."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,12 +12,13 @@ from alm.inputs import CurveSource, read_curve
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
 from alm.models import KINDS, Model, ScenarioSource, anchor, make_model
-from alm.projection import DefinedBenefitFund, Policy, SavingsAccount
+from alm.projection import Policy
 from alm.study._blocks import benefits_today, first_curves
 from alm.study._factors import factor_model
 from alm.study._files import InputLog
 from alm.study._load_assets import load_assets
-from alm.study._load_fund import load_fund
+from alm.study._load_board import load_annuities, load_branding, load_limits
+from alm.study._load_fund import LoadedFund, load_fund
 from alm.study._load_savings import load_savings
 from alm.study._load_strategies import load_strategies
 from alm.study._study import Study
@@ -35,34 +37,41 @@ def load_study(path: str | PathLike[str]) -> Study:
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
         assets = load_assets(spec)
-        fund: DefinedBenefitFund | SavingsAccount
         if spec.fund.kind == "savings":
-            fund, members = load_savings(spec, spec.fund, log), pd.DataFrame()
             policies = {strategy.name: Policy() for strategy in spec.strategies}
+            loaded = LoadedFund(load_savings(spec, spec.fund, log), pd.DataFrame(), policies)
         else:
-            fund, members, policies = load_fund(spec, log)
+            loaded = load_fund(spec, log)
         curves = first_curves(next(iter(models.values())))
         strategies = load_strategies(
             spec,
-            fund,
-            policies,
-            lambda policy: factor_model(models, assets, benefits_today(fund, policy, curves)),
+            loaded.fund,
+            loaded.policies,
+            lambda policy: factor_model(models, assets, benefits_today(loaded.fund, policy, curves)),
         )
-    return Study(
-        name=spec.name or path.stem,
-        description=spec.description,
-        currency=spec.currency,
-        valuation_date=spec.valuation_date,
-        simulation=spec.simulation,
-        market=market,
-        models=models,
-        assets=assets,
-        fund=fund,
-        strategies=strategies,
-        members=members,
-        inputs=log.hashes,
-        notes=tuple(log.notes),
-    )
+        presentation, annuities = load_branding(spec.report, log), None
+        if spec.annuities is not None:
+            annuities = load_annuities(spec.annuities, spec, models, log)
+            presentation["annuity_premium"] = spec.annuities.premium
+        study = Study(
+            name=spec.name or path.stem,
+            description=spec.description,
+            currency=spec.currency,
+            valuation_date=spec.valuation_date,
+            simulation=spec.simulation,
+            market=market,
+            models=models,
+            assets=assets,
+            fund=loaded.fund,
+            strategies=strategies,
+            members=loaded.members,
+            inputs=log.hashes,
+            notes=tuple(log.notes),
+            stresses=loaded.stresses,
+            annuities=annuities,
+            presentation=presentation,
+        )
+        return replace(study, limits=load_limits(spec, study.metrics, study.focus_year))
 
 
 def _market(section: MarketSection, years: int, log: InputLog) -> Market:

@@ -1,6 +1,7 @@
 """From the study's [fund] to expected benefits and policies."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,14 +17,26 @@ from alm.projection import (
     Measure,
     Policy,
     Recovery,
+    SavingsAccount,
+    Stress,
 )
 from alm.study._files import InputLog
+from alm.study._load_board import load_stresses
 from alm.study._load_members import Membership, load_members
 from liabilities import CashFlows, LiabilityError
 
 
-def load_fund(spec: StudyFile, log: InputLog) -> tuple[DefinedBenefitFund, pd.DataFrame, dict[str, Policy]]:
-    """The fund, its members' counts and totals by status, and each strategy's policy."""
+class LoadedFund(NamedTuple):
+    """members: counts and totals by status. policies: by strategy."""
+
+    fund: DefinedBenefitFund | SavingsAccount
+    members: pd.DataFrame
+    policies: dict[str, Policy]
+    stresses: tuple[Stress, ...] = ()
+
+
+def load_fund(spec: StudyFile, log: InputLog) -> LoadedFund:
+    """A defined-benefit fund."""
     section = spec.fund
     assert section.kind == "defined-benefit"
     parts: list[CashFlows] = []
@@ -53,7 +66,12 @@ def load_fund(spec: StudyFile, log: InputLog) -> tuple[DefinedBenefitFund, pd.Da
                 merged = section.policy.replaced_by(strategy.policy)
                 policies[strategy.name] = _policy(merged, members, benefits, spec.simulation.years)
     _check_needs(spec, members, benefits, [own, *policies.values()])
-    return DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies
+    stresses = load_stresses(
+        spec, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
+    )
+    return LoadedFund(
+        DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies, stresses
+    )
 
 
 def _policy(section: PolicySection, members: Membership | None, benefits: CashFlows, years: int) -> Policy:

@@ -49,10 +49,16 @@ class Membership:
             "before_retirement": self.before_retirement,
         }
 
-    def benefits(self) -> CashFlows:
-        """The expected payments of the pensions accrued so far."""
+    def benefits(self, multiplier: float = 1.0) -> CashFlows:
+        """The expected payments of the pensions accrued so far, with all death rates times `multiplier`."""
+        tables, assumptions = self.mortality, self._assumptions
         with located("fund", LiabilityError):
-            return expected_benefits(self.rows, self.mortality, **self._assumptions)
+            if multiplier != 1:
+                tables, assumptions["before_retirement"] = (
+                    {sex: table.scaled(multiplier) for sex, table in each.items()}
+                    for each in (self.mortality, self.before_retirement)
+                )
+            return expected_benefits(self.rows, tables, **assumptions)
 
     def opened(self, section: AccrualSection, years: int) -> OpenFund:
         """The accrual of each year up to and with year `years`. Equal sections give the same object."""
@@ -99,7 +105,7 @@ def load_members(section: FundSection, valuation_date: datetime.date, log: Input
             f"the man's age less the woman's is {spouses.age_gap:g} years.",
         )
     mortality, before_retirement = (
-        _tables(key, getattr(section, key), valuation_date, log)
+        load_tables(f"fund.{key}", key.replace("_", " "), getattr(section, key), valuation_date, log)
         for key in ("mortality", "mortality_before_retirement")
     )
     return Membership(rows, mortality, before_retirement, payment, section.retirement_age, spouses)
@@ -110,16 +116,22 @@ def calendar_year(date: datetime.date) -> float:
     return date.year + date.timetuple().tm_yday / datetime.date(date.year, 12, 31).timetuple().tm_yday
 
 
-def _tables(
-    key: str, section: MortalitySection | None, date: datetime.date, log: InputLog
+def load_tables(
+    key: str,
+    topic: str,
+    section: MortalitySection | None,
+    date: datetime.date,
+    log: InputLog,
+    select: bool = False,
 ) -> dict[str, MortalityTable]:
+    """The tables under `key` by sex, noted under `topic`. `select`: whether the lives are newly selected."""
     tables = {}
     for sex in ("male", "female"):
         if (source := getattr(section, sex, None)) is not None:
-            with located(f"fund.{key}.{sex}", LiabilityError):
-                if source.select:
+            with located(f"{key}.{sex}", LiabilityError):
+                if source.select and not select:
                     raise InputError("A fund's members are not newly selected lives. Remove select.")
-                reading = read_mortality(source, log.find, calendar_year(date), sex, select=False)
+                reading = read_mortality(source, log.find, calendar_year(date), sex, select=select)
             table = tables[sex] = reading.value
-            log.note(f"{sex} {key.replace('_', ' ')}", f"{table.name}.", *reading.notes, *table.notes)
+            log.note(topic, " ".join([f"{sex.capitalize()}: {table.name}.", *reading.notes, *table.notes]))
     return tables

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm._arrays import Array
-from alm.models import ScenarioSource
+from alm.models import Scenarios, ScenarioSource
 from alm.models._blocks import Block
 from alm.models._interface import is_antithetic
-from alm.projection import Mandate, Metrics, OwnRisk, Plan, Projection, Tally, tally
+from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally
 from alm.study._trials import Trial
 
 
@@ -37,7 +37,7 @@ class Job:
         """What the metrics need of the block."""
         # Prices that overflow are refused by the projection, in words.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            projection = self._on(block)
+            projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed))
             ledgers = projection.ledgers(list(self.mandates.values()))
             outcomes: dict[Trial, Array] = {}
             for year in sorted({trial.year for trial in self.trials}):
@@ -47,5 +47,8 @@ class Job:
         tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
         return BlockResult(dict(zip(self.mandates, tallies, strict=True)), outcomes)
 
-    def _on(self, block: Block) -> Projection:
-        return self.plan.on(block.draw(self.model), OwnRisk(block.seed))
+    def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
+        """The block's scenarios, and each strategy's whole ledger up to the year of comparison."""
+        scenarios = block.draw(self.model)
+        projection = self.plan.on(scenarios, OwnRisk(block.seed))
+        return scenarios, projection.ledgers(list(self.mandates.values()), self.year)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from alm._errors import InputError
 from alm._output import write_files
 from reports import render_html, render_workbook
 
@@ -51,17 +52,45 @@ class Results:
             Path(folder),
             {
                 "results.json": json.dumps(content, allow_nan=False, separators=(",", ":")).encode(),
-                "report.html": render_html(content).encode(),
-                "report.xlsx": render_workbook(content),
+                **_reports(content),
             },
         )
+
+
+def write_reports(results: str | PathLike[str], folder: str | PathLike[str]) -> None:
+    """Write report.html and report.xlsx from a results.json alone."""
+    path = Path(results)
+    try:
+        content = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Name the results.json of a run."
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). Name the results.json of a run.") from None
+    version = content.get("format") if isinstance(content, dict) else None
+    if type(version) is int and version > _FORMAT:
+        raise InputError(
+            f"{path} has format {version}, and this release reads up to format {_FORMAT}. Upgrade pension-alm."
+        )
+    try:
+        files = _reports(content)
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise InputError(
+            f"{path} is not a whole results file ({type(error).__name__}: {error}). Run the study again."
+        ) from error
+    write_files(Path(folder), files)
+
+
+def _reports(content: Mapping[str, Any]) -> dict[str, bytes]:
+    return {"report.html": render_html(content).encode(), "report.xlsx": render_workbook(content)}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = [
         np.where(np.isfinite(column), column.to_numpy(object), np.array(None)).tolist()
         if column.dtype.kind == "f"
-        else column.tolist()
+        else column.astype(object).where(column.notna(), None).tolist()
         for _, column in table.items()
     ]
     names = list(table.columns)

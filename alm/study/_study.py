@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import pandas as pd
@@ -11,7 +11,7 @@ from alm._errors import InputError
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
 from alm.models import ScenarioSource, anchor
-from alm.projection import Asset, DefinedBenefitFund, Hedge, Mandate, Policy, SavingsAccount
+from alm.projection import Asset, DefinedBenefitFund, Hedge, Mandate, Metrics, Policy, SavingsAccount, Stress
 from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
 
 DEFAULT_YEAR = 10
@@ -22,6 +22,17 @@ class Note(NamedTuple):
 
     topic: str
     text: str
+
+
+class Limit(NamedTuple):
+    """The board's bounds on a metric in one year. `below` is the funding ratio that a chance refers to."""
+
+    metric: str
+    year: int
+    below: float | None
+    min: float | None
+    max: float | None
+    label: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +87,7 @@ class Study:
     models: each name's model, anchored if there is a market.
     strategies: the first is the current policy.
     members: counts and totals by status. inputs: the SHA-256 of each file read.
+    annuities: the prices asked for. presentation: the logo, accent and commentary, and the annuity premium.
     """
 
     name: str
@@ -91,6 +103,10 @@ class Study:
     members: pd.DataFrame
     inputs: Mapping[str, str]
     notes: tuple[Note, ...]
+    stresses: tuple[Stress, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    annuities: pd.DataFrame | None = None
+    presentation: Mapping[str, object] = field(default_factory=dict)
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""
@@ -117,6 +133,28 @@ class Study:
     def problems(self) -> dict[str, Optimization]:
         """The strategies that are still to be optimised, by name."""
         return {s.name: s.rule for s in self.strategies if isinstance(s.rule, Optimization)}
+
+    @property
+    def focus_year(self) -> int:
+        """The year at which strategies are compared: the first optimiser's, or else the default."""
+        if isinstance(self.fund, SavingsAccount):
+            return self.fund.years
+        years = [problem.year for problem in self.problems.values()]
+        last = min(self.fund.last_year(strategy.policy) for strategy in self.strategies)
+        return min(years[0] if years else DEFAULT_YEAR, self.simulation.years, last)
+
+    @property
+    def metrics(self) -> Metrics:
+        """What a run reports."""
+        thresholds = {
+            limit.metric: (
+                "lowest_funding_ratio" if limit.metric.startswith("ever") else "funding_ratio",
+                limit.below,
+            )
+            for limit in self.limits
+            if limit.below is not None
+        }
+        return replace(self.fund.metrics(any(s.hedge for s in self.strategies)), thresholds=thresholds)
 
     def mandate(self, strategy: Strategy, rule: Rule) -> Mandate:
         """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""

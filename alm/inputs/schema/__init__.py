@@ -1,5 +1,6 @@
 """The study file's schema: what may be written, checked before any other file is opened."""
 
+from alm.inputs.schema._board import AnnuitiesSection, ReportSection
 from alm.inputs.schema._fund import FundSection, MortalitySection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, PolicySection
@@ -9,6 +10,7 @@ from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study
 
 __all__ = [
     "AccrualSection",
+    "AnnuitiesSection",
     "FactorsSection",
     "FundSection",
     "MarketSection",
@@ -16,6 +18,7 @@ __all__ = [
     "MortalitySection",
     "OptimizeSection",
     "PolicySection",
+    "ReportSection",
     "SavingsSection",
     "Simulation",
     "StrategySection",

@@ -12,6 +12,7 @@ from alm._errors import InputError, located, suggest
 from alm._toml import read_toml
 from alm.inputs._section import Section, Text, Whole
 from alm.inputs.schema._assets import AssetSection
+from alm.inputs.schema._board import AnnuitiesSection, LimitSection, ReportSection, StressSection
 from alm.inputs.schema._checks import distinct
 from alm.inputs.schema._fund import FundSection
 from alm.inputs.schema._market import MarketSection, ModelSection
@@ -64,6 +65,10 @@ class StudyFile(Section):
     assets: Annotated[dict[Text, AssetSection], Field(min_length=1, max_length=50)]
     fund: Annotated[FundSection | SavingsSection, PlainValidator(_fund_of_its_kind)]
     strategies: Annotated[list[StrategySection], Field(min_length=1, max_length=100)]
+    limits: Annotated[list[LimitSection], Field(max_length=20)] = Field(default_factory=list)
+    stresses: Annotated[list[StressSection], Field(max_length=20)] = Field(default_factory=list)
+    annuities: AnnuitiesSection | None = None
+    report: ReportSection = Field(default_factory=ReportSection)
 
     @field_validator("valuation_date", mode="before")
     @classmethod
@@ -76,12 +81,15 @@ class StudyFile(Section):
     def _distinct_names(self) -> Self:
         distinct((strategy.name for strategy in self.strategies), "strategies")
         distinct((model.name or model.kind for model in self.models or ()), "models")
+        distinct((stress.name for stress in self.stresses), "stresses")
         return self
 
     @model_validator(mode="after")
     def _suits_savings(self) -> Self:
         if self.fund.kind != "savings":
             return self
+        if self.stresses:
+            raise ValueError("stresses test a balance sheet, which a savings account lacks. Remove them.")
         for name, asset in self.assets.items():
             if asset.kind == "liability-match":
                 raise ValueError(
@@ -117,9 +125,9 @@ def parse(section: type[S], given: dict[str, Any]) -> S:
 
 def _worded(fault: ErrorDetails) -> str:
     """One fault as `key: cause and remedy`. Entries of a list are counted from 1, as a reader would."""
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(
-        "."
-    )
+    key = "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"] if part != "[key]"
+    ).lstrip(".")
     context, value = fault.get("ctx", {}), fault["input"]
     match fault["type"]:
         case "value_error":
