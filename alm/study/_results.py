@@ -71,7 +71,8 @@ def write_reports(results: str | PathLike[str], folder: str | PathLike[str]) -> 
     version = content.get("format") if isinstance(content, dict) else None
     if type(version) is int and version > _FORMAT:
         raise InputError(
-            f"{path} has format {version}, and this release reads up to format {_FORMAT}. Upgrade pension-alm."
+            f"{path} has format {version}, and this release reads up to format {_FORMAT}. "
+            "Upgrade pension-alm."
         )
     try:
         files = _reports(content)

@@ -106,3 +106,22 @@ def test_a_workbook_open_in_excel_loses_nothing(tmp_path, command, monkeypatch):
         "report-new.xlsx",
         "results.json",
     }
+
+
+def test_report_renders_the_same_bytes_from_the_results_alone(command, tmp_path):
+    command("run", write_study(tmp_path), "--out", tmp_path / "first")
+    (tmp_path / "flows.csv").unlink()
+    assert command("report", tmp_path / "first" / "results.json", "--out", tmp_path / "again").code == 0
+    for name in ("report.html", "report.xlsx"):
+        assert (tmp_path / "again" / name).read_bytes() == (tmp_path / "first" / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [('{"format": 2}', "format 2"), ('{"format": 1}', "not a whole results file"), ('{"form', "not JSON")],
+)
+def test_report_refuses_what_is_not_our_results(command, tmp_path, content, message):
+    (tmp_path / "results.json").write_text(content)
+    outcome = command("report", tmp_path / "results.json")
+    assert outcome.code == 2
+    assert message in outcome.err

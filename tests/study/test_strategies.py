@@ -139,7 +139,9 @@ def test_factor_mixes(tmp_path):
     # Jarner and Preisel, section 7.3.
     assert list(100 * core.loc["Paper"]) == pytest.approx([46.02, -11.15, 65.13], abs=0.005)
     assert list(weights.loc["Beside"]) == list(weights.loc["Inside"])
-    assert portfolio_volatility(study.models["five-factor"], core.loc["Beside"], 10, 15) == pytest.approx(0.08)
+    assert portfolio_volatility(study.models["five-factor"], core.loc["Beside"], 10, 15) == pytest.approx(
+        0.08
+    )
     exposure = risk(results, "Beside")
     assert list(exposure[:3] / exposure[:3].sum()) == pytest.approx([0.4, 0.4, 0.2])
     assert exposure["total"] == pytest.approx(0.08)
