@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection._book import ACCRUED, FIRST_COHORT, worth
+from alm.projection._book import FIRST_COHORT, INDEXED, worth
 from alm.projection._policy import ConditionalIndexation, Policy, Recovery
 
 # Cuts leave this much of the ambition, so that an empty fund keeps a funding ratio, of zero.
@@ -43,7 +43,13 @@ def cut_share(cuts: Recovery, funding_ratio: Array) -> Array:
 
 
 def after_cut(rights: Rights, share: Array) -> Rights:
-    return Rights(np.maximum(rights.granted * (1 - share), _LEAST_LEVEL * rights.ambition), rights.ambition)
+    deepest = share.max()
+    if not deepest:
+        return rights
+    granted = rights.granted * (1 - share)
+    if deepest > 0.99:
+        granted = np.maximum(granted, _LEAST_LEVEL * rights.ambition)
+    return Rights(granted, rights.ambition)
 
 
 def after_indexation(
@@ -52,9 +58,8 @@ def after_indexation(
     """Grant a share of the past year's positive `inflation`, then catch up. `values` are on the measure."""
     rise = np.maximum(inflation, 0.0)
     share = np.fmin(np.fmax((position.funding_ratio - rule.start) / (rule.full - rule.start), 0.0), 1.0)
-    granted, ambition = rights.granted.copy(), rights.ambition.copy()
-    granted[ACCRUED:] *= 1 + share * rise
-    ambition[ACCRUED:] *= 1 + rise
+    granted, ambition = rights.granted * (1 + share * rise), rights.ambition * (1 + rise)
+    granted[INDEXED], ambition[INDEXED] = rights.granted[INDEXED], rights.ambition[INDEXED]
     if rule.catch_up:
         missed = ambition - granted
         cost = worth(missed, values)
@@ -65,9 +70,10 @@ def after_indexation(
 
 def after_accrual(rights: Rights, units: Array) -> Rights:
     """Add a year's accrual, of (paths,) `units`. Earlier cuts and missed indexation do not touch it."""
-    granted = np.vstack([rights.granted, units])
+    granted = np.concatenate([rights.granted, units[None]])
     return Rights(
-        granted, granted if rights.ambition is rights.granted else np.vstack([rights.ambition, units])
+        granted,
+        granted if rights.ambition is rights.granted else np.concatenate([rights.ambition, units[None]]),
     )
 
 

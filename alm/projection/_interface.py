@@ -37,6 +37,8 @@ class Plan(Protocol):
 
 def ratio(top: Array | float, bottom: Array) -> Array:
     """top / bottom, and NaN where the bottom is not positive."""
+    if bottom.min() > 0:
+        return top / bottom
     return np.asarray(np.divide(top, bottom, out=np.full(np.shape(bottom), np.nan), where=bottom > 0))
 
 

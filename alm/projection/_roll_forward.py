@@ -19,6 +19,7 @@ from alm.projection._decisions import (
     sponsor_payments,
 )
 from alm.projection._interface import ratio
+from alm.projection._policy import MARKET_VALUE
 from alm.projection._portfolio import Earnings, Mandate, Portfolio
 
 # Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
@@ -68,7 +69,7 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
     portfolio = Portfolio(universe, mandate)
     units = np.ones((FIRST_COHORT, paths))
     rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
-    earnings = None
+    earnings, at_market = None, policy.measure == MARKET_VALUE
 
     for i in range(dates):
         values = book.at(i)
@@ -79,7 +80,7 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
             assets = earnings.value
             support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
         assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
-        liabilities = worth(rights.granted, values.measured)
+        liabilities = market_value if at_market else worth(rights.granted, values.measured)
         position = Position(assets, liabilities, _funding_ratio(assets, liabilities))
 
         measured_rights, payments = rights, Payments()
@@ -118,7 +119,7 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
 
         support = support + unpaid + (payments.repair - payments.waived)
         if rights.ambition is not rights.granted:
-            support += worth(rights.ambition - rights.granted, values.due)
+            support += worth(rights.ambition, values.due) - due
 
 
 def _funding_ratio(assets: Array, liabilities: Array) -> Array:
