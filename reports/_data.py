@@ -1,65 +1,151 @@
 """The workbook's data sheets: plain tables under the names of results.json, ready to filter and pivot."""
 
-from reports._document import Column, Table
-from reports._formats import CHANCE, NUMBER, PERCENT, PLAIN, TEXT, Format, Value
-from reports._results import Results
-from reports._sections._appendix import parameter_value
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any
 
-_FINE = Format("percent", 3)
+from reports._formats import CHANCE, COUNT, NUMBER, PERCENT, PLAIN, RATE, TEXT, Format, Value, capitalised
+from reports._results import Record, Results
+from reports._sections._appendix import parameter_value
+from reports._sheet_rows import fitted
+from reports._xlsx import Row, Sheet
+
+_FINE, _MONEY = Format("percent", 3), Format("amount")
+_TWO, _FOUR, _FACTOR = Format("decimal", 2), Format("decimal", 4), Format("decimal", 8)
 _AMOUNTS = (
     *("assets", "liabilities", "surplus", "unpaid_benefits", "benefits", "contributions", "repair", "costs"),
-    *("wealth", "real_", "deposits", "investment_return", "withdrawals"),
+    *("wealth", "real_", "deposits", "investment_return", "withdrawals", "opening_", "collateral", "overlay"),
 )
+_COLUMNS = {
+    **dict.fromkeys(("year", "years", "point", "path", "limit", "tests", "failed"), PLAIN),
+    **dict.fromkeys(("count", "paths"), COUNT),
+    **dict.fromkeys(("pension", "income", "nominal", "real"), _MONEY),
+    **dict.fromkeys(("weight", "level", "below", "change", "cut_share"), PERCENT),
+    **dict.fromkeys(("equity_return", "inflation", "yield_10y", "exposure", "contribution"), RATE),
+    **dict.fromkeys(("mean_age", "largest_z"), _TWO),
+    **dict.fromkeys(("nominal_factor", "real_factor"), _FACTOR),
+    **dict.fromkeys(("term", "age"), NUMBER),
+}
+_EXCEPTIONS = {("curves", "nominal"): _FINE, ("curves", "real"): _FINE, ("parameters", "value"): NUMBER}
+# What a row is, in the order of the sheets. A table that is not named here still gets its sheet.
+_ROWS = {
+    "differences": "model, alternative and metric: the alternative less the current policy, on paired paths",
+    "pairs": "model and pair of strategies: one's median outcome less the other's, on paired paths",
+    "limits": "limit that the study sets",
+    "limit_checks": "limit, model and strategy: the figure, and whether it meets the limit",
+    "weights": "strategy and asset, at the start",
+    "risk": "strategy, basis and factor: today's risk",
+    "frontier": "point of the frontier, or strategy beside it",
+    "model_optima": "optimum of one model, judged under another",
+    "trial_weights": "asset in the mixes behind the frontier and the models' optima",
+    "stresses": "stress and strategy",
+    "bad_path": "model, strategy and year of the bad path",
+    "annuities": "model, sex and age: the price of an annuity",
+    "balance_sheet": "model: today's balance sheet",
+    "members": "status of member",
+    "account": "term of the account",
+    "cash_flows": "year of expected benefits",
+    "payments": "date of an accrued payment, with its discount factors",
+    "curves": "term, with annual zero rates",
+    "assets": "asset",
+    "strategies": "strategy",
+    "policies": "strategy and lever of policy",
+    "models": "model, with its paper and preset",
+    "parameters": "model and parameter, with its origin",
+    "outlook": "model and figure: premiums, volatilities and yields",
+    "validation": "model: the tests of its scenarios",
+    "notes": "note on how the inputs were read",
+}
+_LONGEST, _WIDEST = 45, 90  # characters in a column of names, and in one of prose
 
 
-def data_tables(results: Results) -> list[Table]:
-    """One table for each sheet, titled with the sheet's name. Empty tables are left out."""
-
-    def records(title: str, name: str, **formats: Format) -> Table:
-        columns = [Column(key, format_) for key, format_ in formats.items()]
-        return Table(title, columns, [[row[key] for key in formats] for row in results.table(name)])
-
-    parameters = Table(
-        "Parameters",
-        [Column("model"), Column("parameter"), Column("value", NUMBER), Column("origin")],
-        [
-            [row["model"], row["parameter"], parameter_value(row["value"]), row["origin"]]
-            for row in results.table("parameters")
-        ],
-    )
-    estimates = {"metric": TEXT, "year": PLAIN, "value": NUMBER, "std_error": NUMBER}
-    tables = [
-        *_metrics(results),
-        records("Differences", "differences", model=TEXT, strategy=TEXT, **estimates),
-        records("Weights", "weights", strategy=TEXT, asset=TEXT, weight=PERCENT),
-        records("Cash flows", "cash_flows", year=PLAIN, nominal=results.money, real=results.money),
-        records("Curves", "curves", term=NUMBER, nominal=_FINE, real=_FINE),
-        parameters,
-    ]
-    return [table for table in tables if table.rows]
+def data_sheets(results: Results, raw: Mapping[str, Any]) -> Iterator[tuple[Sheet, str]]:
+    """A sheet for each table that has rows, with a sentence on what it holds."""
+    yield from _metrics(results)
+    for name in dict.fromkeys([*_ROWS, *raw]):
+        if name != "metrics" and isinstance(records := raw.get(name), list) and records:
+            about = f"One row for each {_ROWS[name]}." if name in _ROWS else f"The results' table {name}."
+            yield _records(results, name, records), about
 
 
-def _metric_format(results: Results, metric: str, *, error: bool) -> Format:
+@cache
+def _metric_format(metric: str, *, error: bool) -> Format | None:
     if "probability" in metric:
         return _FINE if error else CHANCE
     if "_ratio" in metric or metric.startswith(("contribution_rate", "purchasing_power")):
         return _FINE if error else PERCENT
-    return results.money if metric.startswith(_AMOUNTS) else NUMBER
+    if metric.startswith(("duration", "annuity_price")):
+        return _FOUR if error else _TWO
+    return _MONEY if metric.startswith(_AMOUNTS) else None
 
 
-def _metrics(results: Results) -> list[Table]:
-    """Values and their standard errors in twin tables: a row for each model, strategy and year."""
-    metrics = list(dict.fromkeys(row["metric"] for row in results.table("metrics")))
-    values: list[list[Value]] = []
-    errors: list[list[Value]] = []
-    for model in results.models:
-        for strategy in results.strategies:
-            for year in results.years:
-                found = [results.estimate(model, strategy, metric, year) for metric in metrics]
-                values.append([model, strategy, year, *(estimate.value for estimate in found)])
-                errors.append([model, strategy, year, *(estimate.std_error for estimate in found)])
-    keys = [Column("model"), Column("strategy"), Column("year", PLAIN)]
-    return [
-        Table(title, keys + [Column(m, _metric_format(results, m, error=error)) for m in metrics], rows)
-        for title, rows, error in (("Metrics", values, False), ("Standard errors", errors, True))
+def _column_format(table: str, key: str, values: Sequence[Value]) -> Format:
+    numbers = [
+        abs(value) for value in values if isinstance(value, int | float) and not isinstance(value, bool)
     ]
+    if not numbers and (key not in _COLUMNS or any(values)):
+        return TEXT
+    known = _EXCEPTIONS.get((table, key)) or _COLUMNS.get(key) or _metric_format(key, error=False)
+    return known or (_MONEY if max(numbers) >= 1000 else _FOUR)
+
+
+def _value(value: object) -> Value:
+    """A null is an empty cell: in these tables it mostly means that a column does not apply to the row."""
+    if value is None:
+        return ""
+    return value if isinstance(value, str | int | float) else parameter_value(value)
+
+
+def _records(results: Results, name: str, records: Sequence[Record]) -> Sheet:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    values = [[_value(record.get(key)) for key in keys] for record in records]
+    formats = [_column_format(name, key, [row[i] for row in values]) for i, key in enumerate(keys)]
+    limited = {row["limit"]: row["metric"] for row in results.table("limits")}
+
+    def own(record: Record) -> list[Format]:
+        """In a table of several metrics, each row takes its metric's format."""
+        if not (metric := record.get("metric") or limited.get(record.get("limit"))):
+            return formats
+        return [
+            _metric_format(metric, error=key == "std_error") or format_
+            if key in ("value", "std_error", "min", "max")
+            else format_
+            for key, format_ in zip(keys, formats, strict=True)
+        ]
+
+    rows = [Row(row, own(record)) for row, record in zip(values, records, strict=True)]
+    return _sheet(capitalised(name.replace("_", " ")), keys, formats, rows, "A2")
+
+
+def _sheet(name: str, keys: Sequence[str], formats: Sequence[Format], rows: list[Row], frozen: str) -> Sheet:
+    widths, prose = [], False
+    for i, (key, format_) in enumerate(zip(keys, formats, strict=True)):
+        column = [row.values[i] for row in rows]
+        longest = max(map(len, (value for value in column if isinstance(value, str))), default=0)
+        prose |= longest > _LONGEST
+        least = {"plain": 5, "text": 6, "amount": 15}.get(format_.kind, 12)
+        widths.append(max(least, len(key) + 2, min(longest, _WIDEST if format_ == TEXT else _LONGEST)) + 3)
+    if prose and len(keys) < 10:
+        rows = [fitted(row._replace(style="cell"), widths) for row in rows]
+    # Filter buttons cover the right of a header, so its text stands on the left.
+    return Sheet(name, widths, [Row(keys, [TEXT] * len(keys), "header"), *rows], frozen, data=True)
+
+
+def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
+    """Values and their standard errors in twin tables: a row for each model, strategy and year."""
+    records = results.table("metrics")
+    metrics = list(dict.fromkeys(record["metric"] for record in records))
+    column = {metric: i for i, metric in enumerate(metrics, start=3)}
+    keys = [(m, s, year) for m in results.models for s in results.strategies for year in results.years]
+    for name, field, about in (
+        ("Metrics", "value", "One row for each model, strategy and year, with a column for each metric."),
+        ("Standard errors", "std_error", "The sampling error of each figure in Metrics, cell for cell."),
+    ):
+        rows: dict[tuple[str, str, int], list[Value]] = {key: [*key, *[None] * len(metrics)] for key in keys}
+        for record in records:
+            rows[record["model"], record["strategy"], record["year"]][column[record["metric"]]] = record[
+                field
+            ]
+        formats = [TEXT, TEXT, PLAIN, *(_metric_format(m, error=field != "value") or _FOUR for m in metrics)]
+        body = [Row(row, formats) for row in rows.values()]
+        yield _sheet(name, ["model", "strategy", "year", *metrics], formats, body, "D2"), about

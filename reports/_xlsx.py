@@ -1,7 +1,7 @@
-"""Writes sheets with openpyxl. Every cell passes through here, so text never becomes a formula.
+"""Writes sheets as an .xlsx file (ECMA-376). Every cell passes through here, so text never becomes a formula.
 
-openpyxl spends most of its time on an object and an XML element for each cell. So the bodies of the data
-sheets, which hold nearly all cells, are written as text and set into the sheets that it has prepared.
+The XML is written directly: openpyxl cannot store a formula together with its value, leaves charts without
+theirs, and spends seconds on an object for each cell.
 """
 
 import datetime
@@ -9,41 +9,81 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from reports._formats import MISSING, Format, Value
+from reports._palette import text_colour
+from reports._xlsx_charts import Figure, chart_xml, drawing_xml
+from reports._xlsx_parts import (
+    ACCENT,
+    HEAD,
+    MAIN,
+    RELATIONS,
+    SCHEMAS,
+    Styles,
+    cell_text,
+    clean,
+    letter,
+    quoted,
+    relationships,
+    rgb,
+    xml_text,
+)
 
-_ACCENT, _SOFT, _INK = "27496D", "56626E", "1C2630"
-# style -> font size, bold, font colour, fill
-_STYLES = {
-    "title": (16, True, _ACCENT, ""),
-    "heading": (12, True, _ACCENT, ""),
-    "lead": (12, False, _INK, ""),
-    "note": (10, False, _SOFT, ""),
-    "notice": (11, False, _INK, "EDF2F7"),
-    "warning": (11, False, _INK, "FDF0DC"),
-    "header": (11, True, "FFFFFF", _ACCENT),
-}
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_LONGEST_NAME, _LONGEST_TEXT = 31, 32_767
+_LONGEST_NAME = 31
+LINE = 15.0  # points
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+# A4 within its margins, in points; and the width, in characters, that still reads on one page.
+_SHORT_SIDE, _LONG_SIDE, _POINTS_A_CHARACTER = 595, 842, 5.25
+_SIDE_MARGINS, _END_MARGINS, _UPRIGHT, _ACROSS = 72, 101, 150, 240
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula without its equals sign, and its result for readers that do not calculate."""
+
+    text: str
+    value: str | float
+
+
+@dataclass(frozen=True)
+class Link:
+    """The name of a sheet, which leads to it."""
+
+    sheet: str
+
+
+@dataclass(frozen=True)
+class Coloured:
+    """Text as pairs of words and their colour."""
+
+    runs: Sequence[tuple[str, str]]
+
+
+Content = Value | Formula | Link | Coloured
 
 
 class Row(NamedTuple):
-    """Values with their formats. `merge` stretches the last cell to the sheet's last column."""
+    """Values with their formats. `merge` stretches the last cell to the sheet's last column.
 
-    values: Sequence[Value]
+    fills: colours by column. figures: charts side by side over the row. keep: on the page of the next row.
+    """
+
+    values: Sequence[Content]
     formats: Sequence[Format]
     style: str = "data"
     merge: bool = False
     height: float | None = None
+    fills: Mapping[int, str] | None = None
+    figures: Sequence[Figure | None] = ()
+    keep: bool = False
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`frozen` is the first cell that scrolls. A `data` sheet is a header over rows of like formats."""
+    """`frozen` is the first cell that scrolls. A `data` sheet is one table, with filters on its header."""
 
     name: str
     widths: Sequence[float]
@@ -52,16 +92,12 @@ class Sheet:
     data: bool = False
 
 
-def _clean(text: str) -> str:
-    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
-
-
 def sheet_names(wanted: Sequence[str]) -> list[str]:
     """Names that Excel accepts and that differ, whatever their case."""
     names: list[str] = []
     taken = {"history"}  # reserved by Excel
     for text in wanted:
-        stem = re.sub(r"[\\/?*:\[\]]", "-", _clean(text)).strip("' ") or "Sheet"
+        stem = re.sub(r"[\\/?*:\[\]]", "-", clean(text)).strip("' ") or "Sheet"
         name, number = stem[:_LONGEST_NAME].rstrip("' "), 1
         while name.casefold() in taken:
             number += 1
@@ -71,113 +107,204 @@ def sheet_names(wanted: Sequence[str]) -> list[str]:
     return names
 
 
-def _styled_cell(worksheet: Any, style: str, format_: Format) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-
-    size, bold, colour, fill = _STYLES.get(style, (11, False, _INK, ""))
-    cell = WriteOnlyCell(worksheet)
-    cell.font = Font(name="Calibri", size=size, bold=bold, color=colour)
-    cell.number_format = format_.excel
-    text = format_.kind == "text"
-    cell.alignment = Alignment(
-        horizontal="left" if text else "right",
-        vertical="bottom" if style == "header" else "top",
-        wrap_text=style != "data",
-        indent=int(text and style in ("header", "cell", "data")),
+def _string(content: str | Coloured) -> str:
+    if isinstance(content, str):
+        return f'<si><t xml:space="preserve">{cell_text(content)}</t></si>'
+    runs = "".join(
+        f'<r><rPr><sz val="10"/><color rgb="FF{rgb(colour)}"/><rFont val="Calibri"/></rPr>'
+        f'<t xml:space="preserve">{cell_text(text)}</t></r>'
+        for text, colour in content.runs
     )
-    if fill:
-        cell.fill = PatternFill("solid", fgColor=fill)
-    if style == "cell":
-        cell.border = Border(bottom=Side("thin", color="DBE0E5"))
-    return cell
+    return f"<si>{runs}</si>"
 
 
-def _set_up(worksheet: Any, sheet: Sheet, letters: Sequence[str]) -> None:
-    from openpyxl.worksheet.properties import PageSetupProperties
-
-    for letter, width in zip(letters, sheet.widths, strict=True):
-        worksheet.column_dimensions[letter].width = width
-    worksheet.freeze_panes = sheet.frozen
-    worksheet.sheet_view.showGridLines = sheet.data
-    worksheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    setup = worksheet.page_setup
-    setup.orientation, setup.paperSize, setup.fitToHeight = "landscape", 9, 0  # 9 is A4
-    setup.fitToWidth = math.ceil(sum(sheet.widths) / 220)
-    if sheet.data:
-        worksheet.auto_filter.ref = f"A1:{letters[-1]}{len(sheet.rows)}"
-        worksheet.print_title_rows = "1:1"
-        if setup.fitToWidth > 1:
-            worksheet.print_title_cols = "A:C"
+def _cell(content: Content, strings: dict[str | Coloured, int]) -> str:
+    """A cell's XML from after its style. Empty text is an empty cell."""
+    if isinstance(content, bool):
+        return f' t="b"><v>{int(content)}</v></c>'
+    if isinstance(content, int | float) and math.isfinite(content):
+        return f"><v>{float(content)!r}</v></c>"
+    if isinstance(content, Formula):
+        kind = ' t="str"' if isinstance(content.value, str) else ""
+        return f"{kind}><f>{xml_text(content.text)}</f><v>{xml_text(str(content.value))}</v></c>"
+    if isinstance(content, Link):
+        content = content.sheet
+    text = content if isinstance(content, str | Coloured) else MISSING
+    return f' t="s"><v>{strings.setdefault(text, len(strings))}</v></c>' if text else "/>"
 
 
-def _content(value: Value) -> str | float:
-    if isinstance(value, int | float) and math.isfinite(value):
-        return value
-    return _clean(value)[:_LONGEST_TEXT] if isinstance(value, str) else MISSING
+def _rows(sheet: Sheet, styles: Styles, strings: dict[str | Coloured, int]) -> Iterator[str]:
+    letters = [letter(i) for i in range(len(sheet.widths))]
+    last: tuple[object, ...] = ()
+    looks: list[int] = []
+    for number, row in enumerate(sheet.rows, start=1):
+        rest = len(letters) - len(row.values) if row.merge else 0  # these carry the merged cell's border
+        if (look := (row.style, row.formats, row.fills, rest)) != last:
+            last, fills = look, row.fills or {}
+            looks = [styles.index(row.style, f, fills.get(i, "")) for i, f in enumerate(row.formats)]
+            looks += looks[-1:] * rest
+        height = "" if row.height is None else f' ht="{row.height:g}" customHeight="1"'
+        yield f'<row r="{number}"{height}>'
+        for column, style, value in zip(letters, looks, [*row.values, *[""] * rest], strict=False):
+            if isinstance(value, Link):
+                style = styles.index("link", row.formats[0])
+            yield f'<c r="{column}{number}" s="{style}"{_cell(value, strings)}'
+        yield "</row>"
 
 
-def _append(worksheet: Any, rows: Sequence[Row], letters: Sequence[str]) -> None:
-    # Styling a cell costs more than writing it, so rows of the same look share one row of cells.
-    looks: dict[tuple[str, tuple[Format, ...]], list[Any]] = {}
-    for number, row in enumerate(rows, start=1):
-        values, formats = list(row.values), list(row.formats)
-        if row.merge and (rest := len(letters) - len(values)):
-            worksheet.merged_cells.add(f"{letters[len(values) - 1]}{number}:{letters[-1]}{number}")
-            formats += formats[-1:] * rest  # for the borders and fills of the merged cells
-        look = (row.style, tuple(formats))
-        if (cells := looks.get(look)) is None:
-            cells = looks[look] = [_styled_cell(worksheet, row.style, format_) for format_ in formats]
-        for i, cell in enumerate(cells):
-            cell.value = _content(values[i]) if i < len(values) else None
-            if isinstance(cell.value, str):
-                cell.data_type = "s"
-        if row.height is not None:
-            worksheet.row_dimensions[number].height = row.height
-        worksheet.append(cells)
+def _frozen(sheet: Sheet) -> tuple[int, int]:
+    """How many columns and rows stay in view."""
+    return ord(sheet.frozen[0]) - ord("A"), int(sheet.frozen[1:]) - 1
 
 
-def _body(worksheet: Any, rows: Sequence[Row], letters: Sequence[str]) -> str:
-    """The XML of a data sheet's rows, from the second on (ECMA-376, part 1, 18.3.1.73)."""
-    styles = [_styled_cell(worksheet, "data", format_).style_id for format_ in rows[0].formats]
-    parts = []
-    for number, row in enumerate(rows, start=2):
-        parts.append(f'<row r="{number}">')
-        for letter, style, content in zip(letters, styles, map(_content, row.values), strict=True):
-            if isinstance(content, str):
-                text = f'<is><t xml:space="preserve">{escape(content)}</t></is>'
-                parts.append(f'<c r="{letter}{number}" s="{style}" t="inlineStr">{text}</c>')
-            else:
-                parts.append(f'<c r="{letter}{number}" s="{style}"><v>{float(content)!r}</v></c>')
-        parts.append("</row>")
-    return "".join(parts)
+def _pages_across(sheet: Sheet) -> int:
+    return math.ceil(sum(sheet.widths) / _ACROSS) if sheet.data or _frozen(sheet)[0] else 1
 
 
-def write_workbook(sheets: Sequence[Sheet], title: str, date: datetime.datetime) -> bytes:
+def _page_breaks(sheet: Sheet, upright: bool) -> Iterator[int]:
+    """Breaks a little early, so that headings stay with what follows."""
+    width, height = (_SHORT_SIDE, _LONG_SIDE) if upright else (_LONG_SIDE, _SHORT_SIDE)
+    shrink = max(1.0, _POINTS_A_CHARACTER * sum(sheet.widths) / (width - _SIDE_MARGINS))
+    room, used, start, run = 0.97 * shrink * (height - _END_MARGINS), 0.0, 0, 0.0
+    for i, row in enumerate(sheet.rows):
+        run += row.height or LINE
+        if not row.keep:
+            if used and used + run > room:
+                yield start
+                used = 0.0
+            used, start, run = used + run, i + 1, 0.0
+
+
+def _worksheet(sheet: Sheet, body: str, *, first: bool) -> str:
+    def group(tag: str, items: Sequence[str], attributes: str = "") -> str:
+        return f"<{tag}{attributes}>{''.join(items)}</{tag}>" if items else ""
+
+    end, (columns, rows) = letter(len(sheet.widths) - 1), _frozen(sheet)
+    extent, numbered = f"A1:{end}{len(sheet.rows)}", list(enumerate(sheet.rows, start=1))
+    split, pane = (f'xSplit="{columns}" ', "bottomRight") if columns else ("", "bottomLeft")
+    upright = sum(sheet.widths) <= _UPRIGHT
+    widths = [
+        f'<col min="{i}" max="{i}" width="{w}" customWidth="1"/>' for i, w in enumerate(sheet.widths, 1)
+    ]
+    merged = [
+        f'<mergeCell ref="{letter(len(row.values) - 1)}{n}:{end}{n}"/>'
+        for n, row in numbered
+        if row.merge and len(row.values) < len(sheet.widths)
+    ]
+    links = [
+        f'<hyperlink ref="A{n}" location="{xml_text(quoted(row.values[0].sheet))}!A1"/>'
+        for n, row in numbered
+        if row.values and isinstance(row.values[0], Link)
+    ]
+    stops = _page_breaks(sheet, upright) if any(row.keep for row in sheet.rows) and rows == 1 else ()
+    breaks = [f'<brk id="{n}" max="16383" man="1"/>' for n in stops][:1023]  # Excel's limit
+    parts = (
+        f'<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><dimension ref="{extent}"/>',
+        f'<sheetViews><sheetView showGridLines="{int(sheet.data)}" tabSelected="{int(first)}" ',
+        f'workbookViewId="0"><pane {split}ySplit="{rows}" topLeftCell="{sheet.frozen}" activePane="{pane}" ',
+        f'state="frozen"/></sheetView></sheetViews><sheetFormatPr defaultRowHeight="{LINE:g}"/>',
+        group("cols", widths),
+        f"<sheetData>{body}</sheetData>",
+        f'<autoFilter ref="{extent}"/>' if sheet.data else "",
+        group("mergeCells", merged),
+        group("hyperlinks", links),
+        '<pageMargins left="0.5" right="0.5" top="0.6" bottom="0.8" header="0.3" footer="0.4"/>',
+        f'<pageSetup paperSize="9" fitToWidth="{_pages_across(sheet)}" fitToHeight="0" ',
+        f'orientation="{"portrait" if upright else "landscape"}"/>',
+        "<headerFooter><oddFooter>&amp;L&amp;A&amp;RPage &amp;P of &amp;N</oddFooter></headerFooter>",
+        group("rowBreaks", breaks, f' count="{len(breaks)}" manualBreakCount="{len(breaks)}"'),
+        '<drawing r:id="rId1"/>' if any(row.figures for row in sheet.rows) else "",
+    )
+    return f'<worksheet xmlns="{MAIN}" xmlns:r="{RELATIONS}">{"".join(parts)}</worksheet>'
+
+
+def _book(names: Sequence[str], sheets: Sequence[Sheet]) -> str:
+    tabs, defined = "", ""
+    for i, (name, sheet) in enumerate(zip(names, sheets, strict=True)):
+        tabs += f'<sheet name="{xml_text(name)}" sheetId="{i + 1}" r:id="rId{i + 1}"/>'
+        on, (columns, rows) = xml_text(quoted(name)), _frozen(sheet)
+        if sheet.data:
+            extent = f"{on}!$A$1:${letter(len(sheet.widths) - 1)}${len(sheet.rows)}"
+            defined += f'<definedName name="_xlnm._FilterDatabase" localSheetId="{i}" hidden="1">{extent}'
+            defined += "</definedName>"
+        if sheet.rows[rows - 1].style == "header":
+            titles = f"{on}!$A:${letter(columns - 1)}," if columns else ""
+            defined += f'<definedName name="_xlnm.Print_Titles" localSheetId="{i}">{titles}'
+            defined += f"{on}!${rows}:${rows}</definedName>"
+    return (
+        f'<workbook xmlns="{MAIN}" xmlns:r="{RELATIONS}">'
+        '<bookViews><workbookView tabRatio="850"/></bookViews>'
+        f"<sheets>{tabs}</sheets>{defined and f'<definedNames>{defined}</definedNames>'}"
+        '<calcPr calcId="191029"/></workbook>'
+    )
+
+
+def _properties(title: str, date: datetime.datetime) -> str:
+    stamp = f'xsi:type="dcterms:W3CDTF">{date.isoformat(timespec="seconds")}Z'
+    return (
+        f'<cp:coreProperties xmlns:cp="{SCHEMAS}/package/2006/metadata/core-properties" '
+        'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:dcterms="http://purl.org/dc/terms/" '
+        f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><dc:title>{xml_text(title)}</dc:title>'
+        f"<dc:creator>pension-alm</dc:creator><dcterms:created {stamp}</dcterms:created>"
+        f"<dcterms:modified {stamp}</dcterms:modified></cp:coreProperties>"
+    )
+
+
+def _parts(sheets: Sequence[Sheet], accent: str) -> Iterator[tuple[str, str, str]]:
+    """The path, content type and XML of each part under xl/. Relationships need no content type."""
+    styles, charts = Styles(accent, text_colour(accent)), 0
+    strings: dict[str | Coloured, int] = {}
+    names = sheet_names([sheet.name for sheet in sheets])
+    yield "workbook.xml", "spreadsheetml.sheet.main", _book(names, sheets)
+    links = [(f"{RELATIONS}/worksheet", f"worksheets/sheet{n + 1}.xml") for n in range(len(sheets))]
+    links += [(f"{RELATIONS}/{name}", f"{name}.xml") for name in ("styles", "sharedStrings")]
+    yield "_rels/workbook.xml.rels", "", relationships(links)
+    for n, sheet in enumerate(sheets, start=1):
+        xml = _worksheet(sheet, "".join(_rows(sheet, styles, strings)), first=n == 1)
+        yield f"worksheets/sheet{n}.xml", "spreadsheetml.worksheet", xml
+        if placed := [(i, row.figures) for i, row in enumerate(sheet.rows) if row.figures]:
+            links = [(f"{RELATIONS}/drawing", f"../drawings/drawing{n}.xml")]
+            yield f"worksheets/_rels/sheet{n}.xml.rels", "", relationships(links)
+            yield f"drawings/drawing{n}.xml", "drawing", drawing_xml(placed, sheet.widths)
+            links = []
+            for figure in (figure for _, figures in placed for figure in figures if figure):
+                charts += 1
+                links.append((f"{RELATIONS}/chart", f"../charts/chart{charts}.xml"))
+                yield f"charts/chart{charts}.xml", "drawingml.chart", chart_xml(figure)
+            yield f"drawings/_rels/drawing{n}.xml.rels", "", relationships(links)
+    yield "styles.xml", "spreadsheetml.styles", styles.xml()
+    table = f'<sst xmlns="{MAIN}">{"".join(map(_string, strings))}</sst>'
+    yield "sharedStrings.xml", "spreadsheetml.sharedStrings", table
+
+
+def write_workbook(sheets: Sequence[Sheet], title: str, date: datetime.datetime, accent: str = "") -> bytes:
     """The .xlsx file. It carries `date` and no clock time, so that it can be reproduced exactly."""
-    from openpyxl import Workbook
-    from openpyxl.utils import get_column_letter
-    from openpyxl.writer.excel import ExcelWriter
-
-    workbook = Workbook(write_only=True)
-    workbook.properties.title, workbook.properties.creator = _clean(title), "pension-alm"
-    workbook.properties.created = workbook.properties.modified = date
-    bodies = []
-    for name, sheet in zip(sheet_names([sheet.name for sheet in sheets]), sheets, strict=True):
-        worksheet = workbook.create_sheet(name)
-        letters = [get_column_letter(i + 1) for i in range(len(sheet.widths))]
-        _set_up(worksheet, sheet, letters)
-        _append(worksheet, sheet.rows[:1] if sheet.data else sheet.rows, letters)
-        if sheet.data and len(sheet.rows) > 1:
-            bodies.append((worksheet, _body(worksheet, sheet.rows[1:], letters)))
-    draft, final = io.BytesIO(), io.BytesIO()
-    ExcelWriter(workbook, zipfile.ZipFile(draft, "w")).save()
-    by_part = {worksheet.path.lstrip("/"): body for worksheet, body in bodies}  # saving gives the paths
-    with zipfile.ZipFile(draft) as source, zipfile.ZipFile(final, "w") as target:
-        for name in source.namelist():
-            part = source.read(name)
-            if name in by_part:
-                head, tail = part.split(b"</sheetData>")
-                part = b"".join((head, by_part[name].encode(), b"</sheetData>", tail))
-            target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED, compresslevel=3)
-    return final.getvalue()
+    parts = list(_parts(sheets, accent or ACCENT))
+    package = "application/vnd.openxmlformats-package"
+    types = "".join(
+        f'<Override PartName="/xl/{path}" ContentType="{_OFFICE}.{kind}+xml"/>'
+        for path, kind, _ in parts
+        if kind
+    )
+    files = {
+        "[Content_Types].xml": f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
+        f'<Default Extension="rels" ContentType="{package}.relationships+xml"/>'
+        '<Default Extension="xml" ContentType="application/xml"/>'
+        f'<Override PartName="/docProps/core.xml" ContentType="{package}.core-properties+xml"/>'
+        f"{types}</Types>",
+        "_rels/.rels": relationships(
+            [
+                (f"{RELATIONS}/officeDocument", "xl/workbook.xml"),
+                (f"{SCHEMAS}/package/2006/relationships/metadata/core-properties", "docProps/core.xml"),
+            ]
+        ),
+        "docProps/core.xml": _properties(title, date),
+        **{f"xl/{path}": xml for path, _, xml in parts},
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for path, xml in files.items():
+            entry = zipfile.ZipInfo(path)
+            entry.create_system = 0  # or the bytes would depend on the platform
+            archive.writestr(entry, HEAD + xml, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()
