@@ -27,7 +27,7 @@ def value_axis(low: float, high: float, *, percent: bool, intervals: int = 5, un
 
 def amount_axis(low: float, high: float, intervals: int) -> Axis:
     """An axis of amounts whose labels stay short: thousands are k, and millions m."""
-    unit, suffix = amount_unit(high)
+    unit, suffix = amount_unit(max(high, -low))
     if unit == 1 and high >= 10_000:
         unit, suffix = 1e3, " k"
     axis = value_axis(low, high, percent=False, intervals=intervals, unit=unit)

@@ -131,7 +131,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Point:
-    """A disc that carries a short `text`, such as a strategy's number; with none, a small dot."""
+    """A dot with a short `text` beside it, such as a strategy's number; with none, a small dot."""
 
     x: float
     y: float

@@ -1,9 +1,10 @@
 """Renders the document as one self-contained page."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from reports import _svg
+from reports import _palette, _svg
 from reports._document import Document
 from reports._results import Results
 from reports._sections import build_document
@@ -28,4 +29,8 @@ def page(document: Document) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
-    return environment.get_template("report.html.j2").render(document=document, svg=_svg) + "\n"
+    environment.filters["paragraphs"] = lambda text: re.split(r"\n\s*\n", text.strip())
+    return (
+        environment.get_template("report.html.j2").render(document=document, svg=_svg, palette=_palette)
+        + "\n"
+    )

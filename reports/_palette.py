@@ -1,6 +1,7 @@
 """Colours. Every strategy is also named beside its marks, so no reading rests on colour alone."""
 
 INK = "#33414e"
+MUTED = "#9aa5b1"
 NOMINAL = "#27496d"
 REAL = "#8fb4d1"
 
@@ -20,6 +21,29 @@ def strategy_colour(index: int) -> str:
 
 def asset_colour(index: int) -> str:
     return _ASSETS[index % len(_ASSETS)]
+
+
+def _luminance(colour: str) -> float:
+    """Relative luminance, as WCAG 2 defines it."""
+    levels = (byte / 255 for byte in bytes.fromhex(colour[1:]))
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in levels)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+
+def _blend(colour: str, base: int, share: float) -> str:
+    """`share` of the colour, on a grey of level `base`."""
+    return "#" + bytes(round(base + share * (byte - base)) for byte in bytes.fromhex(colour[1:])).hex()
+
+
+def readable(colour: str) -> str:
+    """The colour, darkened until its contrast with white is at least 5.5 to 1."""
+    shades = (_blend(colour, 0, step / 20) for step in range(20, -1, -1))
+    return next(shade for shade in shades if 1.05 / (_luminance(shade) + 0.05) >= 5.5)
+
+
+def shade_colour(shade: float) -> str:
+    """A tint behind dark text: orange at -1, white at 0 and blue at 1."""
+    return _blend("#8fbbdd" if shade > 0 else "#f0b27f", 255, min(abs(shade), 1.0))
 
 
 def text_colour(background: str) -> str:

@@ -43,6 +43,15 @@ class Results:
         self.years = range(self.run["years"] + 1)
         self.focus_year: int = self.study["focus_year"]
         self.money = Format("amount", currency=self.study["currency"])
+        self.savings: bool = self.study["fund_kind"] == "savings"
+        self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], Record]] = {}
+
+    def row(self, table: str, **keys: object) -> Record:
+        """The row with these keys, or an empty one."""
+        name = (table, *keys)
+        if name not in self._indexes:
+            self._indexes[name] = {tuple(row[key] for key in keys): row for row in self.table(table)}
+        return self._indexes[name].get(tuple(keys.values()), {})
 
     def table(self, name: str) -> Sequence[Record]:
         return self._raw.get(name) or ()
@@ -85,6 +94,10 @@ class Results:
         """' in all five models', to end a claim that holds in each; nothing if there is only one."""
         count = len(self.models)
         return "" if count == 1 else " in both models" if count == 2 else f" in all {word(count)} models"
+
+    @property
+    def alternatives(self) -> str:
+        return "the alternative" if len(self.candidates) == 1 else "the alternatives"
 
     @property
     def after(self) -> str:

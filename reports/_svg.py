@@ -9,8 +9,9 @@ from itertools import groupby
 
 from markupsafe import Markup, escape
 
-from reports._document import Axis, Band, Bars, Dot, Grid, Key, Line, Mark, Panel, Rule, Segment
-from reports._palette import text_colour
+from reports._document import Axis, Band, Bars, Dot, Grid, Key, Line, Panel, Point, Rule, Segment
+from reports._labels import place_labels
+from reports._palette import readable, text_colour
 
 # Lines and areas are drawn in whole units on a square of this side, then stretched over the plot.
 _SIDE = 1000
@@ -23,6 +24,7 @@ _MARKERS = (
     "M0 5.5L5-4H-5z",
 )
 _NARROWEST_LABELLED = 7.5  # percent of a strip
+_PER_CHARACTER = 3.6  # percent of a strip on a phone, where a text with less room is hidden
 
 
 def _position(axis: Axis, value: float) -> float:
@@ -46,7 +48,7 @@ def _runs(grid: Grid, x: Sequence[float], *series: Sequence[float | None]) -> It
             yield [[f"{_x(grid, x[i])},{_y(grid, y[i] or 0.0)}" for i in run] for y in series]
 
 
-def _mark(grid: Grid, mark: Mark) -> str:
+def _mark(grid: Grid, mark: Line | Band | Bars | Rule) -> str:
     match mark:
         case Line():
             path = "".join("M" + " ".join(points) for (points,) in _runs(grid, mark.x, mark.y))
@@ -75,6 +77,21 @@ def _x_labels(axis: Axis, y: str) -> str:
     )
 
 
+def _points(grid: Grid, points: Sequence[Point]) -> str:
+    """The dots, and above them all their texts."""
+    places = [(_position(grid.x, point.x), 100 - _position(grid.y, point.y)) for point in points]
+    offsets = place_labels(places, [point.text for point in points])
+    dots, texts = [], []
+    for point, (x, y), (dx, dy) in zip(points, places, offsets, strict=True):
+        at = f'x="{x:.1f}%" y="{y:.1f}%"'
+        circle = f'class="dot" cx="{x:.1f}%" cy="{y:.1f}%" r="{5.5 if point.text else 3.5}"'
+        dots.append(f'<circle {circle} fill="{point.colour}"><title>{escape(point.label)}</title></circle>')
+        if point.text:
+            text = f'<text class="tag" x="{dx:.0f}" y="{dy:.0f}" dy=".35em" fill="{readable(point.colour)}">'
+            texts.append(f'<svg {at} overflow="visible">{text}{escape(point.text)}</text></svg>')
+    return "".join(dots + texts)
+
+
 def panel(grid: Grid, drawn: Panel) -> Markup:
     """One panel of a grid, with its axes."""
     lines = "".join(f"M0,{_y(grid, value)}h{_SIDE}" for value, _ in grid.y.ticks)
@@ -82,11 +99,12 @@ def panel(grid: Grid, drawn: Panel) -> Markup:
         f'<text class="y" x="-6" y="{100 - _position(grid.y, value):.1f}%" dy=".32em">{escape(label)}</text>'
         for value, label in grid.y.ticks
     )
-    marks = "".join(_mark(grid, mark) for mark in drawn.marks)
+    marks = "".join(_mark(grid, mark) for mark in drawn.marks if not isinstance(mark, Point))
+    points = _points(grid, [mark for mark in drawn.marks if isinstance(mark, Point)])
     square = f'viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none"'
     return Markup(
         f'<svg class="plot"><svg {square} overflow="visible"><path class="grid" d="{lines}"/></svg>'
-        f"<svg {square}>{marks}</svg>{labels}{_x_labels(grid.x, '100%')}</svg>"
+        f"<svg {square}>{marks}</svg>{points}{labels}{_x_labels(grid.x, '100%')}</svg>"
     )
 
 
@@ -105,7 +123,10 @@ def _strip_mark(axis: Axis, mark: Dot | Segment) -> str:
     if right - left < _NARROWEST_LABELLED:
         return drawn
     place = f'x="{(left + right) / 2:.1f}%" y="50%" dy=".35em"'
-    return f'{drawn}<text class="inside" {place} fill="{text_colour(mark.colour)}">{escape(mark.text)}</text>'
+    style = "inside tight" if right - left < _PER_CHARACTER * len(mark.text) else "inside"
+    return (
+        f'{drawn}<text class="{style}" {place} fill="{text_colour(mark.colour)}">{escape(mark.text)}</text>'
+    )
 
 
 def strip(axis: Axis, marks: Sequence[Dot | Segment]) -> Markup:

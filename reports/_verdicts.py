@@ -84,6 +84,20 @@ def choose_measures(results: Results) -> Measures:
     )
 
 
+def side_effects(results: Results) -> list[Measure]:
+    """What a change of strategy means for the sponsor and the members."""
+    assets = results.opening("assets")
+    scale = (assets and assets.high) or 1.0
+    paid = ("Average contributions", "value of contributions", results.money, Change.LOWER, scale)
+    power = ("Median purchasing power", "median purchasing power", PERCENT, Change.HIGHER)
+    measures = [
+        Measure("contributions_pv_mean", *paid),
+        Measure("ever_cut_probability", "Chance of a cut", "chance of a pension cut", CHANCE, Change.LOWER),
+        Measure("purchasing_power_p50", *power),
+    ]
+    return [measure for measure in measures if results.over_models(results.current, measure.metric)]
+
+
 def judge(difference: Estimate, scale: float) -> Change:
     value, error = (None if figure is None else figure / scale for figure in difference)
     if value is not None and abs(value) <= _ROUNDING and (error or 0.0) <= _ROUNDING:

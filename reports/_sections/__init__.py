@@ -1,19 +1,27 @@
 """The report's sections, in order. A builder returns None where its section does not apply."""
 
 import datetime
+import re
 from collections.abc import Callable
+from dataclasses import replace
 
-from reports._document import Document, Section
-from reports._formats import counted
+from reports._document import Block, Document, Heading, Paragraph, Section
+from reports._formats import capitalised, counted
 from reports._results import Results
 from reports._sections import (
+    _annuities,
     _appendix,
+    _bad_path,
+    _burden,
     _comparison,
+    _frontier,
     _fund,
     _mixes,
+    _model_risk,
     _outlook,
     _savings,
     _savings_outlook,
+    _stresses,
     _summary,
 )
 
@@ -24,6 +32,12 @@ _BUILDERS: dict[str, tuple[Callable[[Results], Section | None], ...]] = {
         _mixes.build,
         _comparison.build,
         _outlook.build,
+        _burden.build,
+        _model_risk.build,
+        _frontier.build,
+        _stresses.build,
+        _bad_path.build,
+        _annuities.build,
         _appendix.build,
     ),
     "savings": (
@@ -33,8 +47,18 @@ _BUILDERS: dict[str, tuple[Callable[[Results], Section | None], ...]] = {
         _savings.comparison,
         _savings_outlook.wealth,
         _savings_outlook.income,
+        _savings.model_risk,
+        _frontier.build,
+        _bad_path.build,
+        _annuities.build,
         _appendix.build,
     ),
+}
+# The key of the study's commentary that each section takes.
+_COMMENTARY = {
+    **{"Summary": "summary", "Fund": "fund", "Account": "fund", "Strategies": "strategies"},
+    **{"Model risk": "models", "Frontier": "frontier", "Risk factors": "frontier"},
+    **{"Stress tests": "stresses", "A bad path": "bad_path", "Annuities": "annuities"},
 }
 _NAMES = {"defined-benefit": "Asset-liability study", "savings": "Savings study"}
 # Not strftime, whose month names follow the locale.
@@ -53,4 +77,24 @@ def build_document(results: Results) -> Document:
     )
     kind = results.study["fund_kind"]
     sections = [section for build in _BUILDERS[kind] if (section := build(results)) is not None]
-    return Document(results.study["name"], subtitle, sections, _NAMES[kind])
+    logo, accent = results.study.get("logo") or "", results.study.get("accent") or ""
+    if (logo and not logo.startswith("data:image/")) or not re.fullmatch("(#[0-9a-fA-F]{6})?", accent):
+        raise ValueError("The logo or the accent colour in these results is damaged. Run the study again.")
+    sections = _with_commentary(results, sections)
+    return Document(results.study["name"], subtitle, sections, _NAMES[kind], logo, accent)
+
+
+def _with_commentary(results: Results, sections: list[Section]) -> list[Section]:
+    """Commentary opens its section and closes the summary. The rest has a section before the appendix."""
+    texts = {key: text for key, text in (results.study.get("commentary") or {}).items() if text.strip()}
+    found = []
+    for section in sections:
+        text = texts.pop(_COMMENTARY.get(section.name, ""), "")
+        own = [Paragraph(text, "commentary")] if text else []
+        found.append(replace(section, blocks=[*own, *section.blocks] if found else [*section.blocks, *own]))
+    rest: list[Block] = []
+    for key, text in texts.items():
+        rest += [Heading(capitalised(key.replace("_", " "))), Paragraph(text, "commentary")]
+    if rest:
+        found.insert(-1, Section("Commentary", "Further commentary", rest))
+    return found

@@ -3,9 +3,10 @@
 from collections import Counter
 
 from reports._document import Block, Column, Heading, Paragraph, Section, Table
-from reports._formats import NUMBER, RATE, Value, capitalised, counted, listed, word
+from reports._formats import COUNT, NUMBER, RATE, YEARS, Value, capitalised, listed
 from reports._results import Record, Results
 from reports._sections._assumptions import side_by_side
+from reports._sections._glossary import glossary
 
 _ORIGINS = {
     "published": "taken from the paper",
@@ -17,12 +18,13 @@ _ORIGINS = {
 
 
 def build(results: Results) -> Section:
-    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results)]
+    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results), *_origins(results)]
     for model in results.table("models"):
         blocks += _model(results, model)
+    blocks += _validation(results)
     if notes := _notes(results):
         blocks.append(Table("Conventions, and how the inputs were read", _columns("Topic", "Rule"), notes))
-    blocks.append(_run(results))
+    blocks += [glossary(results), _run(results)]
     if inputs := results.run["inputs"]:
         blocks.append(Table("Input files", _columns("File", "SHA-256"), sorted(inputs.items())))
     return Section("Appendix", "Appendix: models and methods", blocks)
@@ -33,10 +35,10 @@ def _columns(*labels: str) -> list[Column]:
 
 
 def _notes(results: Results) -> list[list[str]]:
-    """One row for each topic. Warnings stand in the summary."""
+    """One row for each topic. Warnings stand in the summary, and the terms of annuities with their prices."""
     topics: dict[str, list[str]] = {}
     for note in results.table("notes"):
-        if note["topic"] != "warning":
+        if note["topic"] != "warning" and not (note["topic"] == "annuities" and results.table("annuities")):
             topics.setdefault(note["topic"], []).append(note["text"])
     return [[capitalised(topic), " ".join(texts)] for topic, texts in topics.items()]
 
@@ -78,19 +80,50 @@ def _model(results: Results, model: Record) -> list[Block]:
     blocks: list[Block] = [Heading(f"Model: {name}")]
     blocks += [Paragraph(text) for text in (model["description"], " ".join(source)) if text]
     if parameters:
-        origins = [
-            f"{word(count)} {origin}" + (f" ({_ORIGINS[origin]})" if origin in _ORIGINS else "")
-            for origin, count in Counter(row["origin"] for row in parameters).most_common()
-        ]
-        blocks += [
-            Paragraph(f"It has {counted(len(parameters), 'parameter')}: {listed(origins)}."),
+        blocks.append(
             Table(
                 f"Parameters of {name}",
                 [Column("Parameter"), Column("Value", NUMBER), Column("Origin")],
                 [[row["parameter"], parameter_value(row["value"]), row["origin"]] for row in parameters],
-            ),
-        ]
+                folded=True,
+            )
+        )
     return blocks
+
+
+def _origins(results: Results) -> list[Table]:
+    counts = Counter((row["model"], row["origin"]) for row in results.table("parameters"))
+    used = {origin for _, origin in counts}
+    origins = [origin for origin in _ORIGINS if origin in used] + sorted(used - set(_ORIGINS))
+    meanings = [f"{capitalised(origin)}: {_ORIGINS[origin]}." for origin in origins if origin in _ORIGINS]
+    table = Table(
+        "Where each model's parameters come from",
+        [*_columns("Model", "Preset"), *(Column(capitalised(origin), COUNT) for origin in origins)],
+        [
+            [row["model"], row["preset"] or "none", *(counts[row["model"], origin] for origin in origins)]
+            for row in results.table("models")
+        ],
+        " ".join(["The number of parameters of each origin.", *meanings]),
+    )
+    return [table] if counts else []
+
+
+def _validation(results: Results) -> list[Table]:
+    rows = results.table("validation")
+    failed = [row["model"] for row in rows if row["failed"]]
+    columns = {
+        "model": Column("Model"),
+        **{key: Column(capitalised(key), COUNT) for key in ("tests", "failed", "paths", "years")},
+        "largest_z": Column("Largest gap, in standard errors", YEARS),
+    }
+    table = Table(
+        f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed",
+        list(columns.values()),
+        [[row[key] for key in columns] for row in rows],
+        "The tests check each simulation against its own model's prices. Passing them does not show that a "
+        "model describes the future.",
+    )
+    return [table] if rows else []
 
 
 def _run(results: Results) -> Table:

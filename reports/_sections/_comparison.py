@@ -1,35 +1,39 @@
 """The strategies side by side at the focus year, model by model."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reports._axes import amount_axis, value_axis
-from reports._document import (
-    Block,
-    Chart,
-    Column,
-    Dot,
-    Key,
-    Paragraph,
-    PerModel,
-    Section,
-    Strip,
-    Strips,
-    Table,
-)
-from reports._formats import CHANCE, CHANGE, PERCENT, Format, Value, capitalised, word
-from reports._palette import INK
+from reports._document import Block, Column, Finding, Findings, Heading, Paragraph, PerModel, Section, Table
+from reports._formats import CHANCE, CHANGE, PERCENT, Format, Value, capitalised, counted, listed, word
 from reports._results import Results
+from reports._sections._limit_checks import limit_blocks
+from reports._sections._plots import dot_chart
 from reports._verdicts import (
     STANDARD_ERRORS,
     Change,
-    Measure,
     Measures,
+    Outcome,
     changes,
     choose_measures,
+    describe,
     judge,
     outcome,
+    outcomes,
+    tally,
 )
+
+# What is said of one alternative and of several. None stands for models that disagree.
+_GROUPS: dict[Outcome | None, tuple[str, str]] = {
+    Outcome.GAIN: ("shows a gain with no clear loss", "show a gain with no clear loss"),
+    Outcome.TRADE_OFF: ("is a trade-off", "are trade-offs"),
+    Outcome.LOSS: ("shows a loss with no clear gain", "show a loss with no clear gain"),
+    Outcome.CLOSE: ("is too close to call", "are too close to call"),
+    Outcome.SAME: ("is no different", "are no different"),
+    Outcome.UNKNOWN: ("cannot be judged on these results", "cannot be judged on these results"),
+    None: ("has a verdict that depends on the model", "have verdicts that depend on the model"),
+}
+
 
 # A column of each model's table, with its metric and year.
 Shown = tuple[Column, str, int]
@@ -54,17 +58,21 @@ def build(results: Results) -> Section:
 def compared(results: Results, measures: Measures, shown: Sequence[Shown], note: str) -> Section:
     """The comparison for any kind of fund. `note` explains the `shown` columns."""
     blocks: list[Block] = []
+    if chart := dot_chart(results, measures.all, _finding(results, measures), "The three measures"):
+        blocks.append(chart)
+    blocks += limit_blocks(results)
     if results.candidates:
-        blocks.append(
+        blocks += [
+            Heading(verdicts_headline(results, measures)),
+            Findings([_verdict(results, name, measures) for name in results.candidates]),
             Paragraph(
                 "Within a model, every strategy runs on the same simulated paths. A difference from the "
                 f"current policy counts as clear only if it exceeds {word(STANDARD_ERRORS)} standard errors "
                 "on those paired paths; otherwise it is too close to call. A trade-off is clearly better on "
-                "at least one of the three measures and clearly worse on another."
-            )
-        )
-    if (chart := _chart(results, measures)) is not None:
-        blocks.append(chart)
+                "at least one of the three measures and clearly worse on another.",
+                "note",
+            ),
+        ]
     blocks.append(
         PerModel([(model, [_table(results, model, measures, shown, note)]) for model in results.models])
     )
@@ -73,46 +81,25 @@ def compared(results: Results, measures: Measures, shown: Sequence[Shown], note:
     return Section("Comparison", f"The strategies compared {results.after}", blocks)
 
 
-def _strip(results: Results, measure: Measure) -> Strip | None:
-    rows = [
-        [
-            Dot(value, results.colours[strategy], shape, f"{model}: {measure.format(value)}")
-            for shape, model in enumerate(results.models)
-            if (value := results.at_focus(model, strategy, measure.metric)) is not None
-        ]
-        for strategy in results.strategies
-    ]
-    values = [dot.value for row in rows for dot in row]
-    if not values:
-        return None
-    if measure.format.kind == "amount":
-        return Strip(measure.label, amount_axis(min(values), max(values), intervals=3), rows)
-    low = 0.0 if measure.format is CHANCE else min(values)
-    return Strip(measure.label, value_axis(low, max(values), percent=True, intervals=3), rows)
+def verdicts_headline(results: Results, measures: Measures) -> str:
+    found = [set(outcomes(results, name, measures)) for name in results.candidates]
+    counts = Counter(kinds.pop() if len(kinds) == 1 else None for kinds in found)
+    if len(counts) == 1:
+        subject = "the alternative" if len(found) == 1 else "each alternative"
+        return f"Against the current policy, {subject} {_GROUPS[next(iter(counts))][0]}"
+    parts = [f"{word(counts[k])} {said[counts[k] > 1]}" for k, said in _GROUPS.items() if counts[k]]
+    return f"Of {counted(len(found), 'alternative')} to the current policy, {listed(parts)}"
 
 
-def _chart(results: Results, measures: Measures) -> Chart | None:
-    strips = [strip for measure in measures.all if (strip := _strip(results, measure)) is not None]
-    if not strips:
-        return None
-    data = Table(
-        "The three measures, by strategy and model",
-        [Column("Strategy"), Column("Model"), *(Column(m.label, m.format) for m in measures.all)],
-        [
-            [strategy, model, *(results.at_focus(model, strategy, m.metric) for m in measures.all)]
-            for strategy in results.strategies
-            for model in results.models
-        ],
-        folded=True,
-    )
-    several = len(results.models) > 1
-    return Chart(
-        _finding(results, measures),
-        f"Results {results.after}." + (" Each marker is one model." if several else ""),
-        Strips(results.strategies, strips),
-        data,
-        [Key(model, INK, shape) for shape, model in enumerate(results.models)] if several else (),
-    )
+def _verdict(results: Results, strategy: str, measures: Measures) -> Finding:
+    found = outcomes(results, strategy, measures)
+    if set(found) <= {Outcome.CLOSE, Outcome.SAME} and Outcome.CLOSE in found:
+        text = "No difference from the current policy is larger than the simulation's sampling error."
+    elif set(found) == {Outcome.SAME}:
+        text = "All three measures equal those of the current policy."
+    else:
+        text = " ".join(describe(results, strategy, measure) for measure in measures.all)
+    return Finding(strategy, results.colours[strategy], f"{capitalised(tally(results, found))}.", text)
 
 
 def _finding(results: Results, measures: Measures) -> str:

@@ -19,7 +19,34 @@ def build(results: Results) -> Section:
         blocks.append(_members(results))
     if not results.study["anchored"]:
         blocks.append(_balance_sheets(results))
-    return Section("Fund", "What the fund owes", blocks)
+    return Section("Fund", "What the fund owes", [*blocks, *_hedges(results)])
+
+
+def _hedges(results: Results) -> list[Table]:
+    interest = results.over_models(results.current, "interest_hedge_ratio_mean", 0)
+    if interest is None:
+        return []
+    columns = {
+        "interest_hedge_ratio_mean": Column("Interest hedge ratio", PERCENT),
+        "inflation_hedge_ratio_mean": Column("Inflation hedge ratio", PERCENT),
+        "overlay_mean": Column("Overlay", results.money),
+        "collateral_100bp_mean": Column("Collateral if rates rise 1 point", results.money),
+        "collateral_250bp_mean": Column("Collateral if rates rise 2.5 points", results.money),
+    }
+    names = results.strategies
+    shown = [metric for metric in columns if any(results.over_models(name, metric, 0) for name in names)]
+    note = "A hedge ratio is the share of a change in the liabilities that the assets match, today."
+    if "inflation_hedge_ratio_mean" not in shown:
+        note += " No increase in line with prices is guaranteed, so there is no inflation hedge ratio."
+    return [
+        Table(
+            f"The current policy hedges {PERCENT(interest)} of the liabilities' interest-rate risk",
+            [Column("Strategy"), *(columns[metric] for metric in shown)],
+            [[name, *(results.over_models(name, metric, 0) for metric in shown)] for name in names],
+            note,
+            list(results.colours.values()),
+        )
+    ]
 
 
 def _introduction(results: Results) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from reports._axes import value_axis
 from reports._document import Chart, Column, Key, Section, Segment, Strip, Strips, Table
-from reports._formats import PERCENT, Format, Span
+from reports._formats import PERCENT, Format, Span, capitalised
 from reports._palette import asset_colour
 from reports._results import Results
+from reports._sections._plots import stacked
 
 _WHOLE_PERCENT = Format("percent")
 
@@ -25,7 +26,29 @@ def build(results: Results) -> Section:
         [Column("Asset"), Column("What it is")],
         [[row["asset"], row["description"]] for row in results.table("assets")],
     )
-    return Section("Strategies", "The strategies", [_chart(results), strategies, assets])
+    return Section("Strategies", "The strategies", [_chart(results), strategies, *_policies(results), assets])
+
+
+def _policies(results: Results) -> list[Table]:
+    """The current policy's levers, and then only those that a strategy sets differently."""
+    rows = results.table("policies")
+    current = {row["lever"]: row["description"] for row in rows if row["strategy"] == results.current}
+    changed = [row for row in rows if row["description"] != current.get(row["lever"])]
+    tables = [
+        Table(
+            "The current policy on benefits and contributions",
+            [Column("Subject"), Column("Rule")],
+            [[capitalised(lever), text] for lever, text in current.items()],
+            "Every strategy follows these rules." if results.candidates and not changed else "",
+        ),
+        Table(
+            "Where a strategy departs from those rules",
+            [Column("Strategy"), Column("Subject"), Column("Rule")],
+            [[row["strategy"], capitalised(row["lever"]), row["description"]] for row in changed],
+            colours=[results.colours[row["strategy"]] for row in changed],
+        ),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def rounded_to_total(weights: Sequence[float], steps: int) -> list[float]:
@@ -39,15 +62,11 @@ def rounded_to_total(weights: Sequence[float], steps: int) -> list[float]:
 
 def _segments(assets: Sequence[str], weights: Sequence[float]) -> list[Segment]:
     """Holdings stack to the right of zero, and borrowing to the left."""
-    segments, ends = [], {True: 0.0, False: 0.0}
-    for i, (weight, whole) in enumerate(zip(weights, rounded_to_total(weights, 100), strict=True)):
-        if weight:
-            start = ends[weight > 0]
-            ends[weight > 0] += weight
-            low, high = sorted((start, start + weight))
-            label = f"{assets[i]}: {PERCENT(weight)}"
-            segments.append(Segment(low, high, asset_colour(i), _WHOLE_PERCENT(whole), label))
-    return segments
+    wholes = rounded_to_total(weights, 100)
+    return stacked(
+        (weight, asset_colour(i), _WHOLE_PERCENT(wholes[i]), f"{assets[i]}: {PERCENT(weight)}")
+        for i, weight in enumerate(weights)
+    )
 
 
 def _chart(results: Results) -> Chart:
@@ -66,6 +85,7 @@ def _chart(results: Results) -> Chart:
         [[strategy, *mix] for strategy, mix in zip(results.strategies, mixes, strict=True)],
         "Rounded so that each mix keeps its total.",
         list(results.colours.values()),
+        folded=True,
     )
     return Chart(
         _finding(results, mixes),

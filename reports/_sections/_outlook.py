@@ -156,8 +156,7 @@ def _finding(results: Results, show: Format, fans: dict[str, Fan]) -> str:
     others = span(fans[name][5][results.focus_year] for name in results.candidates)
     if others is None:
         return finding
-    alternatives = "the alternative" if len(results.candidates) == 1 else "the alternatives"
-    return f"{finding} under the current policy, against {show(others)} for {alternatives}"
+    return f"{finding} under the current policy, against {show(others)} for {results.alternatives}"
 
 
 def _note(fans: list[Fan], axis: Axis) -> str:

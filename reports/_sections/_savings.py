@@ -3,6 +3,7 @@
 from reports._document import Block, Column, KeyFigure, KeyFigures, Paragraph, Section, Table
 from reports._formats import CHANCE, NUMBER, PERCENT, Format, capitalised
 from reports._results import Results
+from reports._sections import _model_risk
 from reports._sections._comparison import Shown, compared
 from reports._sections._summary import STATISTICS, conclusion
 from reports._verdicts import Change, Measure, Measures
@@ -21,9 +22,8 @@ def summary(results: Results) -> Section:
     if facts["target"] is not None:
         figures.append(KeyFigure("Target real income a year", facts["target"], money))
     opening: list[Block] = [Paragraph(_prospect(results, measures), "lead"), KeyFigures(figures)]
-    units = "Changes in amounts are in today's prices, and changes in chances in percentage points."
     definitions = f"{_REAL} {STATISTICS} {_definitions(results, measures)}".strip()
-    return conclusion(results, measures, opening, units, "the saver", definitions)
+    return conclusion(results, measures, opening, "the saver", definitions)
 
 
 def account(results: Results) -> Section:
@@ -72,6 +72,10 @@ def comparison(results: Results) -> Section:
         shown.append((Column(f"Chance that money runs out by year {last}", CHANCE), "ruin_probability", last))
         notes.append("The chance that the money runs out counts whether or not the saver is then alive.")
     return compared(results, measures, shown, " ".join(notes))
+
+
+def model_risk(results: Results) -> Section | None:
+    return _model_risk.section(results, _measures(results))
 
 
 def _measures(results: Results) -> Measures:

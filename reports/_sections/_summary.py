@@ -1,12 +1,11 @@
 """The page for the board: where the fund stands, and what each alternative would change."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from reports._document import (
+    Accent,
     Block,
     Column,
-    Finding,
     Findings,
     Heading,
     KeyFigure,
@@ -15,36 +14,28 @@ from reports._document import (
     Section,
     Table,
 )
-from reports._formats import CHANCE, PERCENT, YEARS, Span, capitalised, counted, listed, word
+from reports._formats import CHANCE, PERCENT, YEARS, Span, Value, capitalised, listed, word
+from reports._limits import standing
 from reports._results import Results
-from reports._verdicts import Measures, Outcome, choose_measures, describe, outcomes, tally
+from reports._sections._comparison import verdicts_headline
+from reports._sections._decision import findings, headline
+from reports._sections._limit_checks import CLOSE, shade, tally
+from reports._verdicts import Measures, choose_measures
 
 STATISTICS = "Half of the simulated paths end above the median. The bad case is the average of the worst 5%."
-
-# What is said of one alternative and of several. None stands for models that disagree.
-_GROUPS: dict[Outcome | None, tuple[str, str]] = {
-    Outcome.GAIN: ("shows a gain with no clear loss", "show a gain with no clear loss"),
-    Outcome.TRADE_OFF: ("is a trade-off", "are trade-offs"),
-    Outcome.LOSS: ("shows a loss with no clear gain", "show a loss with no clear gain"),
-    Outcome.CLOSE: ("is too close to call", "are too close to call"),
-    Outcome.SAME: ("is no different", "are no different"),
-    Outcome.UNKNOWN: ("cannot be judged on these results", "cannot be judged on these results"),
-    None: ("has a verdict that depends on the model", "have verdicts that depend on the model"),
-}
 
 
 def build(results: Results) -> Section:
     measures = choose_measures(results)
     lead = (_position(results), _prospect(results, measures), _ruin(results))
     opening: list[Block] = [Paragraph(" ".join(filter(None, lead)), "lead"), _key_figures(results)]
-    units = f"Changes are in percentage points, {results.after}."
-    return conclusion(results, measures, opening, units, "the board", _definitions(measures))
+    return conclusion(results, measures, opening, "the board", _definitions(measures))
 
 
 def conclusion(
-    results: Results, measures: Measures, opening: Sequence[Block], units: str, decider: str, definitions: str
+    results: Results, measures: Measures, opening: Sequence[Block], decider: str, definitions: str
 ) -> Section:
-    """The summary of any kind of fund: `opening`, the verdicts in `units`, and a table with `definitions`."""
+    """The summary of any kind of fund: `opening`, the verdict, and a table with `definitions`."""
     blocks: list[Block] = []
     if results.study["description"]:
         blocks.append(Paragraph(results.study["description"], "notice"))
@@ -54,16 +45,13 @@ def conclusion(
         if note["topic"] == "warning"
     ]
     blocks += opening
-    if results.candidates:
-        blocks += [
-            Heading(_headline(results, measures)),
-            Findings([_finding(results, name, measures) for name in results.candidates]),
-            Paragraph(
-                f"{units} The study sets no limits on risk, so "
-                f"this report names no best strategy: how much risk to take is {decider}'s decision."
-            ),
-        ]
-    else:
+    if results.table("limits"):
+        blocks.append(Heading(headline(results, measures)))
+    elif results.candidates:
+        blocks.append(Heading(verdicts_headline(results, measures)))
+    if found := findings(results, measures, decider):
+        blocks.append(Findings(found))
+    if not results.candidates:
         blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
     return Section(
         "Summary", "Conclusion", [*blocks, _table(results, measures, definitions), *_caveats(results)]
@@ -116,27 +104,6 @@ def _key_figures(results: Results) -> KeyFigures:
     )
 
 
-def _headline(results: Results, measures: Measures) -> str:
-    found = [set(outcomes(results, name, measures)) for name in results.candidates]
-    counts = Counter(kinds.pop() if len(kinds) == 1 else None for kinds in found)
-    if len(counts) == 1:
-        subject = "the alternative" if len(found) == 1 else "each alternative"
-        return f"Against the current policy, {subject} {_GROUPS[next(iter(counts))][0]}"
-    parts = [f"{word(counts[k])} {said[counts[k] > 1]}" for k, said in _GROUPS.items() if counts[k]]
-    return f"Of {counted(len(found), 'alternative')} to the current policy, {listed(parts)}"
-
-
-def _finding(results: Results, strategy: str, measures: Measures) -> Finding:
-    found = outcomes(results, strategy, measures)
-    if set(found) <= {Outcome.CLOSE, Outcome.SAME} and Outcome.CLOSE in found:
-        text = "No difference from the current policy is larger than the simulation's sampling error."
-    elif set(found) == {Outcome.SAME}:
-        text = "All three measures equal those of the current policy."
-    else:
-        text = " ".join(describe(results, strategy, measure) for measure in measures.all)
-    return Finding(strategy, results.colours[strategy], f"{capitalised(tally(results, found))}.", text)
-
-
 def _caveats(results: Results) -> list[Paragraph]:
     """What the board should know of the models behind the verdicts."""
     sentences = []
@@ -145,11 +112,16 @@ def _caveats(results: Results) -> list[Paragraph]:
             f"All figures rest on one model, {results.models[0]}; another could judge differently."
         )
     parameters = results.table("parameters")
-    totals = Counter(row["model"] for row in parameters)
-    for origin in ("reconstructed", "illustrative"):
-        counts = Counter(row["model"] for row in parameters if row["origin"] == origin)
-        if shares := [f"{count} of {totals[model]} in {model}" for model, count in counts.items()]:
-            sentences.append(f"{capitalised(origin)} parameters, listed in the appendix: {listed(shares)}.")
+    for origin, meaning in (("reconstructed", "derived by us"), ("illustrative", "plausible, not estimated")):
+        if models := list(dict.fromkeys(row["model"] for row in parameters if row["origin"] == origin)):
+            where = (
+                f"all {word(len(models))} models"
+                if len(models) == len(results.models) > 2
+                else listed(models)
+            )
+            sentences.append(f"Some parameters are {origin} ({meaning}) in {where}.")
+    if failed := [row["model"] for row in results.table("validation") if row["failed"]]:
+        sentences.append(f"Some validation tests failed for {listed(failed)}; see the appendix.")
     return [Paragraph(" ".join(sentences), "note")] if sentences else []
 
 
@@ -157,7 +129,8 @@ def _definitions(measures: Measures) -> str:
     note = f"The funding ratio is assets over liabilities; below 100% the fund has a deficit. {STATISTICS}"
     if measures.net:
         note += (
-            " The net ratio counts support from the sponsor and benefits not paid in full against the fund."
+            " The net ratio is what it would be without help: extra payments by the sponsor and cuts to "
+            "pensions do not raise it."
         )
     return note
 
@@ -165,10 +138,24 @@ def _definitions(measures: Measures) -> str:
 def _table(results: Results, measures: Measures, note: str) -> Table:
     if len(results.models) > 1:
         note += " Ranges run from the lowest model to the highest."
+    columns = [Column("Strategy"), *(Column(m.label, m.format) for m in measures.all)]
+    rows: list[list[Value]] = [
+        [name, *(results.over_models(name, m.metric) for m in measures.all)] for name in results.strategies
+    ]
+    accents = {}
+    if results.table("limits"):
+        columns.append(Column("Limits, by model" if len(results.models) > 1 else "Limits"))
+        for i, name in enumerate(results.strategies):
+            met, fewest, most = standing(results, name)
+            rows[i].append(capitalised(tally(results, len(met))) + "*" * (fewest != most))
+            accents[i, len(columns) - 1] = Accent(shade(results, len(met)))
+        if any(str(row[-1]).endswith("*") for row in rows):
+            note += f" * A {CLOSE}: within sampling error of a limit."
     return Table(
         f"Where each strategy stands {results.after}",
-        [Column("Strategy"), *(Column(m.label, m.format) for m in measures.all)],
-        [[name, *(results.over_models(name, m.metric) for m in measures.all)] for name in results.strategies],
-        f"{note} The first strategy is the current policy.",
+        columns,
+        rows,
+        f"The first strategy is the current policy. {note}",
         list(results.colours.values()),
+        accents=accents,
     )

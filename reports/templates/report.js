@@ -1,7 +1,9 @@
-// Shows one model at a time. Without this script, and on paper, every model is shown.
+// Shows one model at a time. Without this script, the models after the first are folded.
 function choose(choice) {
   for (const part of document.querySelectorAll("[data-model]")) {
-    part.classList.toggle("away", part.dataset.model !== choice);
+    part.open = part.dataset.model === choice;
+    part.hidden = !part.open;
+    part.firstElementChild.hidden = true;
   }
   for (const button of document.querySelectorAll("[data-choice]")) {
     button.setAttribute("aria-pressed", button.dataset.choice === choice);

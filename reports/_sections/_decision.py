@@ -1,0 +1,167 @@
+"""The summary's verdict: which strategy leads, what it costs, and where the models disagree."""
+
+from collections.abc import Sequence
+
+from reports._document import Finding
+from reports._formats import capitalised, counted, listed, quoted, word
+from reports._limits import standing, wording
+from reports._ranking import Lead, lead, reversals, worst_model
+from reports._results import Results
+from reports._verdicts import Change, Measure, Measures, changes, describe, side_effects
+
+_MOST_NAMED = 70  # characters
+
+
+def named(names: Sequence[str], plural: str = "strategies") -> str:
+    """The names, or their number where they would crowd a sentence."""
+    if len(names) > 1 and sum(map(len, names)) > _MOST_NAMED:
+        return f"{word(len(names))} {plural}"
+    return listed([quoted(name) for name in names])
+
+
+def meets(results: Results, strategy: str) -> str:
+    """'meets the limits in three of five models'."""
+    count, total = len(standing(results, strategy).met), len(results.models)
+    if count == total:
+        return f"meets {_limits(results)}{results.every_model}"
+    if count == 0:
+        return f"misses {'a limit' if len(results.table('limits')) > 1 else 'the limit'}{results.every_model}"
+    return f"meets {_limits(results)} in {word(count)} of {word(total)} models"
+
+
+def _limits(results: Results) -> str:
+    return "the limit" if len(results.table("limits")) == 1 else "the limits"
+
+
+def headline(results: Results, measures: Measures) -> str:
+    """For a study with limits."""
+    if not results.candidates:
+        return f"The current policy {meets(results, results.current)}"
+    first, rivals = lead(results, measures.median)
+    if not standing(results, first).met:
+        return f"No strategy meets {_limits(results)}" + " in any model" * (len(results.models) > 1)
+    if rivals:
+        return f"No clear leader: {named([first, *rivals])} cannot be told apart"
+    subject = "The current policy" if first == results.current else quoted(first)
+    return f"{subject} leads, and {meets(results, first)}"
+
+
+def findings(results: Results, measures: Measures, decider: str) -> list[Finding]:
+    found = []
+    if limits := results.table("limits"):
+        texts = [limit["label"] or wording(results, limit) for limit in limits]
+        numbered = texts if len(texts) == 1 else [f"({i}) {text}" for i, text in enumerate(texts, start=1)]
+        text = capitalised("; ".join(text.rstrip(".") for text in numbered))
+        found.append(Finding(capitalised(_limits(results)), "", "", f"{text}."))
+    if limits and results.candidates:
+        result = lead(results, measures.median)
+        found.append(Finding("The ranking", "", "", _ranking(results, measures.median, result)))
+        if not result.rivals and result.first != results.current:
+            found += _gains_and_costs(results, measures, result.first)
+    elif results.candidates:
+        text = (
+            f"{_trade_off(results, measures)} The study sets no limits on risk, so this report names no "
+            f"best strategy: how much risk to take is {decider}'s decision."
+        )
+        found.append(Finding("The trade-off", "", "", text.strip()))
+    if text := _disagreement(results, measures):
+        found.append(Finding("Where models differ", "", "", text))
+    return found
+
+
+def _at_worst(results: Results) -> str:
+    return " in its worst model" if len(results.models) > 1 else ""
+
+
+def _ranking(results: Results, median: Measure, result: Lead) -> str:
+    first, rivals = result
+    counts = {name: len(standing(results, name).met) for name in results.strategies}
+    level = [name for name in results.strategies if counts[name] == counts[first]]
+    subject = "The current policy" if first == results.current else quoted(first)
+    value = results.over_models(first, median.metric)
+    highest = f"the highest {median.label.lower()}{_at_worst(results)}, {median.format(value and value.low)}"
+    if value is None and len(level) > 1:
+        return f"The {median.label.lower()} is undefined {results.after}, so it cannot rank the strategies."
+    if not counts[first]:
+        text = f"{subject} has {highest}, but it too {meets(results, first)}."
+    elif len(level) == 1:
+        text = f"{subject} alone {meets(results, first)}."
+    else:
+        peers = f"{word(len(level))} strategies of which each {meets(results, first)}"
+        text = f"{subject} is one of {peers}. Among them it has {highest}."
+    if rivals:
+        text += f" Its lead over {named(rivals, 'others')} is within sampling error"
+        if any(standing(results, first).fewest < standing(results, name).most for name in rivals):
+            return f"{text}, because a limit is only just met or missed. No leader is named."
+        return f"{text}, so no leader is named."
+    if first == results.current:
+        return f"{text} No alternative ranks higher."
+    return text if not counts[first] else f"{text} The current policy {meets(results, results.current)}."
+
+
+def _gains_and_costs(results: Results, measures: Measures, leader: str) -> list[Finding]:
+    """A measure that is clearly worse in any model counts as a cost."""
+    gains, costs = [], []
+    for measure in (*measures.all, *side_effects(results)):
+        clear = set(changes(results, leader, measure)) & {Change.HIGHER, Change.LOWER}
+        if clear - {measure.better}:
+            costs.append(describe(results, leader, measure))
+        elif clear:
+            gains.append(describe(results, leader, measure))
+    call = results.over_models(leader, "collateral_100bp_mean", 0)
+    if call is not None and call.low > 0:
+        costs.append(
+            f"A rise in rates of one point today would call for {results.money(call)} of collateral."
+        )
+    nothing = "No measure compared here is clearly {} than under the current policy."
+    return [
+        Finding("What it gains", "", "", " ".join(gains) or nothing.format("better")),
+        Finding("What it costs", "", "", " ".join(costs) or nothing.format("worse")),
+    ]
+
+
+def _trade_off(results: Results, measures: Measures) -> str:
+    sentences = []
+    for measure in (measures.median, measures.bad_case):
+        if any(results.over_models(name, measure.metric) is None for name in results.strategies):
+            continue
+        values = {name: worst_model(results, measure, name)[0] for name in results.strategies}
+        ends = min(values, key=values.__getitem__), max(values, key=values.__getitem__)
+        if len({measure.format(values[name]) for name in ends}) > 1:
+            low, high = (f"{measure.format(values[name])} for {quoted(name)}" for name in ends)
+            sentences.append(f"the {measure.noun} runs from {low} to {high}")
+    opening = "With each strategy in its worst model, " if len(results.models) > 1 else ""
+    return capitalised(f"{opening}{', and '.join(sentences)}.") if sentences else ""
+
+
+def ranking_holds(results: Results, median: Measure) -> str:
+    """Whether the order of the medians depends on the model, without a full stop."""
+    swapped, count = reversals(results, median), len(results.strategies)
+    if not swapped:
+        return "No two strategies clearly change places on the median from one model to another"
+    pairs = f"{word(len(swapped))} of {counted(count * (count - 1) // 2, 'pair')} of strategies"
+    who = "the two strategies" if count == 2 else pairs
+    verb = "changes" if len(swapped) == 1 and count > 2 else "change"
+    return f"The ranking depends on the model: {who} clearly {verb} places on the median"
+
+
+def _disagreement(results: Results, measures: Measures) -> str:
+    if len(results.models) == 1:
+        return ""
+    sentences, bad_case = [], measures.bad_case
+    values = results.over_models(results.current, bad_case.metric)
+    if values is not None and bad_case.format(values.low) != bad_case.format(values.high):
+        under = {results.at_focus(m, results.current, bad_case.metric): m for m in results.models}
+        low, high = (f"{bad_case.format(value)} under {under[value]}" for value in values)
+        sentences.append(f"The current policy's bad case runs from {low} to {high}.")
+    if results.table("limits"):
+        split = [s for s in results.strategies if 0 < len(standing(results, s).met) < len(results.models)]
+        sentences.append(
+            f"The model decides whether {named(split)} {'meets' if len(split) == 1 else 'meet'} "
+            f"{_limits(results)}."
+            if split
+            else f"The models agree on which strategies meet {_limits(results)}."
+        )
+    if results.candidates and results.table("pairs") and values is not None:
+        sentences.append(f"{ranking_holds(results, measures.median)}.")
+    return " ".join(sentences)
