@@ -20,7 +20,7 @@ from alm.projection._savings import SavingsAccount, SavingsPlan
 from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
 from alm.projection._statistics import Sample, Statistic, paired_errors
 from alm.projection._stress import Shocked, Stress, price_changes
-from alm.projection._today import BenefitValues, value_benefits
+from alm.projection._today import BenefitValues, overlay_today, value_benefits
 from alm.projection._valuation import SAME_TIME
 
 __all__ = [
@@ -63,6 +63,7 @@ __all__ = [
     "differences",
     "estimates",
     "look_through",
+    "overlay_today",
     "paired_errors",
     "price_changes",
     "sample_of",

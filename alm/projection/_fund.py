@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from alm._arrays import Array
+from alm._errors import InputError
 from alm.models import Scenarios
 from alm.projection._assets import Asset, OwnRisk, Universe, universe_on
 from alm.projection._book import FIRST_COHORT, Book, Leg, Terms, plan_book
@@ -54,6 +55,11 @@ class DefinedBenefitFund:
         books = {terms: plan_book(self.benefits, terms, curves) for terms in needed}
         values = Book(books[Terms.of(self.policy)], curves, keep=False).at(0)
         liabilities = float(values.measured[:FIRST_COHORT, 0].sum())
+        if not liabilities > 0:
+            raise InputError(
+                f"fund: the benefits are worth {liabilities:,.6g}. "
+                "Give payments to members as positive amounts."
+            )
         return FundPlan(
             assets=tuple(assets),
             initial_assets=(self.funding_ratio or 0.0) * liabilities if self.assets is None else self.assets,

@@ -114,11 +114,18 @@ class Accounts:
         }
 
     def _purchasing_power(self, step: Step) -> Array:
-        """Of the pensions accrued by the valuation date, as paid from this date, against full indexation."""
+        """Of the pensions accrued by the valuation date, as now granted, against full indexation."""
         granted, share = step.rights.granted, self._indexed_share
         accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]
-        power = share * granted[INDEXED] + (1 - share) * accrued
-        return np.asarray(power * (1 - np.fmax(ratio(step.unpaid, step.due), 0.0)))
+        return np.asarray(share * granted[INDEXED] + (1 - share) * accrued)
+
+    def _share_paid(self) -> Array:
+        """Of the benefits of the year that starts at each row; where none are due, of the last that were."""
+        paid = self._flows["benefits"][1:]
+        shares = ratio(paid, paid + self._flows["unpaid"][1:])
+        for year, row in enumerate(shares):
+            np.copyto(row, shares[year - 1] if year else 1.0, where=np.isnan(row))
+        return shares
 
     def close(self) -> Ledger:
         series, flows = dict(self._series), {name: rows[:-1] for name, rows in self._flows.items()}
@@ -129,6 +136,8 @@ class Accounts:
         )
         net_flow = flows["contributions"] - flows["benefits"] - flows["costs"]
         opening = np.maximum(np.vstack([assets[:1], assets[:-1]]), np.abs(net_flow))
+        if self._flows["unpaid"].any():
+            series["purchasing_power"] *= self._share_paid()
         rate = ratio(flows["contributions"], flows["payroll"])
         if flows["payroll"].any():
             rate[0] = 0.0

@@ -166,7 +166,8 @@ class Portfolio:
         elif held is not None:
             before = np.array([[held.get(name, 0.0)] for name in universe.names]) * self._amount
         charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
-        if (j := self._hedged_with) is not None:
+        hedges = universe.matches[:1] if self._hedged_with is None else [self._hedged_with]
+        for j in hedges if self._mandate.hedge is not None else ():
             charges += universe.costs[j] * np.abs(self.overlay - overlay_before)
             charges += universe.fees[j] * np.abs(self.overlay)
         return np.asarray(charges)

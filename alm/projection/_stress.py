@@ -67,4 +67,6 @@ def price_changes(assets: Sequence[Asset], today: Scenarios, stress: Stress, mat
         return {"equity": 1 + stress.equity, "liability-match": match}.get(asset.kind, 1.0)
 
     further = np.array([1 + stress.assets.get(asset.name, 0.0) for asset in assets])
-    return np.asarray(look_through(assets) @ [change(asset) for asset in assets] * further)
+    custom = np.array([asset.kind == "custom" for asset in assets])
+    basic = np.array([change(asset) for asset in assets]) * further
+    return np.asarray(look_through(assets) @ basic * np.where(custom, further, 1.0))

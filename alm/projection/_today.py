@@ -1,12 +1,15 @@
 """The accrued benefits today, payment by payment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from alm._arrays import Array
 from alm.models import Scenarios
+from alm.projection._assets import Asset, look_through
 from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Guarantee, Measure, Policy
+from alm.projection._portfolio import Hedge
 from alm.projection._prices import Curves, benefit_prices, linked_years
 from alm.projection._valuation import SAME_TIME
 from liabilities import CashFlows
@@ -43,3 +46,17 @@ def value_benefits(benefits: CashFlows, policy: Policy, today: Scenarios) -> Ben
     factors = prices(guarantee, policy.measure), prices(FULL_INDEXATION, policy.measure)
     measured = benefits.nominal * factors[0] + benefits.real * factors[1]
     return BenefitValues(times, *factors, measured, nominal + real, share * nominal + real)
+
+
+def overlay_today(assets: Sequence[Asset], held: Array, hedge: Hedge, benefits: BenefitValues) -> float:
+    """The overlay that gives the (assets,) amounts `held` their hedge ratio on the whole balance sheet.
+
+    The projection's is a little different, as it first settles the benefits of the coming step.
+    """
+    rate_risk = float(benefits.market @ benefits.times)
+    if not held.any() or rate_risk <= 0:
+        return 0.0
+    own = rate_risk / benefits.market.sum()
+    durations = look_through(assets) @ [own if a.kind == "liability-match" else a.maturity for a in assets]
+    duration = next((asset.maturity for asset in assets if asset.name == hedge.asset), own)
+    return float((hedge.ratio * rate_risk - durations @ held) / duration)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from alm._arrays import Array
 from alm.models import Scenarios
-from alm.projection import BenefitValues, Mandate, OwnRisk, Plan, SavingsAccount
+from alm.projection import BenefitValues, Mandate, OwnRisk, Plan, SavingsAccount, overlay_today
 from alm.study._blocks import benefits_today
 from alm.study._factors import FACTORS, breakdown, factor_model, liability_drivers
 from alm.study._policy_words import policy_in_words
@@ -27,11 +27,16 @@ class Holding(NamedTuple):
 
 
 def first_holdings(
-    study: Study, plan: Plan, mandates: Mapping[str, Mandate], today: Scenarios
+    study: Study, plan: Plan, assets: float, mandates: Mapping[str, Mandate], today: Scenarios
 ) -> list[Holding]:
-    projection = plan.on(today, OwnRisk())
-    portfolios = [(strategy, projection.opening(mandates[strategy.name])) for strategy in study.strategies]
-    return [Holding(s, held.weights[:, 0], float(np.ravel(held.overlay)[0])) for s, held in portfolios]
+    """How each strategy would hold the fund's `assets`."""
+    projection, holdings = plan.on(today, OwnRisk()), []
+    for strategy in study.strategies:
+        mix, overlay = projection.opening(mandates[strategy.name]).weights[:, 0], 0.0
+        if strategy.hedge and (benefits := benefits_today(study.fund, strategy.policy, today)):
+            overlay = overlay_today(study.assets, assets * mix, strategy.hedge, benefits)
+        holdings.append(Holding(strategy, mix, overlay))
+    return holdings
 
 
 def describe_strategies(

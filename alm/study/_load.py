@@ -71,7 +71,7 @@ def load_study(path: str | PathLike[str]) -> Study:
             annuities=annuities,
             presentation=presentation,
         )
-        return replace(study, limits=load_limits(spec, study.metrics, study.focus_year))
+        return replace(study, limits=load_limits(spec, study))
 
 
 def _market(section: MarketSection, years: int, log: InputLog) -> Market:

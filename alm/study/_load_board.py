@@ -1,6 +1,7 @@
 """From the study's limits, stresses, annuities and report settings to what the board is shown."""
 
 import base64
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -10,11 +11,11 @@ from alm._errors import InputError, located, suggest
 from alm.annuities import price_table
 from alm.inputs.schema import AnnuitiesSection, ReportSection, StudyFile
 from alm.models import ScenarioSource
-from alm.projection import Metrics, Stress, threshold_metric
+from alm.projection import Stress, threshold_metric
 from alm.study._files import InputLog
 from alm.study._load_assets import check_assets
 from alm.study._load_members import load_tables
-from alm.study._study import Limit
+from alm.study._study import Limit, Study
 from liabilities import Annuity, CashFlows, LiabilityError
 
 # The sizes of the combined crisis are ours, and illustrative.
@@ -32,20 +33,26 @@ _LOGO_BYTES = 300_000
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
 
 
-def load_limits(spec: StudyFile, metrics: Metrics, default_year: int) -> tuple[Limit, ...]:
+def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
     """Each limit, on a metric that this study reports."""
-    limits = []
+    metrics, limits = study.metrics, []
+    last_year = max(study.fund.last_year(strategy.policy) for strategy in study.strategies)
     for number, section in enumerate(spec.limits, start=1):
         if section.metric not in metrics.names:
             raise InputError(
                 f"limits[{number}].metric '{section.metric}' is not a metric of this study. "
                 f"{suggest(section.metric, metrics.names)}"
             )
-        year = default_year if section.year is None else section.year
+        year = study.focus_year if section.year is None else section.year
         if year > spec.simulation.years:
             raise InputError(
                 f"limits[{number}].year is {year}, beyond the {spec.simulation.years} years simulated. "
                 "Lower it."
+            )
+        cumulative = re.match("ever_|ruin|unpaid|contributions_pv", section.metric)
+        if spec.fund.kind != "savings" and year > last_year and not cumulative:
+            raise InputError(
+                f"limits[{number}].year is {year}, when nothing is owed any more. Use {last_year} or less."
             )
         below = None if section.below == 1 else section.below
         metric = (

@@ -1,8 +1,10 @@
 """From the study's [fund] to expected benefits and policies."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from alm._errors import InputError, located
@@ -65,6 +67,8 @@ def load_fund(spec: StudyFile, log: InputLog) -> LoadedFund:
             with located(f"strategy '{strategy.name}': policy"):
                 merged = section.policy.replaced_by(strategy.policy)
                 policies[strategy.name] = _policy(merged, members, benefits, spec.simulation.years)
+    _check_receipts(benefits, [own, *policies.values()], log)
+    _warn_of_other_yardsticks(policies, log)
     _check_needs(spec, members, benefits, [own, *policies.values()])
     stresses = load_stresses(
         spec, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
@@ -127,3 +131,39 @@ def _check_needs(
             e and e.spouse_fraction for e in entrants
         ):
             raise InputError("fund.spouses has no effect, as no member has a spouse_fraction. Remove it.")
+
+
+def _check_receipts(benefits: CashFlows, policies: list[Policy], log: InputLog) -> None:
+    """Negative cash flows count as negative benefits, which is right only in a plain fund."""
+    if min(benefits.nominal.min(), benefits.real.min()) >= 0:
+        return
+    remedy = "Give the benefits alone, and the receipts as a schedule of contributions in [fund.policy]."
+    remaining = np.cumsum((benefits.nominal + benefits.real)[::-1])[::-1]
+    if (remaining < 0).any():
+        time = benefits.times[np.argmax(remaining < 0)]
+        raise InputError(f"fund.cash_flows: from time {time:g} on, receipts exceed benefits. {remedy}")
+    if any(p.cuts or p.conditional or (p.expenses and p.expenses.benefits) for p in policies):
+        raise InputError(
+            "fund.cash_flows: some are negative, and cuts, conditional indexation or expenses on benefits "
+            f"would apply to those too. {remedy}"
+        )
+    log.note("warning", "Some cash flows are negative. They count as receipts, and lower the liabilities.")
+
+
+def _warn_of_other_yardsticks(policies: Mapping[str, Policy], log: InputLog) -> None:
+    """The net funding ratio allows for repair, holidays, cuts and indexation missed, and for no more."""
+    current = next(iter(policies.values()))
+    for name, policy in policies.items():
+        levers = {
+            "measure of the liabilities": policy.measure != current.measure,
+            "promised indexation": (policy.guarantee, not policy.conditional)
+            != (current.guarantee, not current.conditional),
+            "accrual": policy.accrual is not current.accrual,
+            "regular contributions": policy.contributions != current.contributions,
+        }
+        if changed := [lever for lever, differs in levers.items() if differs]:
+            log.note(
+                "warning",
+                f"{name} changes the {' and the '.join(changed)}, so its funding ratios are not like for like "
+                "with the current policy's. A higher one need not be a gain.",
+            )

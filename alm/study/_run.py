@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 import psutil
@@ -38,7 +39,8 @@ def run(study: Study, *, progress: Progress | None = None) -> Results:
         done += 1
 
     plans = {name: plan_for(study, name) for name in study.models}
-    notes, solutions, mandates = list(study.notes), {}, {}
+    notes, solutions = list(study.notes), {}
+    mandates: dict[str, Mandate] = {}
     for strategy in study.strategies:
         rule = strategy.rule
         if isinstance(rule, Optimization):
@@ -47,6 +49,8 @@ def run(study: Study, *, progress: Progress | None = None) -> Results:
                 solution = solutions[strategy.name] = solve(study, plans, strategy)
             notes += [Note("warning", f"{strategy.name}: {warning}") for warning in solution.warnings]
             rule = FixedMix(solution.mix)
+            if not mandates:
+                study = replace(study, optimized_start=solution.mix)
         mandates[strategy.name] = study.mandate(strategy, rule)
     mixes = trial_mixes(study, solutions)
     trials = trial_mandates(study, mixes)
@@ -88,7 +92,7 @@ def _today(
     model, plan = next(iter(plans.items()))
     curves = today(study, model)
     assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
-    holdings = first_holdings(study, plan, mandates, curves)
+    holdings = first_holdings(study, plan, assets, mandates, curves)
     tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings, curves)
     if study.stresses:
         tables["stresses"] = stress_tests(study, assets, holdings, curves)

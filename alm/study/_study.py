@@ -88,6 +88,7 @@ class Study:
     strategies: the first is the current policy.
     members: counts and totals by status. inputs: the SHA-256 of each file read.
     annuities: the prices asked for. presentation: the logo, accent and commentary, and the annuity premium.
+    optimized_start: the current policy's mix, once it is found, if that strategy is an optimised one.
     """
 
     name: str
@@ -107,6 +108,7 @@ class Study:
     limits: tuple[Limit, ...] = ()
     annuities: pd.DataFrame | None = None
     presentation: Mapping[str, object] = field(default_factory=dict)
+    optimized_start: Mapping[str, float] | None = None
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""
@@ -160,7 +162,9 @@ class Study:
         """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""
         if strategy.every or strategy.band:
             rule = Rebalancing(rule, strategy.every, strategy.band)
-        return Mandate(rule, strategy.policy, strategy.hedge, self.strategies[0].first_mix)
+        return Mandate(
+            rule, strategy.policy, strategy.hedge, self.strategies[0].first_mix or self.optimized_start
+        )
 
     def __repr__(self) -> str:
         names = [strategy.name for strategy in self.strategies]

@@ -46,13 +46,13 @@ def test_limits_are_checked_on_their_own_metric_and_year(tmp_path):
 
 
 def test_stresses_against_arithmetic(tmp_path):
-    own = '[[stresses]]\nname = "Mine"\nequity = -0.1\nassets = { credit = -0.2 }'
+    own = '[[stresses]]\nname = "Mine"\nassets = { equity = -0.1, credit = -0.2 }'
     results = run_study(
         tmp_path,
         simulation="paths = 2\nyears = 1",
         market="[market]\nnominal = { rate = 0.03 }\nbreakeven = { rate = 0.02 }",
         assets=ASSETS + 'credit = { kind = "custom", blend = { equity = 0.5, cash = 0.5 } }',
-        flows="time,nominal,real\n20,100,0\n30,0,50\n",
+        flows="time,nominal,real\n0.5,10,0\n20,100,0\n30,0,50\n",
         fund='assets = 100\ncash_flows = "flows.csv"',
         strategies={
             "Mix": "weights = { equity = 0.4, bonds = 0.3, linkers = 0.2, credit = 0.1 }",
@@ -68,7 +68,7 @@ def test_stresses_against_arithmetic(tmp_path):
         ("Combined crisis", 1.02, 1.015, 0.7, 0.85),
         ("Mine", 1.03, 1.02, 0.9, 0.95 * 0.8),
     ]:
-        owed = 100 / rate**20 + 50 * (prices / rate) ** 30
+        owed = 10 / rate**0.5 + 100 / rate**20 + 50 * (prices / rate) ** 30
         assets = (
             40 * equity + 30 * (1.03 / rate) ** 10 + 20 * (1.03 / rate * prices / 1.02) ** 15 + 10 * credit
         )

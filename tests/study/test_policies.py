@@ -236,3 +236,29 @@ def test_duration_and_hedge_ratios(tmp_path):
 def test_bad_policies_are_refused(tmp_path, policy, message):
     with pytest.raises(alm.InputError, match=message):
         alm.load_study(write_study(tmp_path, extra=f"[fund.policy]\n{policy}"))
+
+
+def test_purchasing_power_counts_benefits_left_unpaid_between_whole_years(tmp_path):
+    fund = 'assets = 0\ncash_flows = "flows.csv"'
+    results = calm(tmp_path, "", flows="time,nominal\n0.5,100\n1.5,100\n", steps=12, fund=fund)
+    assert not metric(results, "purchasing_power_p95").any()
+
+
+def test_another_measure_is_not_passed_off_as_a_gain(tmp_path):
+    results = calm(tmp_path, "", strategies={"Cash": CASH, "Rosy": CASH + "\npolicy.measure.rate = 0.06"})
+    (warning,) = results.notes.query("topic == 'warning'")["text"]
+    assert warning.startswith("Rosy changes the measure of the liabilities")
+
+
+@pytest.mark.parametrize(
+    ("flows", "policy", "message"),
+    [
+        ("0,-50\n5,100", "cuts = { below = 0.9, years = 5 }", "would apply to those too"),
+        ("0,100\n5,-20", "", "from time 5 on, receipts exceed benefits"),
+        ("0,-95\n5,100", "", "the benefits are worth -8.7"),
+        ("1,100", '[[limits]]\nmetric = "underfunding_probability"\nyear = 3\nmax = 0', "nothing is owed"),
+    ],
+)
+def test_what_would_give_misleading_figures_is_refused(tmp_path, flows, policy, message):
+    with pytest.raises(alm.InputError, match=message):
+        calm(tmp_path, policy, flows=f"time,nominal\n{flows}\n")

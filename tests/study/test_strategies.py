@@ -192,3 +192,16 @@ def test_risk_by_factor_agrees_with_a_months_simulation(tmp_path):
 def test_bad_strategies_are_refused(tmp_path, strategy, message):
     with pytest.raises(alm.InputError, match=message):
         alm.load_study(write_study(tmp_path, strategies={"Bad": strategy}))
+
+
+def test_others_pay_to_leave_an_optimised_current_policy(tmp_path):
+    assets = 'equity = { kind = "equity", cost = 0.01 }\ncash = { kind = "cash" }'
+    best = 'optimize = { objective = "max-mean", paths = 100, frontier = false }'
+    results = calm(tmp_path, {"Best": best, "Cash": "weights = { cash = 1 }"}, assets=assets)
+    assert metric(results, "costs_mean", "Cash")[1] == pytest.approx(1)
+
+
+def test_an_overlay_bears_the_fee_of_the_match(tmp_path):
+    assets = 'match = { kind = "liability-match", fee = 0.01 }\ncash = { kind = "cash" }'
+    results = calm(tmp_path, {"Swapped": "weights = { cash = 1 }\nhedge = { ratio = 1 }"}, assets=assets)
+    assert metric(results, "costs_mean")[1] == pytest.approx(1 / 1.03**20)
