@@ -56,15 +56,16 @@ _ROWS = {
     "validation": "model: the tests of its scenarios",
     "notes": "note on how the inputs were read",
 }
+_NAMES = {"risk": "Risk by factor", "bad_path": "Bad path data"}  # not to be taken for the sections
 _LONGEST, _WIDEST = 45, 90  # characters in a column of names, and in one of prose
 
 
 def data_sheets(results: Results, raw: Mapping[str, Any]) -> Iterator[tuple[Sheet, str]]:
-    """A sheet for each table that has rows, with a sentence on what it holds."""
+    """A sheet for each table that has rows, with a line on what it holds."""
     yield from _metrics(results)
     for name in dict.fromkeys([*_ROWS, *raw]):
         if name != "metrics" and isinstance(records := raw.get(name), list) and records:
-            about = f"One row for each {_ROWS[name]}." if name in _ROWS else f"The results' table {name}."
+            about = f"One row for each {_ROWS[name]}" if name in _ROWS else f"The results' table {name}"
             yield _records(results, name, records), about
 
 
@@ -114,14 +115,14 @@ def _records(results: Results, name: str, records: Sequence[Record]) -> Sheet:
         ]
 
     rows = [Row(row, own(record)) for row, record in zip(values, records, strict=True)]
-    return _sheet(capitalised(name.replace("_", " ")), keys, formats, rows, "A2")
+    return _sheet(_NAMES.get(name) or capitalised(name.replace("_", " ")), keys, formats, rows, "A2")
 
 
 def _sheet(name: str, keys: Sequence[str], formats: Sequence[Format], rows: list[Row], frozen: str) -> Sheet:
     widths, prose = [], False
     for i, (key, format_) in enumerate(zip(keys, formats, strict=True)):
-        column = [row.values[i] for row in rows]
-        longest = max(map(len, (value for value in column if isinstance(value, str))), default=0)
+        column = [row.values[i] for row in rows] if format_ in (TEXT, NUMBER) else []
+        longest = max((len(value) for value in column if isinstance(value, str)), default=0)
         prose |= longest > _LONGEST
         least = {"plain": 5, "text": 6, "amount": 15}.get(format_.kind, 12)
         widths.append(max(least, len(key) + 2, min(longest, _WIDEST if format_ == TEXT else _LONGEST)) + 3)
@@ -138,8 +139,8 @@ def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
     column = {metric: i for i, metric in enumerate(metrics, start=3)}
     keys = [(m, s, year) for m in results.models for s in results.strategies for year in results.years]
     for name, field, about in (
-        ("Metrics", "value", "One row for each model, strategy and year, with a column for each metric."),
-        ("Standard errors", "std_error", "The sampling error of each figure in Metrics, cell for cell."),
+        ("Metrics", "value", "One row for each model, strategy and year, with a column for each metric"),
+        ("Standard errors", "std_error", "The sampling error of each figure in Metrics, cell for cell"),
     ):
         rows: dict[tuple[str, str, int], list[Value]] = {key: [*key, *[None] * len(metrics)] for key in keys}
         for record in records:

@@ -137,7 +137,7 @@ class Charts:
                     yield Series("line", *pair(name, mark.x, mark.y), mark.colour)
                 case Point():
                     place = pair(mark.label, [mark.x], [mark.y])
-                    yield Series("marker", *place, mark.colour, size=14 if mark.text else 5, text=mark.text)
+                    yield Series("marker", *place, mark.colour, size=10 if mark.text else 5, text=mark.text)
                 case Rule(axis="x"):
                     yield Series(
                         "rule", *pair("Dashed line", [mark.value] * 2, [grid.y.low, grid.y.high]), ""
@@ -236,7 +236,8 @@ class Charts:
             for row in strip.rows
         ]
         least = (scale.high - scale.low) / 25  # narrower bars have no room for a label
-        labels = f'[>={least:f}]0%;[<=-{least:f}]-0%;""' if "%" in scale.code and scale.step >= 0.1 else ""
+        shares = "%" in scale.code and scale.step >= 0.1 and scale.low >= 0
+        labels = f'[>={least:f}]0%;""' if shares else ""
         series = list(self._stacked(x, stacks, labels))
         dots = [{mark.shape: mark for mark in row if isinstance(mark, Dot)} for row in strip.rows]
         for shape in sorted({shape for row in dots for shape in row}):

@@ -22,7 +22,7 @@ def label(column: Column) -> str:
     return f"{column.label} ({column.format.currency})" if column.format.currency else column.label
 
 
-def _expanded(table: Table) -> Iterator[tuple[int | None, str, Format, list[Content]]]:
+def _expanded(table: Table) -> Iterator[tuple[int, str, Format, list[Content]]]:
     """The sheet's columns, each with the table's column whose shading it takes.
 
     Ranges over the models become two columns of numbers, or one if no range is wide. Remarks get their own.
@@ -111,14 +111,14 @@ def fitted(row: Row, widths: Sequence[float]) -> Row:
     scale = {"title": 1.6, "heading": 1.15, "lead": 1.1, "note": 0.92}.get(row.style, 1.0)
     lines = 1
     for i, value in enumerate(row.values):
-        if text := _text(value):
+        if not isinstance(value, float) and (text := _text(value)):
             room = (sum(widths[i:]) if row.merge and i == len(row.values) - 1 else widths[i]) - 2
             lines = max(lines, sum(_lines(part, room / scale) for part in text.split("\n")))
     return row._replace(height=round(min(409.0, LINE * scale * lines + 3), 1))
 
 
 def page(name: str, content: Iterable[Row], frozen: str = "A2", first: float = _FIRST_WIDTH) -> Sheet:
-    """A sheet to read, whose columns are wide enough for its largest numbers."""
+    """A sheet to read, whose columns are wide enough for its numbers and names."""
     rows = list(content)
     widths = [first, *[_WIDTH] * (max(_LEAST_COLUMNS, *(len(row.values) for row in rows)) - 1)]
     for row in rows:
@@ -126,5 +126,6 @@ def page(name: str, content: Iterable[Row], frozen: str = "A2", first: float = _
             if isinstance(value, int | float) and math.isfinite(value) and abs(value) >= 1e11:
                 widths[i] = max(widths[i], len(f"{value:,.0f}") + 3)
             elif isinstance(value, str) and not (row.merge and i == len(row.values) - 1):
-                widths[i] = max(widths[i], min(_FIRST_WIDTH, len(value) // 4))
+                lines = 3 if row.style == "header" else 1 if len(value) < _FIRST_WIDTH else 2
+                widths[i] = max(widths[i], min(_FIRST_WIDTH, len(value) // lines + 2))
     return Sheet(name, widths, [fitted(row, widths) for row in rows], frozen)

@@ -25,15 +25,15 @@ def render_workbook(results: Mapping[str, Any]) -> bytes:
     document, charts = build_document(indexed), Charts()
     title = document.title
     found: list[tuple[Sheet | None, str]] = [
-        *((_section_sheet(document, section, charts), f"{section.title}.") for section in document.sections),
-        (inputs_sheet(indexed, title), "Settings, assumptions and notes, with input hashes and versions."),
-        (reconciliation_sheet(indexed, title), "The bad path's flows added up, year by year."),
-        (audit_sheet(indexed, title), "The liabilities' value and duration, rebuilt with live formulas."),
+        *((_section_sheet(document, section, charts), section.title) for section in document.sections),
+        (inputs_sheet(indexed, title), "Settings, assumptions and notes, with input hashes and versions"),
+        (reconciliation_sheet(indexed, title), "The bad path's flows added up, year by year"),
+        (audit_sheet(indexed, title), "The liabilities' value and duration, rebuilt with live formulas"),
     ]
     taken = {sheet.name for sheet, _ in found if sheet}
     for table, about in data_sheets(indexed, results):
         found.append((replace(table, name=f"{table.name} data") if table.name in taken else table, about))
-    found.append((charts.sheet(), "The cells that the charts draw, with one row for each series."))
+    found.append((charts.sheet(), "The cells that the charts draw, with one row for each series"))
     summary, *sheets = (sheet for sheet, _ in found if sheet)
     names = sheet_names([sheet.name for sheet in (summary, *sheets)])
     contents = _contents(names[1:], [about for sheet, about in found[1:] if sheet])

@@ -37,7 +37,7 @@ LINE = 15.0  # points
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 # A4 within its margins, in points; and the width, in characters, that still reads on one page.
 _SHORT_SIDE, _LONG_SIDE, _POINTS_A_CHARACTER = 595, 842, 5.25
-_SIDE_MARGINS, _END_MARGINS, _UPRIGHT, _ACROSS = 72, 101, 150, 240
+_SIDE_MARGINS, _END_MARGINS, _UPRIGHT, _ACROSS = 72, 101, 175, 240
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Link:
-    """The name of a sheet, which leads to it."""
+    """The name of a sheet, which leads to it. It stands first in its row."""
 
     sheet: str
 
@@ -120,6 +120,8 @@ def _string(content: str | Coloured) -> str:
 
 def _cell(content: Content, strings: dict[str | Coloured, int]) -> str:
     """A cell's XML from after its style. Empty text is an empty cell."""
+    if isinstance(content, str | Coloured):
+        return f' t="s"><v>{strings.setdefault(content, len(strings))}</v></c>' if content else "/>"
     if isinstance(content, bool):
         return f' t="b"><v>{int(content)}</v></c>'
     if isinstance(content, int | float) and math.isfinite(content):
@@ -127,16 +129,13 @@ def _cell(content: Content, strings: dict[str | Coloured, int]) -> str:
     if isinstance(content, Formula):
         kind = ' t="str"' if isinstance(content.value, str) else ""
         return f"{kind}><f>{xml_text(content.text)}</f><v>{xml_text(str(content.value))}</v></c>"
-    if isinstance(content, Link):
-        content = content.sheet
-    text = content if isinstance(content, str | Coloured) else MISSING
-    return f' t="s"><v>{strings.setdefault(text, len(strings))}</v></c>' if text else "/>"
+    return _cell(content.sheet if isinstance(content, Link) else MISSING, strings)
 
 
 def _rows(sheet: Sheet, styles: Styles, strings: dict[str | Coloured, int]) -> Iterator[str]:
     letters = [letter(i) for i in range(len(sheet.widths))]
     last: tuple[object, ...] = ()
-    looks: list[int] = []
+    looks: list[str] = []
     for number, row in enumerate(sheet.rows, start=1):
         rest = len(letters) - len(row.values) if row.merge else 0  # these carry the merged cell's border
         if (look := (row.style, row.formats, row.fills, rest)) != last:
@@ -145,10 +144,18 @@ def _rows(sheet: Sheet, styles: Styles, strings: dict[str | Coloured, int]) -> I
             looks += looks[-1:] * rest
         height = "" if row.height is None else f' ht="{row.height:g}" customHeight="1"'
         yield f'<row r="{number}"{height}>'
-        for column, style, value in zip(letters, looks, [*row.values, *[""] * rest], strict=False):
-            if isinstance(value, Link):
-                style = styles.index("link", row.formats[0])
-            yield f'<c r="{column}{number}" s="{style}"{_cell(value, strings)}'
+        if row.values and isinstance(row.values[0], Link):
+            last, looks[0] = (), styles.index("link", row.formats[0])
+        at = str(number)
+        yield "".join(
+            [
+                # Nearly every cell is a finite float, so these take the shortest way.
+                f'<c r="{column}{at}" s="{style}"><v>{value!r}</v></c>'
+                if type(value) is float and math.isfinite(value)
+                else f'<c r="{column}{at}" s="{style}"{_cell(value, strings)}'
+                for column, style, value in zip(letters, looks, [*row.values, *[""] * rest], strict=False)
+            ]
+        )
         yield "</row>"
 
 

@@ -26,7 +26,7 @@ class Cells(NamedTuple):
 class Series:
     """Bars and areas are stacked; one with no `colour` is an unseen base for the next.
 
-    colours: of each point, where they differ. text: written on the marker. rise: of a dashed upright
+    colours: of each point, where they differ. text: written over the marker. rise: of a dashed upright
     from each point. labels: the number format of labels on the bars.
     """
 
@@ -124,10 +124,11 @@ def _marker(series: Series, colour: str) -> str:
 
 def _labels(series: Series) -> str:
     def shown(value: bool) -> str:
-        return _set(dLblPos="ctr", **{f"show{name}": int(value and name == "Val") for name in _SHOWN})
+        place = "t" if series.text else "ctr"
+        return _set(dLblPos=place, **{f"show{name}": int(value and name == "Val") for name in _SHOWN})
 
     if series.text:
-        words = _words(series.text, text_colour(series.colour), 9, bold=True)
+        words = _words(series.text, INK, 9)
         return f"<c:dLbls><c:dLbl>{_set(idx=0)}{words}{shown(True)}</c:dLbl>{shown(False)}</c:dLbls>"
     if series.labels:
         code = f'<c:numFmt formatCode="{xml_text(series.labels)}" sourceLinked="0"/>'

@@ -92,12 +92,12 @@ class Styles:
         self._fills = {'<patternFill patternType="none"/>': 0, '<patternFill patternType="gray125"/>': 1}
         self._codes: dict[str, int] = {}
         self._looks = {'<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>': 0}
-        self._known: dict[tuple[str, Format, str], int] = {}
+        self._known: dict[tuple[str, Format, str], str] = {}
 
-    def index(self, style: str, format_: Format, fill: str = "") -> int:
+    def index(self, style: str, format_: Format, fill: str = "") -> str:
         key = (style, format_, fill)
         if key not in self._known:
-            self._known[key] = _number(self._looks, self._look(*key))
+            self._known[key] = str(_number(self._looks, self._look(*key)))
         return self._known[key]
 
     def _look(self, style: str, format_: Format, fill: str) -> str:
