@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
 from reports._formats import CHANCE, COUNT, NUMBER, PERCENT, PLAIN, RATE, TEXT, Format, Value, capitalised
@@ -20,13 +21,18 @@ _COLUMNS = {
     **dict.fromkeys(("year", "years", "point", "path", "limit", "tests", "failed"), PLAIN),
     **dict.fromkeys(("count", "paths"), COUNT),
     **dict.fromkeys(("pension", "income", "nominal", "real"), _MONEY),
-    **dict.fromkeys(("weight", "level", "below", "change", "cut_share"), PERCENT),
+    **dict.fromkeys(("weight", "target", "level", "below", "change", "cut_share"), PERCENT),
     **dict.fromkeys(("equity_return", "inflation", "yield_10y", "exposure", "contribution"), RATE),
     **dict.fromkeys(("mean_age", "largest_z"), _TWO),
     **dict.fromkeys(("nominal_factor", "real_factor"), _FACTOR),
     **dict.fromkeys(("term", "age"), NUMBER),
 }
-_EXCEPTIONS = {("curves", "nominal"): _FINE, ("curves", "real"): _FINE, ("parameters", "value"): NUMBER}
+_EXCEPTIONS = {
+    ("curves", "nominal"): _FINE,
+    ("curves", "real"): _FINE,
+    ("parameters", "value"): NUMBER,
+    ("outlook", "value"): RATE,
+}
 # What a row is, in the order of the sheets. A table that is not named here still gets its sheet.
 _ROWS = {
     "differences": "model, alternative and metric: the alternative less the current policy, on paired paths",
@@ -56,7 +62,9 @@ _ROWS = {
     "validation": "model: the tests of its scenarios",
     "notes": "note on how the inputs were read",
 }
-_NAMES = {"risk": "Risk by factor", "bad_path": "Bad path data"}  # not to be taken for the sections
+_NAMES = {"risk": "Risk data", "bad_path": "Bad path data"}  # not to be taken for the sections
+_SCALARS = (str, int, float)
+_ESTIMATE = itemgetter("model", "strategy", "year", "metric", "value", "std_error")
 _LONGEST, _WIDEST = 45, 90  # characters in a column of names, and in one of prose
 
 
@@ -80,27 +88,27 @@ def _metric_format(metric: str, *, error: bool) -> Format | None:
     return _MONEY if metric.startswith(_AMOUNTS) else None
 
 
-def _column_format(table: str, key: str, values: Sequence[Value]) -> Format:
-    numbers = [
-        abs(value) for value in values if isinstance(value, int | float) and not isinstance(value, bool)
-    ]
+def _column_format(table: str, key: str, values: Sequence[Any]) -> Format:
+    numbers = [value for value in values if type(value) in (int, float)]
     if not numbers and (key not in _COLUMNS or any(values)):
         return TEXT
     known = _EXCEPTIONS.get((table, key)) or _COLUMNS.get(key) or _metric_format(key, error=False)
-    return known or (_MONEY if max(numbers) >= 1000 else _FOUR)
+    return known or (_MONEY if max(map(abs, numbers)) >= 1000 else _FOUR)
 
 
 def _value(value: object) -> Value:
     """A null is an empty cell: in these tables it mostly means that a column does not apply to the row."""
-    if value is None:
-        return ""
-    return value if isinstance(value, str | int | float) else parameter_value(value)
+    if isinstance(value, _SCALARS):
+        return value
+    return "" if value is None else parameter_value(value)
 
 
 def _records(results: Results, name: str, records: Sequence[Record]) -> Sheet:
     keys = list(dict.fromkeys(key for record in records for key in record))
     values = [[_value(record.get(key)) for key in keys] for record in records]
-    formats = [_column_format(name, key, [row[i] for row in values]) for i, key in enumerate(keys)]
+    formats = [
+        _column_format(name, key, column) for key, column in zip(keys, zip(*values, strict=True), strict=True)
+    ]
     limited = {row["limit"]: row["metric"] for row in results.table("limits")}
 
     def own(record: Record) -> list[Format]:
@@ -128,8 +136,7 @@ def _sheet(name: str, keys: Sequence[str], formats: Sequence[Format], rows: list
         widths.append(max(least, len(key) + 2, min(longest, _WIDEST if format_ == TEXT else _LONGEST)) + 3)
     if prose and len(keys) < 10:
         rows = [fitted(row._replace(style="cell"), widths) for row in rows]
-    # Filter buttons cover the right of a header, so its text stands on the left.
-    return Sheet(name, widths, [Row(keys, [TEXT] * len(keys), "header"), *rows], frozen, data=True)
+    return Sheet(name, widths, [Row(keys, formats, "header"), *rows], frozen, data=True)
 
 
 def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
@@ -138,15 +145,15 @@ def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
     metrics = list(dict.fromkeys(record["metric"] for record in records))
     column = {metric: i for i, metric in enumerate(metrics, start=3)}
     keys = [(m, s, year) for m in results.models for s in results.strategies for year in results.years]
-    for name, field, about in (
-        ("Metrics", "value", "One row for each model, strategy and year, with a column for each metric"),
-        ("Standard errors", "std_error", "The sampling error of each figure in Metrics, cell for cell"),
+    values: dict[tuple[str, str, int], list[Value]] = {key: [*key, *[None] * len(metrics)] for key in keys}
+    twins = {key: (row, row.copy()) for key, row in values.items()}
+    for model, strategy, year, metric, value, std_error in map(_ESTIMATE, records):
+        row, errors = twins[model, strategy, year]
+        row[column[metric]], errors[column[metric]] = value, std_error
+    for name, error, about in (
+        ("Metrics", False, "One row for each model, strategy and year, with a column for each metric"),
+        ("Standard errors", True, "The sampling error of each figure in Metrics, cell for cell"),
     ):
-        rows: dict[tuple[str, str, int], list[Value]] = {key: [*key, *[None] * len(metrics)] for key in keys}
-        for record in records:
-            rows[record["model"], record["strategy"], record["year"]][column[record["metric"]]] = record[
-                field
-            ]
-        formats = [TEXT, TEXT, PLAIN, *(_metric_format(m, error=field != "value") or _FOUR for m in metrics)]
-        body = [Row(row, formats) for row in rows.values()]
+        formats = [TEXT, TEXT, PLAIN, *(_metric_format(m, error=error) or _FOUR for m in metrics)]
+        body = [Row(pair[error], formats) for pair in twins.values()]
         yield _sheet(name, ["model", "strategy", "year", *metrics], formats, body, "D2"), about

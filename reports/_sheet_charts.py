@@ -22,7 +22,7 @@ from reports._document import (
 from reports._formats import NUMBER, TEXT, Format
 from reports._xlsx import Coloured, Row, Sheet
 from reports._xlsx_charts import Cells, Figure, Scale, Series
-from reports._xlsx_parts import SOFT, letter, quoted, tint
+from reports._xlsx_parts import SOFT, in_reference, letter, tint
 
 _NAME = "Chart data"
 _SYMBOLS = (
@@ -35,6 +35,7 @@ _SYMBOLS = (
 )
 _GLYPHS = {"patch": "█", "line": "▬", "disc": "●"}
 _BASE = "Unseen base"
+_NAMES_ACROSS = 240  # characters that fit under a chart; beyond that, names give way to numbers
 _TALLEST = 409.0  # points, for a row
 
 Piece = tuple[str, str, float, float]  # a bar's name, colour, low and high
@@ -80,7 +81,7 @@ class Charts:
 
     def rows(self, section: str, chart: Chart) -> Iterator[Row]:
         """The legend, and rows that each hold some of the chart's panels."""
-        plot, figures = chart.plot, []
+        plot, figures, keys = chart.plot, [], [chart.legend]
         if isinstance(plot, Grid):
             for panel in plot.panels:
                 self._subject = ": ".join(filter(None, (section, chart.data.title, panel.title)))
@@ -88,16 +89,26 @@ class Charts:
             across = len(figures) if len(figures) < 3 else 2 if len(figures) == 4 else 3
             height = 270.0 if across == 1 else 200.0
         else:
+            names = plot.names
+            dotted = any(isinstance(m, Dot) for strip in plot.strips for row in strip.rows for m in row)
+            if dotted and len(names) * max(map(len, names)) > _NAMES_ACROSS:
+                names = [str(i + 1) for i in range(len(names))]
+                keys.append(
+                    [
+                        Key(name, "#ffffff", "disc", text=f"{n}:")
+                        for n, name in zip(names, plot.names, strict=True)
+                    ]
+                )
             for strip in plot.strips:
                 self._subject = ": ".join(filter(None, (section, chart.data.title, strip.title)))
-                figures.append(self._strip(chart, plot.names, strip))
+                figures.append(self._strip(chart, names, strip))
             sideways = any(figure.layout == "bars" for figure in figures)
-            roomy = sum(max(map(len, name.split()), default=0) + 3 for name in plot.names) > 40
+            roomy = sum(max(map(len, name.split()), default=0) + 3 for name in names) > 40
             across = 1 if roomy or sideways else min(3, len(figures))
             height = min(_TALLEST, 60.0 + 26 * len(plot.names)) if sideways else 200.0
         drawn: list[Figure | None] = [figure for figure in figures if figure.series]
-        if drawn and chart.legend:
-            yield Row([_legend(chart.legend)], [TEXT], "note", merge=True, keep=True)
+        for legend in filter(None, keys if drawn else ()):
+            yield Row([_legend(legend)], [TEXT], "note", merge=True, keep=True)
         for i in range(0, len(drawn), max(1, across)):
             yield Row([], [], height=height, figures=[*drawn[i : i + across], *[None] * across][:across])
 
@@ -107,7 +118,7 @@ class Charts:
         count = max(len(row.values) for row in self._rows) - 2
         labels = ["Chart", "Series", *(f"Point {i + 1}" for i in range(count))]
         header = Row(labels, [TEXT, TEXT, *[NUMBER] * count], "header")
-        return Sheet(_NAME, [70, 34, *[15] * count], [header, *self._rows], "A2", data=True)
+        return Sheet(_NAME, [90, 44, *[15] * count], [header, *self._rows], "A2", data=True)
 
     def _cells(self, name: str, values: Sequence[str | float | None]) -> Cells:
         largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
@@ -116,7 +127,7 @@ class Charts:
         shown = ["" if value is None else value for value in values]  # text would be drawn as zero
         self._rows.append(Row([self._subject, name, *shown], [TEXT, TEXT, *[format_] * len(values)]))
         row = len(self._rows) + 1
-        return Cells(f"{quoted(_NAME)}!$C${row}:${letter(len(values) + 1)}${row}", values)
+        return Cells(f"{in_reference(_NAME)}!$C${row}:${letter(len(values) + 1)}${row}", values)
 
     def _panel(self, chart: Chart, grid: Grid, panel: Panel) -> Figure:
         filled = any(isinstance(mark, Band | Bars) for mark in panel.marks)
@@ -162,7 +173,7 @@ class Charts:
         yield from self._fan(x, bands, [at(b.x, b.low) for b in bands], [at(b.x, b.high) for b in bands])
         stacks: dict[float, list[Piece]] = {place: [] for place in places}
         for bars in (mark for mark in spans if isinstance(mark, Bars)):
-            name = _key(chart, bars.colour, "patch", "Bars")
+            name = _key(chart, bars.colour, "patch", chart.data.title)
             for place, low, high in zip(bars.x, bars.low, bars.high, strict=True):
                 stacks[place].append((name, bars.colour, low, high))
         yield from self._stacked(x, list(stacks.values()))
@@ -218,7 +229,8 @@ class Charts:
         if any(bases):
             yield Series("bar", _BASE, x, self._cells(_BASE, bases), "")
         for (name, colour, _), lengths in layers.items():
-            yield Series("bar", name, x, self._cells(name, lengths), colour, labels=labels)
+            shown = labels if min(filter(None, lengths)) > 0 else ""
+            yield Series("bar", name, x, self._cells(name, lengths), colour, labels=shown)
 
     def _strip(self, chart: Chart, names: Sequence[str], strip: Strip) -> Figure:
         x, scale = self._cells("Name", names), _scale(strip.axis)
@@ -236,7 +248,7 @@ class Charts:
             for row in strip.rows
         ]
         least = (scale.high - scale.low) / 25  # narrower bars have no room for a label
-        shares = "%" in scale.code and scale.step >= 0.1 and scale.low >= 0
+        shares = "%" in scale.code and scale.step >= 0.1
         labels = f'[>={least:f}]0%;""' if shares else ""
         series = list(self._stacked(x, stacks, labels))
         dots = [{mark.shape: mark for mark in row if isinstance(mark, Dot)} for row in strip.rows]

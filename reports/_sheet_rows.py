@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from reports._document import Block, Chart, Column, Findings, Heading, KeyFigures, Paragraph, PerModel, Table
 from reports._formats import TEXT, Format, Span
 from reports._sheet_charts import Charts
-from reports._xlsx import LINE, Coloured, Content, Link, Row, Sheet
+from reports._xlsx import LINE, Coloured, Content, Link, Row, Sheet, on_screen
 from reports._xlsx_parts import tint
 
 _FIRST_WIDTH, _WIDTH, _LEAST_COLUMNS = 34, 17, 7
@@ -38,6 +38,13 @@ def _expanded(table: Table) -> Iterator[tuple[int, str, Format, list[Content]]]:
             yield i, "", TEXT, [accent.remark if accent else "" for accent in accents]
 
 
+def _uncertain(format_: Format, value: Content) -> Format:
+    """A chance that would round to 0% or 100% without being so gets the digits to show it."""
+    if format_.kind == "chance" and isinstance(value, float) and format_(value)[0] in "<>":
+        return Format("chance", min(8, math.ceil(-math.log10(100 * min(value, 1 - value)))))
+    return format_
+
+
 def table_rows(table: Table) -> Iterator[Row]:
     sources, labels, formats, columns = zip(*_expanded(table), strict=True)
     prose = formats[-1] == TEXT and any(len(str(cell)) > _WIDTH + 4 for cell in columns[-1])
@@ -52,7 +59,9 @@ def table_rows(table: Table) -> Iterator[Row]:
             if (accent := table.accents.get((number, source))) and accent.shade
         }
         together = len(table.rows) <= 45 and not prose and (number + 1 < len(table.rows) or bool(table.note))
-        yield Row(values, formats, "cell", merge=prose, fills=fills, keep=together)
+        yield Row(
+            values, [*map(_uncertain, formats, values)], "cell", merge=prose, fills=fills, keep=together
+        )
     if table.note:
         yield text_row(table.note, "note")
 
@@ -112,7 +121,8 @@ def fitted(row: Row, widths: Sequence[float]) -> Row:
     lines = 1
     for i, value in enumerate(row.values):
         if not isinstance(value, float) and (text := _text(value)):
-            room = (sum(widths[i:]) if row.merge and i == len(row.values) - 1 else widths[i]) - 2
+            end = on_screen(widths) if row.merge and i == len(row.values) - 1 else 0
+            room = sum(widths[i : max(end, i + 1)]) - 2
             lines = max(lines, sum(_lines(part, room / scale) for part in text.split("\n")))
     return row._replace(height=round(min(409.0, LINE * scale * lines + 3), 1))
 

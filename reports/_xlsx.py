@@ -5,12 +5,11 @@ theirs, and spends seconds on an object for each cell.
 """
 
 import datetime
-import io
 import math
 import re
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from reports._formats import MISSING, Format, Value
@@ -18,15 +17,14 @@ from reports._palette import text_colour
 from reports._xlsx_charts import Figure, chart_xml, drawing_xml
 from reports._xlsx_parts import (
     ACCENT,
-    HEAD,
     MAIN,
     RELATIONS,
-    SCHEMAS,
     Styles,
     cell_text,
     clean,
+    in_reference,
     letter,
-    quoted,
+    packed,
     relationships,
     rgb,
     xml_text,
@@ -34,7 +32,6 @@ from reports._xlsx_parts import (
 
 _LONGEST_NAME = 31
 LINE = 15.0  # points
-_OFFICE = "application/vnd.openxmlformats-officedocument"
 # A4 within its margins, in points; and the width, in characters, that still reads on one page.
 _SHORT_SIDE, _LONG_SIDE, _POINTS_A_CHARACTER = 595, 842, 5.25
 _SIDE_MARGINS, _END_MARGINS, _UPRIGHT, _ACROSS = 72, 101, 175, 240
@@ -66,7 +63,7 @@ Content = Value | Formula | Link | Coloured
 
 
 class Row(NamedTuple):
-    """Values with their formats. `merge` stretches the last cell to the sheet's last column.
+    """Values with their formats. `merge` stretches the last cell across the screen.
 
     fills: colours by column. figures: charts side by side over the row. keep: on the page of the next row.
     """
@@ -107,6 +104,11 @@ def sheet_names(wanted: Sequence[str]) -> list[str]:
     return names
 
 
+def on_screen(widths: Sequence[float]) -> int:
+    """How many columns text and charts may span: a wide table must not push them out of view."""
+    return max(1, sum(total <= _UPRIGHT for total in accumulate(widths)))
+
+
 def _string(content: str | Coloured) -> str:
     if isinstance(content, str):
         return f'<si><t xml:space="preserve">{cell_text(content)}</t></si>'
@@ -120,11 +122,13 @@ def _string(content: str | Coloured) -> str:
 
 def _cell(content: Content, strings: dict[str | Coloured, int]) -> str:
     """A cell's XML from after its style. Empty text is an empty cell."""
-    if isinstance(content, str | Coloured):
+    if content is None:
+        content = MISSING
+    if isinstance(content, (str, Coloured)):
         return f' t="s"><v>{strings.setdefault(content, len(strings))}</v></c>' if content else "/>"
     if isinstance(content, bool):
         return f' t="b"><v>{int(content)}</v></c>'
-    if isinstance(content, int | float) and math.isfinite(content):
+    if isinstance(content, (int, float)) and math.isfinite(content):
         return f"><v>{float(content)!r}</v></c>"
     if isinstance(content, Formula):
         kind = ' t="str"' if isinstance(content.value, str) else ""
@@ -134,13 +138,15 @@ def _cell(content: Content, strings: dict[str | Coloured, int]) -> str:
 
 def _rows(sheet: Sheet, styles: Styles, strings: dict[str | Coloured, int]) -> Iterator[str]:
     letters = [letter(i) for i in range(len(sheet.widths))]
+    reach = on_screen(sheet.widths)
     last: tuple[object, ...] = ()
     looks: list[str] = []
     for number, row in enumerate(sheet.rows, start=1):
-        rest = len(letters) - len(row.values) if row.merge else 0  # these carry the merged cell's border
+        rest = max(0, reach - len(row.values)) if row.merge else 0  # these carry the merged cell's border
         if (look := (row.style, row.formats, row.fills, rest)) != last:
             last, fills = look, row.fills or {}
-            looks = [styles.index(row.style, f, fills.get(i, "")) for i, f in enumerate(row.formats)]
+            named = "filter" if sheet.data and number == 1 else row.style
+            looks = [styles.index(named, f, fills.get(i, "")) for i, f in enumerate(row.formats)]
             looks += looks[-1:] * rest
         height = "" if row.height is None else f' ht="{row.height:g}" customHeight="1"'
         yield f'<row r="{number}"{height}>'
@@ -165,7 +171,7 @@ def _frozen(sheet: Sheet) -> tuple[int, int]:
 
 
 def _pages_across(sheet: Sheet) -> int:
-    return math.ceil(sum(sheet.widths) / _ACROSS) if sheet.data or _frozen(sheet)[0] else 1
+    return math.ceil(sum(sheet.widths) / _ACROSS) if sheet.data and len(sheet.widths) > 9 else 1
 
 
 def _page_breaks(sheet: Sheet, upright: bool) -> Iterator[int]:
@@ -189,17 +195,17 @@ def _worksheet(sheet: Sheet, body: str, *, first: bool) -> str:
     end, (columns, rows) = letter(len(sheet.widths) - 1), _frozen(sheet)
     extent, numbered = f"A1:{end}{len(sheet.rows)}", list(enumerate(sheet.rows, start=1))
     split, pane = (f'xSplit="{columns}" ', "bottomRight") if columns else ("", "bottomLeft")
-    upright = sum(sheet.widths) <= _UPRIGHT
+    upright, reach = sum(sheet.widths) <= _UPRIGHT, on_screen(sheet.widths)
     widths = [
         f'<col min="{i}" max="{i}" width="{w}" customWidth="1"/>' for i, w in enumerate(sheet.widths, 1)
     ]
     merged = [
-        f'<mergeCell ref="{letter(len(row.values) - 1)}{n}:{end}{n}"/>'
+        f'<mergeCell ref="{letter(len(row.values) - 1)}{n}:{letter(reach - 1)}{n}"/>'
         for n, row in numbered
-        if row.merge and len(row.values) < len(sheet.widths)
+        if row.merge and len(row.values) < reach
     ]
     links = [
-        f'<hyperlink ref="A{n}" location="{xml_text(quoted(row.values[0].sheet))}!A1"/>'
+        f'<hyperlink ref="A{n}" location="{xml_text(in_reference(row.values[0].sheet))}!A1"/>'
         for n, row in numbered
         if row.values and isinstance(row.values[0], Link)
     ]
@@ -229,7 +235,7 @@ def _book(names: Sequence[str], sheets: Sequence[Sheet]) -> str:
     tabs, defined = "", ""
     for i, (name, sheet) in enumerate(zip(names, sheets, strict=True)):
         tabs += f'<sheet name="{xml_text(name)}" sheetId="{i + 1}" r:id="rId{i + 1}"/>'
-        on, (columns, rows) = xml_text(quoted(name)), _frozen(sheet)
+        on, (columns, rows) = xml_text(in_reference(name)), _frozen(sheet)
         if sheet.data:
             extent = f"{on}!$A$1:${letter(len(sheet.widths) - 1)}${len(sheet.rows)}"
             defined += f'<definedName name="_xlnm._FilterDatabase" localSheetId="{i}" hidden="1">{extent}'
@@ -243,17 +249,6 @@ def _book(names: Sequence[str], sheets: Sequence[Sheet]) -> str:
         '<bookViews><workbookView tabRatio="850"/></bookViews>'
         f"<sheets>{tabs}</sheets>{defined and f'<definedNames>{defined}</definedNames>'}"
         '<calcPr calcId="191029"/></workbook>'
-    )
-
-
-def _properties(title: str, date: datetime.datetime) -> str:
-    stamp = f'xsi:type="dcterms:W3CDTF">{date.isoformat(timespec="seconds")}Z'
-    return (
-        f'<cp:coreProperties xmlns:cp="{SCHEMAS}/package/2006/metadata/core-properties" '
-        'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:dcterms="http://purl.org/dc/terms/" '
-        f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><dc:title>{xml_text(title)}</dc:title>'
-        f"<dc:creator>pension-alm</dc:creator><dcterms:created {stamp}</dcterms:created>"
-        f"<dcterms:modified {stamp}</dcterms:modified></cp:coreProperties>"
     )
 
 
@@ -272,7 +267,8 @@ def _parts(sheets: Sequence[Sheet], accent: str) -> Iterator[tuple[str, str, str
         if placed := [(i, row.figures) for i, row in enumerate(sheet.rows) if row.figures]:
             links = [(f"{RELATIONS}/drawing", f"../drawings/drawing{n}.xml")]
             yield f"worksheets/_rels/sheet{n}.xml.rels", "", relationships(links)
-            yield f"drawings/drawing{n}.xml", "drawing", drawing_xml(placed, sheet.widths)
+            widths = sheet.widths[: on_screen(sheet.widths)]
+            yield f"drawings/drawing{n}.xml", "drawing", drawing_xml(placed, widths)
             links = []
             for figure in (figure for _, figures in placed for figure in figures if figure):
                 charts += 1
@@ -286,32 +282,4 @@ def _parts(sheets: Sequence[Sheet], accent: str) -> Iterator[tuple[str, str, str
 
 def write_workbook(sheets: Sequence[Sheet], title: str, date: datetime.datetime, accent: str = "") -> bytes:
     """The .xlsx file. It carries `date` and no clock time, so that it can be reproduced exactly."""
-    parts = list(_parts(sheets, accent or ACCENT))
-    package = "application/vnd.openxmlformats-package"
-    types = "".join(
-        f'<Override PartName="/xl/{path}" ContentType="{_OFFICE}.{kind}+xml"/>'
-        for path, kind, _ in parts
-        if kind
-    )
-    files = {
-        "[Content_Types].xml": f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
-        f'<Default Extension="rels" ContentType="{package}.relationships+xml"/>'
-        '<Default Extension="xml" ContentType="application/xml"/>'
-        f'<Override PartName="/docProps/core.xml" ContentType="{package}.core-properties+xml"/>'
-        f"{types}</Types>",
-        "_rels/.rels": relationships(
-            [
-                (f"{RELATIONS}/officeDocument", "xl/workbook.xml"),
-                (f"{SCHEMAS}/package/2006/relationships/metadata/core-properties", "docProps/core.xml"),
-            ]
-        ),
-        "docProps/core.xml": _properties(title, date),
-        **{f"xl/{path}": xml for path, _, xml in parts},
-    }
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for path, xml in files.items():
-            entry = zipfile.ZipInfo(path)
-            entry.create_system = 0  # or the bytes would depend on the platform
-            archive.writestr(entry, HEAD + xml, zipfile.ZIP_DEFLATED, compresslevel=1)
-    return content.getvalue()
+    return packed(list(_parts(sheets, accent or ACCENT)), title, date)

@@ -1,10 +1,13 @@
-"""What the parts of an .xlsx file share: XML text, cell names, relationships and the style sheet.
+"""What the parts of an .xlsx file share: XML text, cell names, the style sheet and the package.
 
 Element order follows ECMA-376, part 1, which Excel enforces and other readers do not.
 """
 
+import datetime
+import io
 import re
-from collections.abc import Iterable
+import zipfile
+from collections.abc import Iterable, Sequence
 from html import escape
 
 from reports._formats import Format
@@ -15,6 +18,7 @@ MAIN = f"{SCHEMAS}/spreadsheetml/2006/main"
 RELATIONS = f"{SCHEMAS}/officeDocument/2006/relationships"
 ACCENT, SOFT, INK, RULE = "#27496d", "#56626e", "#1c2630", "#dbe0e5"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_OFFICE = "application/vnd.openxmlformats-officedocument"
 _LONGEST_TEXT = 32_767
 
 
@@ -48,7 +52,7 @@ def letter(column: int) -> str:
     return (letter(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
-def quoted(sheet: str) -> str:
+def in_reference(sheet: str) -> str:
     """A sheet's name as a reference spells it."""
     return "'" + sheet.replace("'", "''") + "'"
 
@@ -86,6 +90,7 @@ class Styles:
             "commentary": (_font(11, INK, "<i/>"), "#f5f6f7"),
             "warning": (self._plain, "#fdf0dc"),
             "header": (_font(11, on_accent, "<b/>"), accent),
+            "filter": (_font(11, on_accent, "<b/>"), accent),
             "link": (_font(11, "#0563c1", "<u/>"), ""),
         }
         self._fonts = {self._plain: 0}
@@ -108,8 +113,10 @@ class Styles:
         text = format_.kind == "text"
         ruled = style in ("cell", "link")
         across, down = "left" if text else "right", "bottom" if style == "header" else "top"
-        indent = int(text and (ruled or style in ("header", "data")))
-        wrap = int(style != "data")
+        indent = int(text and (ruled or style in ("header", "filter", "data")))
+        if style == "filter" and not text:
+            indent = 2  # clear of the filter's button
+        wrap = int(style not in ("data", "filter"))
         alignment = f'horizontal="{across}" vertical="{down}" wrapText="{wrap}" indent="{indent}"'
         return (
             f'<xf numFmtId="{code}" fontId="{_number(self._fonts, font)}" '
@@ -135,3 +142,46 @@ class Styles:
             group("cellStyles", ['<cellStyle name="Normal" xfId="0" builtinId="0"/>']),
         )
         return f'<styleSheet xmlns="{MAIN}">{"".join(groups)}</styleSheet>'
+
+
+def _properties(title: str, date: datetime.datetime) -> str:
+    stamp = f'xsi:type="dcterms:W3CDTF">{date.isoformat(timespec="seconds")}Z'
+    return (
+        f'<cp:coreProperties xmlns:cp="{SCHEMAS}/package/2006/metadata/core-properties" '
+        'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:dcterms="http://purl.org/dc/terms/" '
+        f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><dc:title>{xml_text(title)}</dc:title>'
+        f"<dc:creator>pension-alm</dc:creator><dcterms:created {stamp}</dcterms:created>"
+        f"<dcterms:modified {stamp}</dcterms:modified></cp:coreProperties>"
+    )
+
+
+def packed(parts: Sequence[tuple[str, str, str]], title: str, date: datetime.datetime) -> bytes:
+    """The zip file of the parts under xl/, each given as its path, content type and XML."""
+    package = "application/vnd.openxmlformats-package"
+    types = "".join(
+        f'<Override PartName="/xl/{path}" ContentType="{_OFFICE}.{kind}+xml"/>'
+        for path, kind, _ in parts
+        if kind
+    )
+    files = {
+        "[Content_Types].xml": f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
+        f'<Default Extension="rels" ContentType="{package}.relationships+xml"/>'
+        '<Default Extension="xml" ContentType="application/xml"/>'
+        f'<Override PartName="/docProps/core.xml" ContentType="{package}.core-properties+xml"/>'
+        f"{types}</Types>",
+        "_rels/.rels": relationships(
+            [
+                (f"{RELATIONS}/officeDocument", "xl/workbook.xml"),
+                (f"{SCHEMAS}/package/2006/relationships/metadata/core-properties", "docProps/core.xml"),
+            ]
+        ),
+        "docProps/core.xml": _properties(title, date),
+        **{f"xl/{path}": xml for path, _, xml in parts},
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for path, xml in files.items():
+            entry = zipfile.ZipInfo(path)
+            entry.create_system = 0  # or the bytes would depend on the platform
+            archive.writestr(entry, HEAD + xml, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()

@@ -18,8 +18,9 @@ import alm
 from reports import render_workbook
 from reports._axes import amount_axis, value_axis, year_axis
 from reports._document import Bars, Chart, Column, Grid, Panel, Table
-from reports._formats import TEXT
+from reports._formats import CHANCE, TEXT
 from reports._sheet_charts import Charts
+from reports._sheet_rows import table_rows
 from reports._xlsx import Row, Sheet, write_workbook
 from tests.reports.reading import cells, workbook
 from tests.reports.synthetic import make_results
@@ -225,6 +226,12 @@ def test_bars_that_float_or_cross_zero_keep_their_ends():
 )
 def test_an_axis_is_labelled_in_the_pages_unit(axis, code):
     assert figure(axis, Bars([1], [0], [1], "#000000")).y.code == code
+
+
+def test_a_sections_chances_are_not_rounded_to_certainty():
+    table = Table("", [Column("Chance", CHANCE)], [[0.0], [0.00003], [0.5], [0.99975], [1.0]])
+    codes = [row.formats[0].excel for row in table_rows(table) if row.style == "cell"]
+    assert codes == ["0.0%", "0.000%", "0.0%", "0.00%", "0.0%"]
 
 
 def test_text_that_looks_like_a_character_code_stays_as_typed():
