@@ -4,10 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from markupsafe import Markup, escape
+
 from reports import _palette, _svg
-from reports._document import Document
+from reports._document import Accent, Document, Table
 from reports._results import Results
 from reports._sections import build_document
+
+_LONG = 28  # characters, beyond which a cell wraps
 
 
 def render_html(results: Mapping[str, Any]) -> str:
@@ -16,6 +20,31 @@ def render_html(results: Mapping[str, Any]) -> str:
     The same results always give the same text. Raises ValueError for results of another format.
     """
     return page(build_document(Results(results)))
+
+
+def _cell(text: str, accent: Accent | None, *, numeric: bool) -> str:
+    names = " ".join(["n"] * numeric + ["long"] * (len(text) > _LONG))
+    attributes, remark = f' class="{names}"' if names else "", ""
+    if accent and accent.shade:
+        attributes += f' style="background:{_palette.shade_colour(accent.shade)}"'
+    if accent and accent.remark:
+        remark = f"<small> {escape(accent.remark)}</small>"
+    return f"<td{attributes}>{escape(text)}{remark}</td>"
+
+
+def _rows(table: Table) -> Markup:
+    """A table's body. It is built here because a template is slow over thousands of cells."""
+    lines = []
+    for i, row in enumerate(table.rows):
+        swatch = f'<i class="swatch" style="background:{table.colours[i]}"></i>' if table.colours else ""
+        cells = "".join(
+            _cell(column.format(row[j]), table.accents.get((i, j)), numeric=column.format.kind != "text")
+            for j, column in enumerate(table.columns[1:], start=1)
+        )
+        lines.append(
+            f'<tr><th scope="row">{swatch}{escape(table.columns[0].format(row[0]))}</th>{cells}</tr>'
+        )
+    return Markup("\n".join(lines))
 
 
 def page(document: Document) -> str:
@@ -31,6 +60,8 @@ def page(document: Document) -> str:
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["paragraphs"] = lambda text: re.split(r"\n\s*\n", text.strip())
     return (
-        environment.get_template("report.html.j2").render(document=document, svg=_svg, palette=_palette)
+        environment.get_template("report.html.j2").render(
+            document=document, svg=_svg, palette=_palette, rows=_rows
+        )
         + "\n"
     )

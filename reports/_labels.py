@@ -1,12 +1,12 @@
-"""Places the labels of a scatter plot clear of its dots and of each other."""
+"""Places the labels of a scatter plot clear of its dots, its lines and each other."""
 
 from collections.abc import Sequence
+from itertools import product
 
-# In pixels: the smallest plot, which is a phone's; a label's character and line; a dot's radius.
-_WIDTH, _HEIGHT = 290, 170
-_CHARACTER, _LINE, _DOT = 6.4, 12, 6
+_CHARACTER, _LINE, _DOT = 6.4, 12, 6  # in pixels: a label's character and line, and a dot's radius
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
 
+Place = tuple[float, float]  # in percent of the plot, from the top left
 _Box = tuple[float, float, float, float]  # centre, and half the width and height
 
 
@@ -14,22 +14,26 @@ def _overlap(a: _Box, b: _Box) -> float:
     return max(0.0, a[2] + b[2] - abs(a[0] - b[0])) * max(0.0, a[3] + b[3] - abs(a[1] - b[1]))
 
 
-def place_labels(places: Sequence[tuple[float, float]], texts: Sequence[str]) -> list[tuple[float, float]]:
-    """The offset in pixels of each text's centre from its place, which is in percent from the top left."""
-    centres = [(x * _WIDTH / 100, y * _HEIGHT / 100) for x, y in places]
-    taken: list[_Box] = [(x, y, _DOT, _DOT) for (x, y), text in zip(centres, texts, strict=True) if text]
+def place_labels(
+    places: Sequence[Place], texts: Sequence[str], avoided: Sequence[Place], width: float, height: float
+) -> list[Place]:
+    """The offset in pixels of each text's centre from its place, on a plot of that size in pixels."""
+    centres = [(x * width / 100, y * height / 100) for x, y in places]
+    taken: list[_Box] = [(x, y, _DOT, _DOT) for x, y in centres]
+    taken += [(x * width / 100, y * height / 100, 1, 1) for x, y in avoided]
     offsets = []
     for (x, y), text in zip(centres, texts, strict=True):
-        half = _CHARACTER * len(text) / 2
+        half = _CHARACTER * len(text) / 2 + 1.5
+        near = [other for other in taken if abs(other[1] - y) < 4 * _LINE]
         options = []
-        for reach in (1, 7, 14):
-            for i, j in _DIRECTIONS:
-                gap = reach + (_DOT / 2 if i and j else _DOT)
-                box = (x + i * (half + gap + 1), y + j * (_LINE / 2 + gap), half, _LINE / 2)
-                outside = max(0.0, half - box[0], box[0] + half - _WIDTH - 12, box[1] - _HEIGHT)
-                options.append((_LINE * outside + sum(_overlap(box, other) for other in taken), box))
+        for reach, (i, j) in product((1, 7, 14), _DIRECTIONS):
+            gap = reach + (_DOT / 2 if i and j else _DOT)
+            box = (x + i * (half + gap + 1), y + j * (_LINE / 2 + gap), half, _LINE / 2)
+            outside = max(0.0, half - box[0], box[0] + half - width - 12, box[1] + _LINE / 2 - height)
+            options.append((_LINE * outside + sum(_overlap(box, other) for other in near), box))
+            if not options[-1][0]:
+                break
         _, best = min(options, key=lambda option: option[0])
-        if text:
-            taken.append(best)
+        taken.append(best)
         offsets.append((best[0] - x, best[1] - y))
     return offsets

@@ -5,12 +5,12 @@ phone, a desk and paper. The style sheet gives each plot its size.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from markupsafe import Markup, escape
 
-from reports._document import Axis, Band, Bars, Dot, Grid, Key, Line, Panel, Point, Rule, Segment
-from reports._labels import place_labels
+from reports._document import Axis, Band, Bars, Dot, Grid, Key, Line, Mark, Panel, Point, Rule, Segment
+from reports._labels import Place, place_labels
 from reports._palette import readable, text_colour
 
 # Lines and areas are drawn in whole units on a square of this side, then stretched over the plot.
@@ -24,6 +24,8 @@ _MARKERS = (
     "M0 5.5L5-4H-5z",
 )
 _NARROWEST_LABELLED = 7.5  # percent of a strip
+_MOST_ON_A_PHONE = 5  # labels along an axis
+_PLOT_SIZES = {"narrow": (290, 190), "wide": (600, 175)}  # pixels, on a phone and on paper
 _PER_CHARACTER = 3.6  # percent of a strip on a phone, where a text with less room is hidden
 
 
@@ -71,25 +73,47 @@ def _mark(grid: Grid, mark: Line | Band | Bars | Rule) -> str:
 
 
 def _x_labels(axis: Axis, y: str) -> str:
+    """Of many labels, a phone shows every other one, counting from zero."""
+    zero = next((i for i, (value, _) in enumerate(axis.ticks) if value == 0), 0)
     return "".join(
-        f'<text class="x" x="{_position(axis, value):.1f}%" y="{y}" dy="1.35em">{escape(label)}</text>'
-        for value, label in axis.ticks
+        f'<text class="{style}" x="{_position(axis, value):.1f}%" y="{y}" dy="1.35em">{escape(label)}</text>'
+        for i, (value, label) in enumerate(axis.ticks)
+        for style in ["x wide" if len(axis.ticks) > _MOST_ON_A_PHONE and (i - zero) % 2 else "x"]
     )
 
 
-def _points(grid: Grid, points: Sequence[Point]) -> str:
-    """The dots, and above them all their texts."""
-    places = [(_position(grid.x, point.x), 100 - _position(grid.y, point.y)) for point in points]
-    offsets = place_labels(places, [point.text for point in points])
-    dots, texts = [], []
-    for point, (x, y), (dx, dy) in zip(points, places, offsets, strict=True):
-        at = f'x="{x:.1f}%" y="{y:.1f}%"'
-        circle = f'class="dot" cx="{x:.1f}%" cy="{y:.1f}%" r="{5.5 if point.text else 3.5}"'
-        dots.append(f'<circle {circle} fill="{point.colour}"><title>{escape(point.label)}</title></circle>')
-        if point.text:
-            text = f'<text class="tag" x="{dx:.0f}" y="{dy:.0f}" dy=".35em" fill="{readable(point.colour)}">'
-            texts.append(f'<svg {at} overflow="visible">{text}{escape(point.text)}</text></svg>')
-    return "".join(dots + texts)
+def _points(grid: Grid, marks: Sequence[Mark]) -> str:
+    """The dots, and above them their texts, placed once for each size of plot."""
+
+    def place(x: float, y: float) -> Place:
+        return _position(grid.x, x), 100 - _position(grid.y, y)
+
+    points = [mark for mark in marks if isinstance(mark, Point)]
+    parts = [
+        f'<circle class="dot" cx="{x:.1f}%" cy="{y:.1f}%" r="{5.5 if point.text else 3.5}" '
+        f'fill="{point.colour}"><title>{escape(point.label)}</title></circle>'
+        for point in points
+        for x, y in [place(point.x, point.y)]
+    ]
+    tagged = [point for point in points if point.text]
+    on_lines = [
+        place(x0 + (x1 - x0) * k / 6, y0 + (y1 - y0) * k / 6)
+        for line in marks
+        if tagged and isinstance(line, Line)
+        for (x0, y0), (x1, y1) in pairwise(zip(line.x, line.y, strict=True))
+        if y0 is not None and y1 is not None
+        for k in range(6)
+    ]
+    places = [place(point.x, point.y) for point in tagged]
+    for style, size in _PLOT_SIZES.items():
+        offsets = place_labels(places, [point.text for point in tagged], on_lines, *size)
+        for point, (x, y), (dx, dy) in zip(tagged, places, offsets, strict=True):
+            parts.append(
+                f'<svg class="{style}" x="{x:.1f}%" y="{y:.1f}%" overflow="visible"><text class="tag" '
+                f'x="{dx:.0f}" y="{dy:.0f}" dy=".35em" fill="{readable(point.colour)}">{escape(point.text)}'
+                "</text></svg>"
+            )
+    return "".join(parts)
 
 
 def panel(grid: Grid, drawn: Panel) -> Markup:
@@ -100,7 +124,7 @@ def panel(grid: Grid, drawn: Panel) -> Markup:
         for value, label in grid.y.ticks
     )
     marks = "".join(_mark(grid, mark) for mark in drawn.marks if not isinstance(mark, Point))
-    points = _points(grid, [mark for mark in drawn.marks if isinstance(mark, Point)])
+    points = _points(grid, drawn.marks)
     square = f'viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none"'
     return Markup(
         f'<svg class="plot"><svg {square} overflow="visible"><path class="grid" d="{lines}"/></svg>'
@@ -149,6 +173,8 @@ def key(entry: Key) -> Markup:
     """The symbol of a legend's entry."""
     if isinstance(entry.shape, int):
         symbol = _marker(entry.shape, entry.colour)
+    elif entry.shape == "disc":
+        symbol = _marker(0, entry.colour)
     else:
         path = "M-7-5h14v10H-7z" if entry.shape == "patch" else "M-7-1h14v2H-7z"
         symbol = f'<path fill="{entry.colour}" fill-opacity="{entry.opacity}" d="{path}"/>'

@@ -92,6 +92,7 @@ def side_effects(results: Results) -> list[Measure]:
     power = ("Median purchasing power", "median purchasing power", PERCENT, Change.HIGHER)
     measures = [
         Measure("contributions_pv_mean", *paid),
+        Measure("ruin_probability", "Chance of ruin", "chance that money runs out", CHANCE, Change.LOWER),
         Measure("ever_cut_probability", "Chance of a cut", "chance of a pension cut", CHANCE, Change.LOWER),
         Measure("purchasing_power_p50", *power),
     ]

@@ -87,7 +87,7 @@ def build_document(results: Results) -> Document:
 def _with_commentary(results: Results, sections: list[Section]) -> list[Section]:
     """Commentary opens its section and closes the summary. The rest has a section before the appendix."""
     texts = {key: text for key, text in (results.study.get("commentary") or {}).items() if text.strip()}
-    found = []
+    found: list[Section] = []
     for section in sections:
         text = texts.pop(_COMMENTARY.get(section.name, ""), "")
         own = [Paragraph(text, "commentary")] if text else []

@@ -24,12 +24,14 @@ def build(results: Results) -> Section | None:
         ranges.append(
             [capitalised(sex or "any"), age, *(span(finite(r[key]) for r in own) for key in figures)]
         )
-    prices = _PRICE(span(finite(row["value"]) for row in rows))
+    title = f"An income of 1 a year costs {_PRICE(span(finite(row['value']) for row in rows))}"
+    if premium:
+        title = f"{money(premium)} buys an income of {money(span(finite(r['income']) for r in rows))} a year"
     note = "The standard deviation shows how far the value of one person's payments may lie from the price."
     several = len(results.models) > 1
     blocks: list[Block] = [
         Table(
-            f"An income of 1 a year costs {prices}",
+            title,
             [*lives, *figures.values()],
             ranges,
             note + " A range runs from the lowest model to the highest." * several,
@@ -48,5 +50,5 @@ def build(results: Results) -> Section | None:
             )
         )
     if terms := [row["text"] for row in results.table("notes") if row["topic"] == "annuities"]:
-        blocks.insert(0, Paragraph(" ".join(terms)))
+        blocks.insert(1, Paragraph(" ".join(terms), "note"))
     return Section("Annuities", "Annuity prices", blocks)

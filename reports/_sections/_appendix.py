@@ -116,8 +116,11 @@ def _validation(results: Results) -> list[Table]:
         **{key: Column(capitalised(key), COUNT) for key in ("tests", "failed", "paths", "years")},
         "largest_z": Column("Largest gap, in standard errors", YEARS),
     }
+    title = f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed"
+    if untested := [row["model"] for row in rows if not row["tests"]]:
+        title += f"; {listed(untested)} could not be tested"
     table = Table(
-        f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed",
+        title,
         list(columns.values()),
         [[row[key] for key in columns] for row in rows],
         "The tests check each simulation against its own model's prices. Passing them does not show that a "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from reports._document import Block, Column, Paragraph, PerModel, Rule, Section, Table
-from reports._formats import PERCENT, PLAIN, Format, Value, counted, listed, span
+from reports._formats import COUNT, PERCENT, PLAIN, Format, Value, counted, listed, span
 from reports._results import Record, Results, finite
 from reports._sections._plots import line_chart
 
@@ -18,10 +18,11 @@ def build(results: Results) -> Section | None:
         paths.setdefault(row["model"], {}).setdefault(row["strategy"], []).append(row)
     if not paths:
         return None
+    outcome = "less real wealth" if results.savings else "a lower net funding ratio"
     opening = Paragraph(
         "Averages hide what a bad spell is like. This is one simulated path: under the current policy, one "
-        f"path in twenty ends worse {results.after}. It is an example and not a forecast. Other paths end as "
-        "badly for other reasons, and a strategy that does well on this one need not do well on those."
+        f"path in twenty has {outcome} {results.after}. It is an example and not a forecast. Other "
+        "paths end as badly for other reasons, and a strategy that does well here need not do well on those."
     )
     parts = [(model, _told(results, model, paths[model])) for model in results.models if model in paths]
     return Section("A bad path", "One bad path, year by year", [opening, PerModel(parts)])
@@ -56,9 +57,10 @@ def _markets(model: str, path: Path) -> str:
         f"{counted(len(years), 'year')}, while prices {'rise' if prices >= 0 else 'fall'} by "
         f"{PERCENT(abs(prices))}."
     )
-    if len(years) > 1 and worst["equity_return"] < 0:
-        text += f" Equity's worst year is year {worst['year']}, with a loss of {PERCENT(-worst['equity_return'])}."
-    return f"{text} The ten-year yield goes from {PERCENT(path[0]['yield_10y'])} to {PERCENT(path[-1]['yield_10y'])}."
+    if len(years) > 1 and (loss := -worst["equity_return"]) > 0:
+        text += f" Equity's worst year is year {worst['year']}, with a loss of {PERCENT(loss)}."
+    first, last = PERCENT(path[0]["yield_10y"]), PERCENT(path[-1]["yield_10y"])
+    return f"{text} The ten-year yield goes from {first} to {last}."
 
 
 def _fund(results: Results, path: Path) -> str:
@@ -74,6 +76,8 @@ def _fund(results: Results, path: Path) -> str:
     if low["year"]:
         events.append(f"is at its lowest, {PERCENT(low['funding_ratio'])}, in year {low['year']}")
     sentences = [f"The fund {listed(events)}."]
+    if empty := [row["year"] for row in path[1:] if row["assets"] <= 0]:
+        sentences.append(f"It has no money left at the end of year {empty[0]}.")
     if paid := sum(row["contributions"] for row in path[1:]):
         sentences.append(f"Contributions come to {results.money(paid)} in all.")
     if cuts := [row["year"] for row in path if row["cut_share"]]:
@@ -115,7 +119,8 @@ def _table(results: Results, model: str, path: Path) -> Table:
         ratios = {"funding_ratio": "Funding ratio"}
         if any(row["cut_share"] for row in path):
             ratios["cut_share"] = "Pension cut"
-    money = Format("amount")
+    largest = max(abs(row[key]) for row in path for key in amounts)
+    money = COUNT if 1e3 <= largest < 1e7 else Format("amount")
     columns = {"year": Column("Year", PLAIN)}
     columns |= {
         key: Column(label, _RETURN if key == "equity_return" else PERCENT) for key, label in markets.items()

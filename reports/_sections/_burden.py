@@ -58,10 +58,10 @@ def _payments(results: Results, model: str) -> list[Chart]:
     )
     return [
         Chart(
-            f"The sponsor can expect to pay {money(paid)} by year {results.focus_year}, for a bad case of "
+            f"Contributions up to year {results.focus_year} are worth {money(paid)} today, for a bad case of "
             f"{PERCENT(risks)}",
-            f"The value today of all contributions, against risk, under {model}. Lower and further right is "
-            "better.",
+            f"Each strategy's contributions against its risk, under {model}. "
+            "Lower and further right is better.",
             plot,
             data,
             legend,

@@ -106,15 +106,19 @@ def _finding(results: Results, measures: Measures) -> str:
     if not results.candidates:
         risk = CHANCE(results.over_models(results.current, measures.risk.metric))
         return f"The {measures.risk.label.lower()} is {risk}"
-    bad_case, median = (
-        sum(set(changes(results, name, measure)) == {Change.HIGHER} for name in results.candidates)
-        for measure in (measures.bad_case, measures.median)
-    )
+    parts = []
+    for measure in (measures.bad_case, measures.median):
+        raised = [changes(results, name, measure).count(Change.HIGHER) for name in results.candidates]
+        count, where = raised.count(len(results.models)), results.every_model
+        if not count and (most := sum(2 * models > len(results.models) for models in raised)):
+            count, where = most, " in most models"
+        parts.append((count, where))
+    (bad_case, where), (median, where_median) = parts
     first = (
         f"{word(bad_case)} {'alternatives clearly raise' if bad_case > 1 else 'alternative clearly raises'}"
     )
-    second = f"{word(median) if median else 'none'} {'do' if median > 1 else 'does'} so for"
-    return f"{capitalised(first)} the bad case{results.every_model}, and {second} the median"
+    second = f"{word(median) if median else 'none'} {'raise' if median > 1 else 'raises'} the median"
+    return f"{capitalised(first)} the bad case{where}, and {second}{where_median}"
 
 
 def _table(results: Results, model: str, measures: Measures, shown: Sequence[Shown], note: str) -> Table:

@@ -1,15 +1,17 @@
 """The summary's verdict: which strategy leads, what it costs, and where the models disagree."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 from reports._document import Finding
 from reports._formats import capitalised, counted, listed, quoted, word
 from reports._limits import standing, wording
-from reports._ranking import Lead, lead, reversals, worst_model
+from reports._ranking import Lead, lead, paired, reversals, worst_model
 from reports._results import Results
 from reports._verdicts import Change, Measure, Measures, changes, describe, side_effects
 
 _MOST_NAMED = 70  # characters
+_ROOM_FOR_BOTH = 7  # with more strategies, the page has no room to describe two that tie
 
 
 def named(names: Sequence[str], plural: str = "strategies") -> str:
@@ -41,7 +43,7 @@ def headline(results: Results, measures: Measures) -> str:
     if not standing(results, first).met:
         return f"No strategy meets {_limits(results)}" + " in any model" * (len(results.models) > 1)
     if rivals:
-        return f"No clear leader: {named([first, *rivals])} cannot be told apart"
+        return f"No clear leader: {named([first, *rivals])} are too close to rank"
     subject = "The current policy" if first == results.current else quoted(first)
     return f"{subject} leads, and {meets(results, first)}"
 
@@ -57,7 +59,12 @@ def findings(results: Results, measures: Measures, decider: str) -> list[Finding
         result = lead(results, measures.median)
         found.append(Finding("The ranking", "", "", _ranking(results, measures.median, result)))
         if not result.rivals and result.first != results.current:
-            found += _gains_and_costs(results, measures, result.first)
+            gains, costs = _gains_and_costs(results, measures, result.first, brief=False)
+            found += [Finding("What it gains", "", "", gains), Finding("What it costs", "", "", costs)]
+        elif len(result.rivals) == 1 and len(results.strategies) <= _ROOM_FOR_BOTH:
+            for name in (name for name in (result.first, *result.rivals) if name != results.current):
+                text = " ".join(_gains_and_costs(results, measures, name, brief=True))
+                found.append(Finding(name, results.colours[name], "Against the current policy.", text))
     elif results.candidates:
         text = (
             f"{_trade_off(results, measures)} The study sets no limits on risk, so this report names no "
@@ -87,11 +94,12 @@ def _ranking(results: Results, median: Measure, result: Lead) -> str:
     elif len(level) == 1:
         text = f"{subject} alone {meets(results, first)}."
     else:
-        peers = f"{word(len(level))} strategies of which each {meets(results, first)}"
-        text = f"{subject} is one of {peers}. Among them it has {highest}."
+        peers = f"{capitalised(word(len(level)))} strategies {meets(results, first).replace('meets', 'meet')}"
+        text = f"{peers}. Of these, {subject if first != results.current else subject.lower()} has {highest}."
     if rivals:
         text += f" Its lead over {named(rivals, 'others')} is within sampling error"
-        if any(standing(results, first).fewest < standing(results, name).most for name in rivals):
+        fewest = standing(results, first).fewest
+        if any(name not in level or fewest < standing(results, name).most for name in rivals):
             return f"{text}, because a limit is only just met or missed. No leader is named."
         return f"{text}, so no leader is named."
     if first == results.current:
@@ -99,14 +107,19 @@ def _ranking(results: Results, median: Measure, result: Lead) -> str:
     return text if not counts[first] else f"{text} The current policy {meets(results, results.current)}."
 
 
-def _gains_and_costs(results: Results, measures: Measures, leader: str) -> list[Finding]:
-    """A measure that is clearly worse in any model counts as a cost."""
+def _gains_and_costs(results: Results, measures: Measures, leader: str, *, brief: bool) -> tuple[str, str]:
+    """A measure that is clearly worse in any model is a cost. `brief` keeps only costs of side effects."""
     gains, costs = [], []
     for measure in (*measures.all, *side_effects(results)):
-        clear = set(changes(results, leader, measure)) & {Change.HIGHER, Change.LOWER}
-        if clear - {measure.better}:
+        found = changes(results, leader, measure)
+        clear = set(found) & {Change.HIGHER, Change.LOWER}
+        worse = [change for change in found if change in clear - {measure.better}]
+        if worse and brief and measure not in measures.all and len(worse) < len(found):
+            where = f"{word(len(worse))} of {word(len(found))} models"
+            costs.append(f"The {measure.noun} is {worse[0].value} in {where}.")
+        elif worse:
             costs.append(describe(results, leader, measure))
-        elif clear:
+        elif clear and (not brief or measure in measures.all):
             gains.append(describe(results, leader, measure))
     call = results.over_models(leader, "collateral_100bp_mean", 0)
     if call is not None and call.low > 0:
@@ -114,10 +127,7 @@ def _gains_and_costs(results: Results, measures: Measures, leader: str) -> list[
             f"A rise in rates of one point today would call for {results.money(call)} of collateral."
         )
     nothing = "No measure compared here is clearly {} than under the current policy."
-    return [
-        Finding("What it gains", "", "", " ".join(gains) or nothing.format("better")),
-        Finding("What it costs", "", "", " ".join(costs) or nothing.format("worse")),
-    ]
+    return " ".join(gains) or nothing.format("better"), " ".join(costs) or nothing.format("worse")
 
 
 def _trade_off(results: Results, measures: Measures) -> str:
@@ -138,7 +148,12 @@ def ranking_holds(results: Results, median: Measure) -> str:
     """Whether the order of the medians depends on the model, without a full stop."""
     swapped, count = reversals(results, median), len(results.strategies)
     if not swapped:
-        return "No two strategies clearly change places on the median from one model to another"
+        settled = any(
+            all(paired(results, median, model, *pair) is Change.HIGHER for model in results.models)
+            for pair in permutations(results.strategies, 2)
+        )
+        text = "no two strategies clearly change places"
+        return f"The ranking by median holds: {text}" if settled else f"By median, {text} between models"
     pairs = f"{word(len(swapped))} of {counted(count * (count - 1) // 2, 'pair')} of strategies"
     who = "the two strategies" if count == 2 else pairs
     verb = "changes" if len(swapped) == 1 and count > 2 else "change"
@@ -154,7 +169,7 @@ def _disagreement(results: Results, measures: Measures) -> str:
         under = {results.at_focus(m, results.current, bad_case.metric): m for m in results.models}
         low, high = (f"{bad_case.format(value)} under {under[value]}" for value in values)
         sentences.append(f"The current policy's bad case runs from {low} to {high}.")
-    if results.table("limits"):
+    if results.table("limits") and any(standing(results, name).met for name in results.strategies):
         split = [s for s in results.strategies if 0 < len(standing(results, s).met) < len(results.models)]
         sentences.append(
             f"The model decides whether {named(split)} {'meets' if len(split) == 1 else 'meet'} "

@@ -16,7 +16,7 @@ from reports._document import (
     Strips,
     Table,
 )
-from reports._formats import PERCENT, RATE, capitalised, quoted
+from reports._formats import PERCENT, Value, capitalised, quoted
 from reports._palette import MUTED, asset_colour
 from reports._results import Record, Results, finite
 from reports._sections._mixes import rounded_to_total
@@ -156,14 +156,23 @@ def _factors(results: Results) -> list[Block]:
         list(keys.values()),
         "A part to the left of zero offsets the other risks." if min(ends) < -5e-4 else "",
     )
-    aims = Table(
-        "Factor mixes: the exposure sought and reached",
-        [Column("Strategy"), Column("Factor"), Column("Sought", RATE), Column("Reached", RATE)],
-        [
-            [row["strategy"], capitalised(_FACTORS[row["factor"]]), row["target"], row["exposure"]]
-            for row in rows
-            if row["factor"] in _FACTORS and finite(row["target"]) is not None
-        ],
+    return [chart, *_splits(results)]
+
+
+def _splits(results: Results) -> list[Table]:
+    aimed = [row for row in results.table("risk") if finite(row["target"]) is not None]
+    rows: list[list[Value]] = []
+    for row in aimed:
+        gross = sum(abs(other["exposure"]) for other in aimed if other["strategy"] == row["strategy"])
+        reached = row["exposure"] / gross if gross else None
+        rows.append(
+            [row["strategy"], capitalised(_FACTORS[row["factor"]]), row["target"], reached, row["exposure"]]
+        )
+    figures = [Column(label, PERCENT) for label in ("Share sought", "Share reached", "Exposure")]
+    table = Table(
+        "Factor mixes: the split of risk sought and reached",
+        [Column("Strategy"), Column("Factor"), *figures],
+        rows,
         "An exposure is the yearly volatility of the assets from that factor alone.",
     )
-    return [chart, aims] if aims.rows else [chart]
+    return [table] if rows else []

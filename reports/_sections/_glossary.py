@@ -25,9 +25,9 @@ _DEFINED_BENEFIT = {
     "Hedge ratio": "The share of a change in the liabilities, from interest rates or inflation, that the "
     "assets match.",
     "Liabilities": "The value today of the benefits that members have earned.",
-    "Net ratio": "The funding ratio as it would be without help. Extra payments by the sponsor and benefits "
-    "not paid in full are taken off the assets, and cuts do not lower the liabilities. A strategy cannot "
-    "improve it by leaning on the sponsor or the members.",
+    "Net funding ratio": "The funding ratio as it would be without help. Extra payments by the sponsor and "
+    "benefits not paid in full are taken off the assets, and cuts do not lower the liabilities. A strategy "
+    "cannot improve it by leaning on the sponsor or the members.",
     "Overlay": "A hedge, such as a swap, held on top of the assets.",
     "Purchasing power": "What a pension buys, against one that has kept up with prices.",
 }

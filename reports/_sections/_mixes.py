@@ -78,7 +78,7 @@ def _chart(results: Results) -> Chart:
     ]
     rows = [_segments(assets, mix) for mix in mixes]
     ends = [end for row in rows for segment in row for end in (segment.low, segment.high)]
-    axis = value_axis(min([0.0, *ends]), max([1.0, *ends]), percent=True)
+    axis = value_axis(min([0.0, *ends]), max([1.0, *ends]), percent=True, intervals=9)
     data = Table(
         "Weights at the start",
         [Column("Strategy"), *(Column(asset, PERCENT) for asset in assets)],

@@ -88,8 +88,8 @@ def _optima(results: Results, median: Measure, rows: list[Record]) -> list[Table
     aim = _AIMS[rows[0]["measure"]]
     note = (
         f"The optimiser of {quoted(name)} also found the best mix for each model alone. Each figure is how "
-        f"much worse {aim} is in year {rows[0]['year']}{'' if amounts else ', in points,'} than with the best "
-        "mix for the model of that column."
+        f"much worse {aim} is in year {rows[0]['year']}{'' if amounts else ', in points,'} than with the "
+        "best mix for the model of that column."
     )
     if any(cost is not None and cost < 0 for cost in costs.values()):
         note += (

@@ -24,6 +24,7 @@ from reports._document import (
 from reports._formats import PERCENT, PLAIN, Format, capitalised, span
 from reports._palette import INK
 from reports._results import Results
+from reports._verdicts import choose_measures
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _OUTER, _INNER = 0.16, 0.28
@@ -55,6 +56,9 @@ def build(results: Results) -> Section | None:
         return None
     axis = _axis(results, every)
     blocks = fan_charts(results, subject, fans, axis, lambda drawn: _note(drawn, axis))
+    if choose_measures(results).net:
+        text = "This is the funding ratio as it would be reported, after any extra payments and pension cuts."
+        blocks.insert(0, Paragraph(f"{text} The net funding ratio leaves that help out."))
     return Section("Funding ratio", "The funding ratio over time", blocks)
 
 

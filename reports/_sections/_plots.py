@@ -118,7 +118,7 @@ def strategy_points(
     direct = len(names) <= _MOST_TOGETHER and max(map(len, names)) <= _LONGEST_NAME
     texts = {name: name if direct else str(i) for i, name in enumerate(names, start=1)}
     points = [Point(x, y, results.colours[name], name, texts[name]) for name, (x, y) in places.items()]
-    return points, [] if direct else [Key(f"{p.text}. {p.label}", p.colour, 0) for p in points]
+    return points, [] if direct else [Key(p.label, p.colour, "disc", text=p.text) for p in points]
 
 
 def stacked(parts: Iterable[tuple[float, str, str, str]]) -> list[Segment]:

@@ -1,12 +1,14 @@
 """Stress tests on today's balance sheet."""
 
+from dataclasses import replace
+
 from reports._document import Accent, Block, Chart, Column, Paragraph, Section, Strip, Strips, Table
 from reports._formats import CHANGE, PERCENT, quoted, span
 from reports._palette import INK
 from reports._results import Record, Results, finite
 from reports._sections._plots import axis_for, stacked
 
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = 9
 
 
 def build(results: Results) -> Section | None:
@@ -41,14 +43,15 @@ def _chart(results: Results, today: Record, stresses: list[Record]) -> Chart:
         stacked([(row["change"], INK, CHANGE(row["change"]), f"{CHANGE(row['change'])} points")])
         for row in stresses
     ]
-    axis = axis_for([0.0, *(row["change"] for row in stresses)], CHANGE, 6)
+    axis = axis_for([0.0, *(row["change"] for row in stresses)], CHANGE, 7)
+    axis = replace(axis, ticks=[(at, label.removesuffix("%")) for at, label in axis.ticks])
     columns = {
         "stress": Column("Test"),
-        "description": Column("What happens"),
-        "assets": Column("Assets", results.money),
-        "liabilities": Column("Liabilities", results.money),
         "funding_ratio": Column("Funding ratio", PERCENT),
         "change": Column("Change in points", CHANGE),
+        "assets": Column("Assets", results.money),
+        "liabilities": Column("Liabilities", results.money),
+        "description": Column("What happens"),
     }
     data = Table(
         "The current policy in each test",

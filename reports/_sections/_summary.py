@@ -22,6 +22,7 @@ from reports._sections._decision import findings, headline
 from reports._sections._limit_checks import CLOSE, shade, tally
 from reports._verdicts import Measures, choose_measures
 
+_NOTABLE_RUIN = 0.005
 STATISTICS = "Half of the simulated paths end above the median. The bad case is the average of the worst 5%."
 
 
@@ -112,7 +113,10 @@ def _caveats(results: Results) -> list[Paragraph]:
             f"All figures rest on one model, {results.models[0]}; another could judge differently."
         )
     parameters = results.table("parameters")
-    for origin, meaning in (("reconstructed", "derived by us"), ("illustrative", "plausible, not estimated")):
+    for origin, meaning in (
+        ("reconstructed", "not given in the paper"),
+        ("illustrative", "plausible, not estimated"),
+    ):
         if models := list(dict.fromkeys(row["model"] for row in parameters if row["origin"] == origin)):
             where = (
                 f"all {word(len(models))} models"
@@ -129,8 +133,8 @@ def _definitions(measures: Measures) -> str:
     note = f"The funding ratio is assets over liabilities; below 100% the fund has a deficit. {STATISTICS}"
     if measures.net:
         note += (
-            " The net ratio is what it would be without help: extra payments by the sponsor and cuts to "
-            "pensions do not raise it."
+            " The net funding ratio is what it would be without help: extra payments by the sponsor and "
+            "cuts to pensions do not raise it."
         )
     return note
 
@@ -142,6 +146,10 @@ def _table(results: Results, measures: Measures, note: str) -> Table:
     rows: list[list[Value]] = [
         [name, *(results.over_models(name, m.metric) for m in measures.all)] for name in results.strategies
     ]
+    ruin = [results.over_models(name, "ruin_probability", results.years[-1]) for name in results.strategies]
+    if not results.savings and any(chance and chance.high >= _NOTABLE_RUIN for chance in ruin):
+        columns.append(Column(f"Chance that money runs out by year {results.years[-1]}", CHANCE))
+        rows = [[*row, chance] for row, chance in zip(rows, ruin, strict=True)]
     accents = {}
     if results.table("limits"):
         columns.append(Column("Limits, by model" if len(results.models) > 1 else "Limits"))

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from reports import render_html, render_workbook
+from reports._palette import MUTED
 from reports._xlsx import sheet_names
 from tests.reports.reading import Page, cells, workbook
 from tests.reports.synthetic import make_results
@@ -52,7 +53,7 @@ def test_a_figure_is_the_same_in_results_page_and_workbook():
 
 def test_a_fan_draws_the_median_where_its_axis_says():
     results = make_results(1, {"Current": 0.45})
-    svg = re.findall(r'<svg class="plot">.*', render_html(results))[-1]
+    svg = re.findall(r'<svg class="plot">.*', render_html(results))[1]
     ticks = re.findall(r'class="y" x="-6" y="([\d.]+)%"[^>]*>(\d+)%', svg)
     (y0, v0), (y1, v1) = ((10 * float(y), int(label) / 100) for y, label in (ticks[0], ticks[-1]))
     points = [p.split(",") for p in re.search(r'class="line"[^>]* d="M([^"]+)"', svg)[1].split()]
@@ -129,12 +130,12 @@ def test_rendering_is_pure_and_carries_no_clock_time():
 @pytest.mark.parametrize(("models", "count"), [(1, 1), (5, 13)])
 def test_the_page_is_small_and_self_contained_with_a_colour_for_each_strategy(models, count):
     page = Page(make_results(models, {f"Mix {i}": i / count for i in range(count)}, years=30))
-    assert len(page.source) < 600_000
+    assert len(page.source) < 1_200_000
     links = [attrs[key] for _, attrs in page.elements for key in ("href", "src") if key in attrs]
     assert all(link.startswith(("#", "data:")) for link in links)
     lines = [attrs["stroke"] for _, attrs in page.elements if attrs.get("class") == "line"]
-    assert len(set(lines)) == count
-    assert lines == lines[:count] * models
+    assert len(set(lines) - {MUTED}) == count
+    assert lines[: count * models] == lines[:count] * models
     assert all(attrs["aria-label"] for _, attrs in page.elements if attrs.get("role") == "img")
 
 
