@@ -27,6 +27,7 @@ from reports._xlsx_parts import (
     packed,
     relationships,
     rgb,
+    theme,
     xml_text,
 )
 
@@ -260,7 +261,9 @@ def _parts(sheets: Sequence[Sheet], accent: str) -> Iterator[tuple[str, str, str
     yield "workbook.xml", "spreadsheetml.sheet.main", _book(names, sheets)
     links = [(f"{RELATIONS}/worksheet", f"worksheets/sheet{n + 1}.xml") for n in range(len(sheets))]
     links += [(f"{RELATIONS}/{name}", f"{name}.xml") for name in ("styles", "sharedStrings")]
+    links.append((f"{RELATIONS}/theme", "theme/theme1.xml"))
     yield "_rels/workbook.xml.rels", "", relationships(links)
+    yield "theme/theme1.xml", "theme", theme()
     for n, sheet in enumerate(sheets, start=1):
         xml = _worksheet(sheet, "".join(_rows(sheet, styles, strings)), first=n == 1)
         yield f"worksheets/sheet{n}.xml", "spreadsheetml.worksheet", xml

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from reports._formats import Format
+from reports._palette import strategy_colour
 
 HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 SCHEMAS = "http://schemas.openxmlformats.org"
@@ -64,6 +65,29 @@ def relationships(targets: Iterable[tuple[str, str]]) -> str:
         for i, (kind, target) in enumerate(targets, start=1)
     )
     return f'<Relationships xmlns="{SCHEMAS}/package/2006/relationships">{links}</Relationships>'
+
+
+def theme() -> str:
+    """The least that a theme must hold. A reader's own charts take the strategies' colours from it."""
+    colours = {"dk1": INK, "lt1": "#fff", "dk2": ACCENT, "lt2": RULE}
+    colours |= {f"accent{i + 1}": strategy_colour(i) for i in range(6)}
+    colours |= {"hlink": "#0563c1", "folHlink": SOFT}
+    scheme = "".join(f'<a:{role}><a:srgbClr val="{rgb(c)}"/></a:{role}>' for role, c in colours.items())
+    faces = '<a:latin typeface="Calibri"/><a:ea typeface=""/><a:cs typeface=""/>'
+    fill = '<a:solidFill><a:schemeClr val="phClr"/></a:solidFill>'
+    looks = {
+        "fill": fill,
+        "ln": f'<a:ln w="9525">{fill}</a:ln>',
+        "effect": "<a:effectStyle><a:effectLst/></a:effectStyle>",
+        "bgFill": fill,
+    }
+    lists = "".join(f"<a:{kind}StyleLst>{3 * look}</a:{kind}StyleLst>" for kind, look in looks.items())
+    return (
+        f'<a:theme xmlns:a="{SCHEMAS}/drawingml/2006/main" name="Report"><a:themeElements>'
+        f'<a:clrScheme name="Report">{scheme}</a:clrScheme><a:fontScheme name="Report">'
+        f"<a:majorFont>{faces}</a:majorFont><a:minorFont>{faces}</a:minorFont></a:fontScheme>"
+        f'<a:fmtScheme name="Report">{lists}</a:fmtScheme></a:themeElements></a:theme>'
+    )
 
 
 def _font(size: int, colour: str, emphasis: str = "") -> str:
