@@ -164,6 +164,6 @@ def _warn_of_other_yardsticks(policies: Mapping[str, Policy], log: InputLog) -> 
         if changed := [lever for lever, differs in levers.items() if differs]:
             log.note(
                 "warning",
-                f"{name} changes the {' and the '.join(changed)}, so its funding ratios are not like for like "
-                "with the current policy's. A higher one need not be a gain.",
+                f"{name} changes the {' and the '.join(changed)}, so its funding ratios are not like for "
+                "like with the current policy's. A higher one need not be a gain.",
             )

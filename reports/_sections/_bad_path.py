@@ -16,7 +16,7 @@ def build(results: Results) -> Section | None:
     paths: dict[str, dict[str, list[Record]]] = {}
     for row in sorted(results.table("bad_path"), key=lambda row: row["year"]):
         paths.setdefault(row["model"], {}).setdefault(row["strategy"], []).append(row)
-    if not paths:
+    if not paths or not results.focus_year:
         return None
     outcome = "less real wealth" if results.savings else "a lower net funding ratio"
     opening = Paragraph(

@@ -151,3 +151,9 @@ def test_the_texas_teachers_benefits_have_their_published_value(tmp_path, data):
     )
     # Each of the 99 published payments is rounded to a dollar.
     assert metric(results, "liabilities_mean")[0] == pytest.approx(302_863_108_132, abs=50)
+
+
+def test_a_fund_that_owes_only_todays_payment_gets_its_reports(tmp_path):
+    results = run_study(tmp_path, flows="time,nominal\n0,100\n")
+    results.save(tmp_path / "out")
+    assert "110.0%" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
