@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from alm._errors import InputError
-from alm.cli import _annuity, _models, _studies, _tables
+from alm.cli import _annuity, _calibrate, _models, _studies, _tables
 
 app = typer.Typer(
     help="Asset-liability studies for pension funds. Start with: alm demo",
@@ -26,6 +26,7 @@ for command in (
     _annuity.annuity,
     _models.validate,
     _models.scenarios,
+    _calibrate.calibrate,
     _tables.tables,
 ):
     app.command()(command)

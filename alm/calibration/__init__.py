@@ -1,0 +1,12 @@
+"""Fitting a model to the history that a spec file names.
+
+from alm.calibration import calibrate
+
+calibration = calibrate("five-factor", "spec.toml", data="history")
+calibration.save("parameters.toml")
+"""
+
+from alm.calibration._calibration import Calibration, calibrate
+from alm.models._calibration import Fit, History
+
+__all__ = ["Calibration", "Fit", "History", "calibrate"]

@@ -1,0 +1,146 @@
+"""From a spec file to a fitted model, its parameter file and its report."""
+
+import hashlib
+import inspect
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from alm._errors import InputError, located, suggest
+from alm._output import write_files
+from alm.calibration._parameters import final_entries, parameter_file, starting_values
+from alm.inputs._history import HistoryReading, read_history
+from alm.inputs.schema._calibration import CalibrationSpec, read_spec
+from alm.models import Model, make_model
+from alm.models._calibration import Fit, History, Progress
+from alm.models._registry import Entry, check_names, model_from, model_package, preset_entries
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A fit with what it was fitted to.
+
+    model: the fitted model; None if the fit failed, and then `fit.failure` says why.
+    warnings: on the data, then on the fit.
+    """
+
+    history: History
+    fit: Fit
+    model: Model | None
+    description: str
+    warnings: tuple[str, ...]
+    _parameters: str = field(repr=False)
+    _report: Mapping[str, Any] = field(repr=False)
+
+    def save(self, path: str | PathLike[str]) -> list[Path]:
+        """Write the parameter file, and the report beside it as .html; return the paths written.
+
+        A failed fit writes only the report, and leaves an earlier parameter file as it is.
+        """
+        from reports import render_fit
+
+        path = Path(path)
+        contents = {report_path(path).name: render_fit(self._report).encode()}
+        if self.model is not None:
+            contents = {path.name: self._parameters.encode(), **contents}
+        write_files(path.parent, contents)
+        return [path.parent / name for name in contents]
+
+
+def report_path(parameters: Path) -> Path:
+    """Where the report goes, given the parameter file's path."""
+    if parameters.suffix.lower() != ".toml" or parameters.is_dir():
+        raise InputError(f"{parameters} cannot be the parameter file. Name a file that ends in .toml.")
+    return parameters.with_suffix(".html")
+
+
+def calibrate(
+    kind: str,
+    spec: str | PathLike[str],
+    data: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit the model `kind` to the history that the file `spec` names, found in `data` or beside the spec.
+
+    progress: told the present task, and the share done if that is known.
+    Bad input raises InputError. A fit that fails does not: it has no `model`.
+    """
+    from alm.calibration._report import report_data
+
+    package, path = model_package(kind), Path(spec)
+    if data is not None and not Path(data).is_dir():
+        raise InputError(f"{data} is not a folder. Name the folder that holds the history's files.")
+    settings = read_spec(path)
+    with located(str(path)):
+        if settings.kind not in (None, kind):
+            raise InputError(f"kind is '{settings.kind}', but the model to fit is '{kind}'. Make them agree.")
+        preset = make_model(kind, settings.preset)
+        for table, names in (("fixed", settings.fixed), ("initial", settings.initial)):
+            with located(table):
+                check_names(names, type(preset))
+        _check_options(settings.options, package.calibrate, kind)
+        values = starting_values(settings, preset.parameters)
+        with located("With the fixed and initial values"):
+            start = make_model(kind, settings.preset, **values)
+        if progress:
+            progress("Reading the history", None)
+        reading = read_history(settings, [path.parent] if data is None else [Path(data), path.parent])
+        fit = package.calibrate(reading.history, start, settings.fixed, progress=progress, **settings.options)
+        entries = preset_entries(kind, settings.preset)
+        if fit.failure is None:
+            entries = final_entries(settings, entries, values, fit)
+
+    hashes = {path.name: hashlib.sha256(path.read_bytes()).hexdigest(), **reading.hashes}
+    record = _record(settings, reading, fit, hashes)
+    description = _description(settings, reading, entries)
+    text, model = "", None
+    if fit.failure is None:
+        text = parameter_file(kind, description, record, entries)
+        try:
+            model = model_from(kind, tomllib.loads(text))
+        except InputError as error:
+            fit = replace(fit, failure=f"The estimates do not make a usable model. {error}")
+    warnings = (*reading.warnings, *fit.warnings)
+    report = report_data(fit, reading, record, description, warnings, entries if model else {})
+    return Calibration(reading.history, fit, model, description, warnings, text, report)
+
+
+def _check_options(options: Mapping[str, Any], method: Callable[..., Fit], kind: str) -> None:
+    keywords = inspect.signature(method).parameters.values()
+    known = [each.name for each in keywords if each.kind is each.KEYWORD_ONLY and each.name != "progress"]
+    for name in options:
+        if name not in known:
+            hint = suggest(name, known) if known else "It has none: remove [options]."
+            raise InputError(f"options: The fit of {kind} has no option '{name}'. {hint}")
+
+
+def _record(
+    spec: CalibrationSpec, reading: HistoryReading, fit: Fit, hashes: Mapping[str, str]
+) -> dict[str, Any]:
+    """What it takes to make the fit again, without the folders of the analyst's machine."""
+    dates = reading.history.dates
+    record: dict[str, Any] = {"version": version("pension-alm"), "preset": spec.preset}
+    if dates:
+        record |= {"frequency": spec.frequency, "start": dates[0], "end": dates[-1], "dates": len(dates)}
+    if spec.options:
+        record["options"] = spec.options
+    return record | {"method": fit.method, "warnings": [*reading.warnings, *fit.warnings], "sha256": hashes}
+
+
+def _description(spec: CalibrationSpec, reading: HistoryReading, entries: Mapping[str, Entry]) -> str:
+    """What the board's report says of these parameters."""
+    dates = reading.history.dates
+    files = ", ".join(reading.hashes)
+    basis = (
+        f"{spec.frequency} history from {dates[0]} to {dates[-1]} ({files})"
+        if dates
+        else "the user's targets"
+    )
+    sentences = [spec.description, f"Fitted to {basis}."]
+    if any(entry.origin not in ("fitted", "user") for entry in entries.values()):
+        sentences.append(f"Parameters that the method does not estimate keep the values of '{spec.preset}'.")
+    return " ".join(filter(None, sentences))
