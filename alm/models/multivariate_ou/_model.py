@@ -25,7 +25,7 @@ from alm.models.multivariate_ou._scenarios import (
     log_equity_earning_cash,
 )
 
-_SERIES = ("bond", "bill", "equity")
+SERIES = ("bond", "bill", "equity")
 _BILL, _EQUITY_RATE = 1, 2
 _ADDED = ("inflation", "log_cash", "log_equity", "log_cpi")
 _ROUNDING = 1e-14
@@ -76,7 +76,7 @@ class MultivariateOU(Model):
         for name, (low, high) in _BOUNDS.items():
             object.__setattr__(self, name, finite_number(name, getattr(self, name), low, high))
         n = numbers("mu", self.mu).size
-        if n < len(_SERIES):
+        if n < len(SERIES):
             raise InputError(
                 f"mu has {n} series, and scenarios need bond, bill and equity, in that order. Give at least "
                 "three, or use OUProcess for the analytics of fewer."
@@ -84,12 +84,12 @@ class MultivariateOU(Model):
         extra = self.extra_names
         if (
             not isinstance(extra, list | tuple)
-            or len(extra) not in (0, n - len(_SERIES))
-            or any(name in _SERIES + _ADDED for name in extra)
+            or len(extra) not in (0, n - len(SERIES))
+            or any(name in SERIES + _ADDED for name in extra)
         ):
             raise InputError(
-                f"extra_names is {extra!r}. Use a list with a name for each of the {n - len(_SERIES)} series "
-                f"after equity, other than {', '.join(_SERIES + _ADDED)}."
+                f"extra_names is {extra!r}. Use a list with a name for each of the {n - len(SERIES)} series "
+                f"after equity, other than {', '.join(SERIES + _ADDED)}."
             )
         object.__setattr__(self, "extra_names", tuple(extra))
         for name in ("A", "sigma", "mu", "x0"):
@@ -107,8 +107,8 @@ class MultivariateOU(Model):
     @cached_property
     def process(self) -> OUProcess:
         """The thesis's return process, without our inflation and curves."""
-        extra = self.extra_names or tuple(f"series_{i + 1}" for i in range(len(_SERIES), np.size(self.mu)))
-        return OUProcess(self.A, self.sigma, self.mu, self.x0, _SERIES + extra)
+        extra = self.extra_names or tuple(f"series_{i + 1}" for i in range(len(SERIES), np.size(self.mu)))
+        return OUProcess(self.A, self.sigma, self.mu, self.x0, SERIES + extra)
 
     @cached_property
     def _systems(self) -> dict[Measure, LinearSystem]:
