@@ -3,7 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reports._document import Block, Column, Document, KeyFigure, KeyFigures, Paragraph, Section, Table
+from reports._document import (
+    Block,
+    Column,
+    Document,
+    Heading,
+    KeyFigure,
+    KeyFigures,
+    Paragraph,
+    Section,
+    Table,
+)
 from reports._fit_charts import comparison_blocks, figure
 from reports._fit_residuals import residual_blocks
 from reports._formats import COUNT, NUMBER, TEXT, Format, Value, capitalised
@@ -45,9 +55,12 @@ def render_fit(fit: Mapping[str, Any]) -> str:
 
 def _outcome(fit: Mapping[str, Any]) -> list[Block]:
     warnings = fit.get("warnings", ())
+    origins = [row["origin"] for row in fit.get("parameters", ())]
     figures = [
         KeyFigure("Dates", len(fit.get("dates", ())) or None, COUNT),
-        KeyFigure("Estimates", len(fit.get("estimates", ())), COUNT),
+        KeyFigure(
+            "Parameters fitted", f"{origins.count('fitted')} of {len(origins)}" if origins else None, TEXT
+        ),
         KeyFigure("Log-likelihood", fit.get("log_likelihood"), Format("decimal", 1)),
         KeyFigure("Warnings", len(warnings), COUNT),
     ]
@@ -63,6 +76,7 @@ def _outcome(fit: Mapping[str, Any]) -> list[Block]:
         lead,
         KeyFigures([each for each in figures if each.value is not None]),
         Paragraph(fit["method"]),
+        *([Heading("Warnings")] if warnings else []),
         *(Paragraph(text, "notice") for text in warnings),
     ]
 
@@ -75,7 +89,7 @@ def _estimates(fit: Mapping[str, Any]) -> list[Block]:
         numeric = (Column(label, NUMBER) for label in ("Estimate", "Standard error", "95% interval"))
         blocks.append(
             Table(
-                "What the data say",
+                "Values and their uncertainty",
                 [Column("Parameter"), *numeric, Column("Note")][:width],
                 [row[:width] for row in rows],
                 "The interval is the estimate give or take 1.96 standard errors. It assumes that the model "

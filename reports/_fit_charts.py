@@ -7,7 +7,7 @@ from typing import Any
 
 from reports._axes import value_axis
 from reports._document import Axis, Block, Chart, Column, Grid, Key, Line, Mark, Panel, Point, Table
-from reports._formats import COUNT, NUMBER
+from reports._formats import COUNT, NUMBER, capitalised
 from reports._palette import MUTED, strategy_colour
 
 _FITTED = strategy_colour(1)
@@ -115,9 +115,9 @@ def _chart(title: str, group: Sequence[Mapping[str, Any]], labels: Sequence[str]
         panels.append(Panel(each["name"] if each["name"] != title else "", marks))
     rows = [[label, *map(figure, row)] for label, *row in zip(labels, *series, strict=True)]
     return Chart(
-        title,
+        title if "_" in title else capitalised(title),
         "Observed and fitted values.",
         Grid(label_axis(labels, dated=dated), scale([v for values in series for v in values]), "", panels),
         Table("The chart's figures", columns, rows, folded=True),
-        [Key(key.capitalize(), colour, "line") for key, colour in colours.items()],
+        [Key(key.capitalize(), colour, "disc" if few else "line") for key, colour in colours.items()],
     )

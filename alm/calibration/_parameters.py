@@ -12,9 +12,6 @@ from alm.inputs.schema._calibration import CalibrationSpec
 from alm.models._calibration import Fit
 from alm.models._registry import Entry
 
-NOT_ESTIMATED = "Not estimated"
-HELD = "Held fixed"
-
 
 def plain(value: Any) -> Any:
     """A parameter's value as Python's own numbers and lists."""
@@ -63,20 +60,20 @@ def final_entries(
         remark = fit.remarks.get(name, "")
         if name in spec.fixed and not (has_free(spec.fixed[name]) and name in fit.parameters):
             free = " Its free entries are not estimated." if has_free(spec.fixed[name]) else ""
-            entries[name] = Entry(start[name], "user", f"{HELD}.{free}")
+            entries[name] = Entry(start[name], "user", f"Held fixed.{free}")
         elif name in fit.parameters:
             held = "Some entries were held fixed." if name in spec.fixed else ""
-            note = " ".join(filter(None, (_errors(name, fit), held, remark)))
+            note = " ".join(filter(None, (_errors(name, fit, remark), held, remark)))
             entries[name] = Entry(plain(fit.parameters[name]), "fitted", note or "Set by the fit.")
         elif name in spec.initial:
             raise InputError(f"initial.{name}: the method does not estimate it. Move it to [fixed].")
         else:
-            note = f"{NOT_ESTIMATED}: the value of the preset '{spec.preset}'. {remark or entry.note}"
+            note = f"Not estimated: the value of the preset '{spec.preset}'. {remark or entry.note}"
             entries[name] = Entry(plain(entry.value), entry.origin, note.strip())
     return entries
 
 
-def _errors(name: str, fit: Fit) -> str:
+def _errors(name: str, fit: Fit, remark: str) -> str:
     """A sentence on the standard errors of a parameter, or of its entries."""
     own = [each for each in fit.estimates if each.name.partition("[")[0] == name]
     known = [
@@ -86,8 +83,10 @@ def _errors(name: str, fit: Fit) -> str:
     ]
     if known:
         return f"Standard error{'s' if len(known) > 1 else ''} {'; '.join(known)}."
-    reasons = dict.fromkeys(each.note.rstrip(".") for each in own if each.note)
-    return f"No standard error ({'; '.join(reasons)})." if reasons else ""
+    reasons = dict.fromkeys(each.note.rstrip(".") for each in own if each.note.lower() not in remark.lower())
+    if reasons:
+        return f"No standard error ({'; '.join(reasons)})."
+    return "No standard error." if own else ""
 
 
 def toml_value(value: Any) -> str:

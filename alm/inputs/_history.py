@@ -100,6 +100,10 @@ def _read(key: str, source: SeriesSection, files: HistoryFiles, frequency: str) 
             f"{file.place} has {'weekly' if weekly else own} rows, too few for a {frequency} fit. "
             "Lower the frequency, or use another file."
         )
+    if weekly and source.aggregate == "sum":
+        raise InputError(
+            f"{file.place} has weekly rows, which do not sum to {frequency} periods. Use daily rows."
+        )
     if own == frequency and source.aggregate:
         raise InputError(f"'aggregate' has no effect, as the rows of {file.place} are {own}. Remove it.")
     level = source.transform == "log-change" or yield_term(named[0][0])

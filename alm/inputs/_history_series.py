@@ -66,12 +66,13 @@ def transformed(values: pd.Series, name: str, source: SeriesSection, frequency: 
 
 def check_unit(values: Array, name: str, source: SeriesSection, step: float) -> None:
     """Refuse (n,) decimals, `step` years apart, whose size belies the unit. They are not yet transformed."""
-    if source.transform == "log-change" or values.size == 0:
+    if source.transform == "log-change" or source.divide_by:
         return
-    values = values * (source.scale if source.transform != "log" else 1)
+    if source.transform == "none" and not source.compounding:
+        values = values * source.scale  # only here can a scale stand in for a unit
     usual, largest = float(np.median(np.abs(values))), float(np.abs(values).max())
     if yield_term(name) or source.compounding:
-        large, small = usual > 0.3 or largest > 1, largest < 0.002
+        large, small = usual > 0.2 or largest > 0.5, largest < 0.002
     elif name == "equity":
         volatility = values.std() / np.sqrt(step)
         large, small = usual > 0.5 or volatility > 1.5, volatility < 0.01

@@ -115,6 +115,8 @@ def _fault(name: str, series: SeriesSection) -> str | None:
             return "A yield is a rate a year already. Remove 'annualise'."
     elif series.compounding in ("simple", "discount"):
         return f"compounding = '{series.compounding}' needs a term. Name the series like nominal_1y."
+    if name in CHANGES and series.annualise:
+        return "The models take it as the change over one period. Remove 'annualise'."
     if name in CHANGES and "transform" not in series.model_fields_set:
         return (
             "Say what the column holds: transform = 'log-change' for an index, 'log1p' for simple returns, "

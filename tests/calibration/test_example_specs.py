@@ -1,0 +1,54 @@
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import alm
+from alm.calibration import calibrate
+from alm.inputs import _history_columns
+from alm.models import KINDS, validate
+from alm.study._demo import write_example
+
+SPECS = sorted((Path(__file__).parents[2] / "examples" / "calibration").glob("*.toml"))
+GRIDS = {}
+
+
+@pytest.fixture(autouse=True)
+def parse_each_sheet_once(monkeypatch):
+    read = _history_columns.read_grid
+
+    def remembered(path, options):
+        if (path, options.sheet) not in GRIDS:
+            GRIDS[path, options.sheet] = read(path, options)
+        return GRIDS[path, options.sheet]
+
+    monkeypatch.setattr(_history_columns, "read_grid", remembered)
+
+
+def test_every_model_has_an_example():
+    assert set(KINDS) <= {spec.stem for spec in SPECS}
+
+
+@pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.stem)
+def test_an_example_fits_validates_and_runs_the_demo_fund(spec, data, tmp_path):
+    kind = tomllib.loads(spec.read_text(encoding="utf-8"))["kind"]
+    calibration = calibrate(kind, spec, data / "history")
+    assert calibration.fit.failure is None
+    calibration.save(tmp_path / "fitted.toml")
+
+    path = write_example(tmp_path)
+    fund, current = re.split(r"\[\[strategies\]\]", path.read_text(encoding="utf-8"))[:2]
+    model = f'[[models]]\nkind = "{kind}"\nfile = "fitted.toml"\n'
+    path.write_text(f"{fund}[[strategies]]{current}{model}", encoding="utf-8")
+    study = alm.load_study(path)
+    tests = validate(study.models, paths=2000, seed=1)
+    assert tests.loc[~tests["passed"], "test"].tolist() == []
+
+    results = alm.run(study.with_simulation(paths=200))
+    medians = results.metrics.query("metric == 'funding_ratio_p50' and year <= 10")["value"]
+    assert len(medians) == 11
+    assert np.all((medians > 0.8) & (medians < 2))
+    results.save(tmp_path / "out")
+    assert "Fitted to" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
