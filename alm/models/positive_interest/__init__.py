@@ -1,5 +1,6 @@
-"""The positive-interest model of Cairns (2000): scenarios, yields and linearised volatilities."""
+"""The positive-interest model of Cairns (2000): scenarios, yields, volatilities and calibration."""
 
+from alm.models.positive_interest._calibration import calibrate
 from alm.models.positive_interest._model import PositiveInterest
 from alm.models.positive_interest._yields import (
     forward_rates,
@@ -12,6 +13,7 @@ from alm.models.positive_interest._yields import (
 
 __all__ = [
     "PositiveInterest",
+    "calibrate",
     "forward_rates",
     "irredeemable_yield",
     "linearised_volatilities",

@@ -126,11 +126,13 @@ class PositiveInterest(Model):
     @cached_property
     def stationarity_margin(self) -> float:
         """The mean growth of log dividend yield near 0. Over rho1 - theta1 - 1 it is the mean yield."""
-        real = self.mu_Q + float(self.lambda2 @ [self.sigma21 / self.alpha21, self.sigma22 / self.alpha22])
-        margin = (
-            self.theta0 - self.rho0 + (0.5 - self.rho6) * self._variance - (self.theta3 + self.rho3) * real
-        )
+        margin = self.theta0 - self.rho0 + (0.5 - self.rho6) * self._variance
+        margin -= (self.theta3 + self.rho3) * self._mean_real_rate
         return margin + (self.theta2 + self.theta3 - self.rho2 - 1) * self._mean_rate(np.inf)
+
+    @cached_property
+    def _mean_real_rate(self) -> float:
+        return self.mu_Q + float(self.lambda2 @ [self.sigma21 / self.alpha21, self.sigma22 / self.alpha22])
 
     @cached_property
     def _variance(self) -> float:
@@ -214,7 +216,7 @@ class PositiveInterest(Model):
         target = np.clip(quoted, _FLOOR, _CEILING)
 
         def misfit(z: Array) -> Array:
-            yields = -np.log(panels.prices(panels.shares((mean + sd * z)[:, None]), terms)[0]) / terms
+            yields = panels.zeros((mean + sd * z)[:, None], terms)[0]
             return np.append((yields - target) / _YIELD_PER_SD, z)
 
         values: dict[str, Any] = {}

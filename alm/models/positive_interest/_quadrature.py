@@ -5,7 +5,7 @@ integrate the exponential into the weights, so that long terms keep their relati
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
@@ -35,6 +35,13 @@ class Kernel:
         return np.column_stack([loadings, -(loadings**2 / (4 * self.alpha)).sum(axis=1)])
 
 
+@cache
+def _legendre(order: int) -> tuple[Array, Array]:
+    """The nodes, and the matrix that turns Legendre polynomials into their Lagrange polynomials."""
+    nodes = leggauss(order)[0]
+    return nodes, np.linalg.inv(legvander(nodes, order - 1))
+
+
 def heights(exponents: Array, x: Array) -> Array:
     """(nodes, states) G at the states x, (factors, states)."""
     logs = exponents @ np.vstack([x, np.ones(x.shape[1])])
@@ -59,12 +66,8 @@ class Panels:
     @cached_property
     def exponents(self) -> Array:
         """(nodes, factors + 1), see `Kernel.exponents`."""
-        nodes = self._edges[:-1, None] + np.diff(self._edges)[:, None] * (1 + leggauss(self.order)[0]) / 2
+        nodes = self._edges[:-1, None] + np.diff(self._edges)[:, None] * (1 + _legendre(self.order)[0]) / 2
         return self.kernel.exponents(np.append(nodes, self._edges[-1]))
-
-    @cached_property
-    def _to_lagrange(self) -> Array:
-        return np.asarray(np.linalg.inv(legvander(leggauss(self.order)[0], self.order - 1)))
 
     def _partial(self, panel: Array, start: Array, power: int = 0) -> Array:
         """(starts, order) weights for the integral of u^power H from `start` to the end of its panel."""
@@ -73,7 +76,7 @@ class Panels:
         u = start[:, None] + half * (1 + _FINE_NODES)
         weights = half * _FINE_WEIGHTS * np.exp(-self.kernel.beta * u) * u**power
         basis = legvander(2 * (u - low) / (high - low) - 1, self.order - 1)
-        return np.asarray(np.einsum("tu,tuk->tk", weights, basis) @ self._to_lagrange)
+        return np.asarray(np.einsum("tu,tuk->tk", weights, basis) @ _legendre(self.order)[1])
 
     def whole(self, power: int) -> Array:
         """(nodes,) weights on G for the integral of H (power 0) or u H (power 1) over all terms."""
@@ -111,6 +114,15 @@ class Panels:
         prices[terms == 0] = 1.0
         return np.asarray(prices.T)
 
+    def zeros(self, x: Array, terms: Array) -> Array:
+        """(states, terms) zero yields, for terms above 0."""
+        return np.asarray(-np.log(self.prices(self.shares(x), terms)) / terms)
+
+    def pars(self, x: Array, counts: Array, frequency: int) -> Array:
+        """(states, counts) par yields of bonds with `counts` coupons, `frequency` of them a year."""
+        prices = self.prices(self.shares(x), np.arange(1, counts.max() + 1) / frequency)
+        return np.asarray(frequency * (1 - prices) / prices.cumsum(axis=1))[:, counts - 1]
+
     def forwards(self, x: Array, terms: Array) -> Array:
         """(states, terms) instantaneous forward rates."""
         tails = self.tails(terms) @ heights(self.exponents, x)
@@ -127,7 +139,7 @@ def accurate_panels(kernel: Kernel, x: Array) -> Panels:
     """The fewest nodes whose yields at x, (factors, states), the next order confirms."""
 
     def rates(panels: Panels) -> Array:
-        zero = -np.log(panels.prices(panels.shares(x), _PROBE_TERMS[1:])) / _PROBE_TERMS[1:]
+        zero = panels.zeros(x, _PROBE_TERMS[1:])
         return np.column_stack([zero, panels.forwards(x, _PROBE_TERMS), panels.irredeemable(x)])
 
     with np.errstate(all="ignore"):

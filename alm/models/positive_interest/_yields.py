@@ -47,8 +47,7 @@ def par_yields(
     if not counts.size or (counts < 1).any() or np.abs(periods - counts).max() > 1e-9:
         raise InputError("A par yield needs a whole number of coupon periods. Change the terms or frequency.")
     panels, columns, shape = _prepared(model, x)
-    prices = panels.prices(panels.shares(columns), np.arange(1, counts.max() + 1) / frequency)
-    return np.asarray(frequency * (1 - prices) / prices.cumsum(axis=1))[:, counts - 1].reshape(*shape, -1)
+    return panels.pars(columns, counts, frequency).reshape(*shape, -1)
 
 
 def irredeemable_yield(model: PositiveInterest, x: ArrayLike | None = None) -> Array:
