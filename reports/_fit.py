@@ -19,7 +19,7 @@ from reports._fit_residuals import residual_blocks
 from reports._formats import COUNT, NUMBER, TEXT, Format, Value, capitalised
 from reports._html import page
 
-_LONG = 25  # rows, beyond which an exhibit starts folded
+_LONG = 25  # rows, beyond which a table starts folded
 
 
 def render_fit(fit: Mapping[str, Any]) -> str:
@@ -102,6 +102,7 @@ def _estimates(fit: Mapping[str, Any]) -> list[Block]:
                 "Parameters that were not estimated",
                 [Column(label) for label in ("Parameter", "Value", "Origin", "Note")],
                 [[row["name"], _value(row["value"]), row["origin"], row["note"]] for row in others],
+                folded=len(others) > _LONG,
             )
         )
     return blocks
@@ -121,7 +122,7 @@ def _value(value: Any) -> str:
         return str(value).lower()
     if value is None:
         return "derived"
-    return figure(value) or "n/a" if isinstance(value, float) else str(value)
+    return NUMBER(value) if isinstance(value, float) else str(value)
 
 
 def _exhibit(exhibit: Mapping[str, Any]) -> Table:

@@ -1,6 +1,7 @@
 """The fit report's charts: series over time, and fitted against observed values."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
@@ -13,7 +14,9 @@ from reports._palette import MUTED, strategy_colour
 _FITTED = strategy_colour(1)
 _OBSERVED = strategy_colour(2)
 _FEW = 30  # points, up to which each is drawn as a dot
-_OPEN = 6  # panels in one chart
+_PANELS = 6  # in one chart
+_SHORT = 8  # characters of a label on an axis
+_DATE = re.compile(r"\d{4}(Q\d|(-\d\d){1,2})?")
 
 
 def figure(value: float | None, digits: int = 4) -> str | None:
@@ -22,8 +25,6 @@ def figure(value: float | None, digits: int = 4) -> str | None:
         return None
     if value and not 1e-5 <= abs(value) < 1e9:
         text = f"{value:.{digits - 1}e}"
-    elif value == int(value) and abs(value) >= 1:
-        text = f"{value:.0f}"
     else:
         text = f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0}f}"
     return text.replace("-", "\N{MINUS SIGN}")
@@ -37,7 +38,7 @@ def known(values: Sequence[float | None]) -> list[float | None]:
 def label_axis(labels: Sequence[str], *, dated: bool) -> Axis:
     """An axis over the positions of `labels`. Dates are ticked at the starts of round years."""
     count = len(labels)
-    ticks = [(i, labels[i]) for i in range(0, count, math.ceil(count / 4))]
+    ticks = [(i, labels[i]) for i in range(0, count, math.ceil(count / (4 if dated else 12)))]
     if dated:
         years = [(i, labels[i][:4]) for i in range(1, count) if labels[i][:4] != labels[i - 1][:4]]
         step = next((step for step in (1, 2, 5, 10, 20, 50) if len(years) <= 6 * step), 100)
@@ -77,9 +78,9 @@ def comparison_blocks(comparisons: Sequence[Mapping[str, Any]], dates: Sequence[
         "In each series' own units: for a rate in decimals, 0.0001 is one basis point.",
     )
     charts = [
-        _chart(title, group[first : first + _OPEN], labels, dated=group[0]["labels"] is None)
+        _chart(title, group[first : first + _PANELS], labels)
         for (title, labels), group in groups.items()
-        for first in range(0, len(group) if labels else 0, _OPEN)
+        for first in range(0, len(group) if labels else 0, _PANELS)
     ]
     return [table, *charts]
 
@@ -94,7 +95,9 @@ def _errors(comparison: Mapping[str, Any]) -> list[Any]:
     return [comparison["name"], len(pairs), *(figure(value, 3) for value in figures)]
 
 
-def _chart(title: str, group: Sequence[Mapping[str, Any]], labels: Sequence[str], *, dated: bool) -> Chart:
+def _chart(title: str, group: Sequence[Mapping[str, Any]], labels: Sequence[str]) -> Block:
+    """A chart; or its table, where the points are separate things with names too long for an axis."""
+    dated = all(_DATE.fullmatch(label) for label in labels)
     x, few = range(len(labels)), len(labels) <= _FEW
     colours = {"observed": _OBSERVED if few else MUTED, "fitted": _FITTED}
     panels, columns, series = [], [Column("Date" if dated else "Point")], []
@@ -114,8 +117,11 @@ def _chart(title: str, group: Sequence[Mapping[str, Any]], labels: Sequence[str]
             series.append(values)
         panels.append(Panel(each["name"] if each["name"] != title else "", marks))
     rows = [[label, *map(figure, row)] for label, *row in zip(labels, *series, strict=True)]
+    title = title if "_" in title else capitalised(title)
+    if not dated and max(map(len, labels)) > _SHORT:
+        return Table(title, columns, rows)
     return Chart(
-        title if "_" in title else capitalised(title),
+        title,
         "Observed and fitted values.",
         Grid(label_axis(labels, dated=dated), scale([v for values in series for v in values]), "", panels),
         Table("The chart's figures", columns, rows, folded=True),

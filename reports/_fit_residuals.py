@@ -71,7 +71,8 @@ def residual_blocks(residuals: Sequence[Mapping[str, Any]], dates: Sequence[str]
         Paragraph(
             "A residual is the surprise at one date, in standard deviations. If the model is right, they "
             "have mean 0 and standard deviation 1, and show no pattern. Each check is made at the 1% level. "
-            "Market history usually fails some: they show where to be careful with the model.",
+            "Market history usually fails some: they show where to be careful with the model. A short "
+            "history may pass only because it holds too little evidence.",
         )
     ]
     if tested := [row for row in residuals if row.get("skewness") is not None]:
@@ -135,7 +136,7 @@ def _chart(rows: Sequence[Mapping[str, Any]], dates: Sequence[str]) -> Chart:
     columns = [Column("Series"), Column("Date"), Column("Residual", _TWO)]
     return Chart(
         f"The largest surprise is in {largest[0][0]}, at {largest[0][1]}",
-        "Residuals in standard deviations. About 95% should lie between the dashed lines.",
-        Grid(label_axis(dates, dated=True), y, "", panels),
+        "About 95% of residuals should lie between the dashed lines.",
+        Grid(label_axis(dates, dated=True), y, "", panels, "Standard deviations"),
         Table("The largest residuals", columns, largest[:20], folded=True),
     )

@@ -138,7 +138,7 @@ def _description(spec: CalibrationSpec, reading: HistoryReading, entries: Mappin
     basis = (
         f"{spec.frequency} history from {dates[0]} to {dates[-1]} ({files})"
         if dates
-        else "the user's targets"
+        else "targets, not to history"
     )
     sentences = [spec.description, f"Fitted to {basis}."]
     if any(entry.origin not in ("fitted", "user") for entry in entries.values()):

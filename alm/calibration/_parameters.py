@@ -68,7 +68,9 @@ def final_entries(
         elif name in spec.initial:
             raise InputError(f"initial.{name}: the method does not estimate it. Move it to [fixed].")
         else:
-            note = f"Not estimated: the value of the preset '{spec.preset}'. {remark or entry.note}"
+            # A source stays true; what a preset says of a value's effects may not, after a fit.
+            source = entry.note if entry.origin == "published" else ""
+            note = f"Not estimated: the value of the preset '{spec.preset}'. {remark or source}"
             entries[name] = Entry(plain(entry.value), entry.origin, note.strip())
     return entries
 

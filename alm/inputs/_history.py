@@ -62,11 +62,16 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path]) -> HistoryReadi
     for key, source in spec.series.items():
         with located(f"series.{key}"):
             raws += _read(key, source, files, frequency)
-    calendar, step = _calendar(raws, frequency)
+    every, step = _calendar(raws, frequency)
+    calendar = _common_days(raws, every) if spec.common_days else every
     inside = _period(spec, raws, calendar, frequency)
     dates = labels(calendar[inside], frequency)
 
     series, sources, warnings = {}, [], []
+    if left_out := np.count_nonzero((every >= calendar[inside][0]) & (every <= calendar[inside][-1])) - len(
+        dates
+    ):
+        warnings.append(f"common_days leaves out {counted(int(left_out), 'day')} that only some series have.")
     for raw in raws:
         with located(f"series.{raw.key}: {raw.file.place}, column '{raw.column}'"):
             values = _values(raw, calendar, inside, frequency, step)
@@ -79,6 +84,11 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path]) -> HistoryReadi
                 raise InputError(
                     f"There is a gap. The series lacks {lack}. Gaps are never filled: change start and end, "
                     'or set gaps = "allow" for a method that can skip them.'
+                    + (
+                        " If markets' holidays differ, set common_days = true."
+                        if frequency == "daily"
+                        else ""
+                    )
                 )
         series[raw.name] = values
         sources.append(SeriesSource(raw.name, raw.file.place, raw.column, _treatment(raw, frequency), gaps))
@@ -143,6 +153,17 @@ def _calendar(raws: Sequence[_Raw], frequency: str) -> tuple[Periods, float]:
     return every[np.isin(every, seen) | (hole & np.is_busday(first_day(every, frequency)))], 1 / _TRADING_DAYS
 
 
+def _common_days(raws: Sequence[_Raw], calendar: Periods) -> Periods:
+    """A daily calendar without the holidays of any one series. Longer holes stay, as gaps."""
+    kept = np.ones(len(calendar), dtype=bool)
+    for raw in raws:
+        places = np.searchsorted(calendar, raw.parts[0].index.to_numpy())
+        for before, after in zip(places[:-1].tolist(), places[1:].tolist(), strict=True):
+            if after - before - 1 <= LONGEST_CLOSURE:
+                kept[before + 1 : after] = False
+    return calendar[kept]
+
+
 def _period(spec: CalibrationSpec, raws: Sequence[_Raw], calendar: Periods, frequency: str) -> slice:
     """The part of the calendar to fit: by default, what the series that allow no gaps have in common."""
     spans = {}
@@ -188,6 +209,11 @@ def _values(raw: _Raw, calendar: Periods, inside: slice, frequency: str, step: f
             check_unit(part.to_numpy(), raw.name, source, own_step)
         if raw.how == "sum":
             values = aggregated(transformed(part[used], raw.name, source, own), own, frequency, raw.how)
+        elif frequency == "daily" and raw.name in CHANGES and not change:
+            # The return of a day that `common_days` leaves out belongs to the next day that it keeps.
+            ends = np.r_[calendar, calendar[-1] + 1][np.searchsorted(calendar, part.index.to_numpy())]
+            used = np.isin(ends, needed)
+            values = transformed(part[used], raw.name, source, own).groupby(ends[used]).sum()
         else:
             values = aggregated(part, own, frequency, raw.how).reindex(needed)
             values = transformed(values, raw.name, source, frequency)

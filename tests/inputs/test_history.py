@@ -161,6 +161,22 @@ def test_refusals(read, keys, message):
         read(**keys)
 
 
+def test_common_days_lose_no_return(tmp_path):
+    (tmp_path / "d.csv").write_text(
+        "date,r,y\n2020-10-09,0.01,0.05\n2020-10-12,0.02,.\n2020-10-13,-0.04,0.06\n2020-10-14,0.01,0.07\n"
+    )
+    series = {
+        "equity": {"file": "d.csv", "column": "r", "transform": "log1p"},
+        "bond": {"file": "d.csv", "column": "y"},
+    }
+    with pytest.raises(InputError, match=r"2020-10-12.*common_days"):
+        history(tmp_path, "daily", series)
+    found = history(tmp_path, "daily", series, common_days=True)
+    assert_allclose(found.history.series["equity"], np.log([1.01, 1.02 * 0.96, 1.01]))
+    assert_allclose(found.history.series["bond"], [0.05, 0.06, 0.07])
+    assert "leaves out 1 day" in found.warnings[0]
+
+
 def test_an_odd_size_can_be_confirmed(read):
     assert_allclose(read(values=4.5, check_unit=False).history.series["x"], 4.5)
 

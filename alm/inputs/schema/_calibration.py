@@ -84,6 +84,7 @@ class CalibrationSpec(Section):
     frequency: Frequency | None = None
     start: _Period | None = None
     end: _Period | None = None
+    common_days: Flag = False
     series: dict[str, SeriesSection] = Field(default_factory=dict)
     fixed: dict[str, Any] = Field(default_factory=dict)
     initial: dict[str, Any] = Field(default_factory=dict)
@@ -95,6 +96,8 @@ class CalibrationSpec(Section):
             refuse(self, ["frequency", "start", "end"], "without a [series.NAME]")
         elif self.frequency is None:
             raise ValueError("frequency is missing. Add one of: daily, monthly, quarterly, annual.")
+        if self.frequency != "daily":
+            refuse(self, ["common_days"], "unless the frequency is daily")
         for name, series in self.series.items():
             if fault := _fault(name, series):
                 raise ValueError(f"series.{name}: {fault}")
