@@ -139,25 +139,6 @@ def warnings(block: Block) -> Iterator[str]:
         )
 
 
-def yearly_risk(block: Block) -> Iterator[str]:
-    """Warn of each return whose yearly standard deviation in the model is over a tenth from the history's."""
-    rates, n = block.rates, len(block.rates.names)
-    process = OUProcess(block.values["A"], block.values["sigma"], block.values["mu"], block.values["x0"])
-    carried = process._system(np.eye(n)).step(1.0)
-    slopes = carried.transition[n:, :n]
-    variances = np.diag(carried.covariance[n:, n:] + slopes @ process.stationary_covariance() @ slopes.T)
-    window = round(1 / rates.step)
-    for name, values, variance in zip(rates.names, rates.values.T, variances, strict=True):
-        if name in rates.returns and values.size >= 5 * window:
-            observed = np.convolve(values, np.ones(window) / window, "valid").std()
-            if abs(np.sqrt(variance) / observed - 1) > 0.1:
-                yield (
-                    f"Over one year, {name} has a standard deviation of {np.sqrt(variance):.1%} in the "
-                    f"fitted model and {observed:.1%} in the history. The thesis's method takes a period's "
-                    "average for the rate at an instant, and the model averages that rate again."
-                )
-
-
 def exhibits(block: Block, lags: int) -> Iterator[Exhibit]:
     """The least-squares VAR, and each series' ACF and PACF."""
     rates, free = block.rates, block.free
@@ -166,10 +147,11 @@ def exhibits(block: Block, lags: int) -> Iterator[Exhibit]:
     rows: list[list[str | float | None]] = []
     for (i, j), phi in np.ndenumerate(free.Phi):
         if i == j or not block.independent:
-            row: list[str | float | None] = [rates.names[i], rates.names[j], phi, float(free.errors[i, j])]
+            row: list[str | float | None] = [rates.names[i], rates.names[j], float(phi)]
+            row.append(float(free.errors[i, j]))
             row.append(None if fitted is None else float(fitted[i, j]))
             row.append(float(free.Sigma_a[i, i]) ** 0.5 if i == j else None)
-            rows.append(row + ([max(phi, 0) ** (1 / rates.step)] if yearly else []))
+            rows.append(row + ([max(float(phi), 0) ** (1 / rates.step)] if yearly else []))
     columns = ("Series", "On last", "Phi", "Standard error", "Phi of the OU process", "Shock's deviation")
     yield Exhibit(
         f"Least-squares autoregression of {', '.join(rates.names)}",

@@ -12,9 +12,10 @@ from alm.models._calibration import Comparison, Estimate, Fit, History, Progress
 from alm.models._gaussian import exact_step
 from alm.models._interface import finite_number
 from alm.models.multivariate_ou._autoregression import FASTEST
-from alm.models.multivariate_ou._block import Block, estimates, exhibits, fit_block, warnings, yearly_risk
+from alm.models.multivariate_ou._block import Block, estimates, exhibits, fit_block, warnings
 from alm.models.multivariate_ou._model import SERIES, MultivariateOU
 from alm.models.multivariate_ou._rates import Rates, check_fittable, portfolio, rates_of
+from alm.models.multivariate_ou._yearly_risk import yearly_risk
 
 _VARIANTS = {
     "multivariate": "a VAR(1) of all series",
@@ -39,6 +40,7 @@ def calibrate(
     variant: str = "multivariate",
     method: str = "annual",
     max_speed: float | Mapping[str, float] | None = None,
+    match_risk: bool = False,
     weights: Mapping[str, float] | None = None,
     returns: Sequence[str] | None = None,
     lags: int | None = None,
@@ -48,6 +50,7 @@ def calibrate(
     variant: "multivariate", "univariate", or "global" for the portfolio with `weights`.
     method: "annual" fits yearly averages, and "daily" every date.
     max_speed: a cap on -A[i, i], a year, for every series or by name.
+    match_risk: scale each series of returns so that a year's return has the history's standard deviation.
     returns: the further series that are log returns over the period, and not rates a year.
     lags: of the ACF and PACF.
     """
@@ -59,6 +62,8 @@ def calibrate(
         rates = portfolio(rates, weights)
     elif weights is not None:
         raise InputError('weights are for the global variant. Set variant = "global", or leave them out.')
+    if not isinstance(match_risk, bool) or (match_risk and not rates.returns):
+        raise InputError(f"match_risk is {match_risk!r}. Use false, or true with returns such as equity's.")
     independent = variant != "multivariate"
     check_fittable(rates, independent)
     lags, caps = _checked_lags(lags, rates), _caps(max_speed, rates)
@@ -86,8 +91,9 @@ def calibrate(
     fit = Fit(
         MultivariateOU.kind,
         f"The thesis's {method} method: {_VARIANTS[variant]} by least squares on {_METHODS[method]}, around "
-        "the sample means, converted to an OU process. Ours: standard errors, the fit of inflation, and the "
-        "normal likelihood that replaces least squares where a speed is capped or a value held.",
+        "the sample means, converted to an OU process. Ours: standard errors, the fit of inflation, "
+        "match_risk, and the normal likelihood that replaces least squares where a speed is capped or a "
+        "value held.",
         {},
         [],
         exhibits=[exhibit for block in blocks for exhibit in exhibits(block, lags)],
@@ -96,6 +102,8 @@ def calibrate(
     if fit.failure:
         return fit
 
+    risks = [yearly_risk(block, match_risk) for block in blocks]
+    blocks = [block for block, _ in risks]
     parameters, found, remarks = _returns(blocks[0], start, held, names, places, variant == "global")
     notes = [_GLOBAL] if variant == "global" else []
     if variant != "global" and (absent := [name for name in SERIES if name not in rates.names]):
@@ -113,7 +121,7 @@ def calibrate(
         parameters, found = parameters | inflation, found + more
         if abs(inflation.get("rho_pi", 0)) == 1 and "rho_pi" not in fixed:
             notes.append("The bound on rho_pi binds: inflation and the bill move too closely for the model.")
-    notes += [note for block in blocks for note in (*warnings(block), *yearly_risk(block))]
+    notes += [note for block, on_risk in risks for note in (*warnings(block), *on_risk)]
     try:
         replace(start, **parameters)
     except InputError as error:
@@ -180,8 +188,12 @@ def _held(name: str, fixed: Mapping[str, Any], start: MultivariateOU, size: int)
     held = np.full((size,) * _DIMENSIONS[name], np.nan)
     if name in fixed:
         given = np.array(fixed[name], dtype=float)
-        if given.shape not in (held.shape, getattr(start, name).shape) or len(given) > size:
-            raise InputError(f"The fixed {name} has shape {given.shape}. Use shape {held.shape}.")
+        partial = given.shape == getattr(start, name).shape and len(given) < size and np.isnan(given).any()
+        if given.shape != held.shape and not partial:
+            raise InputError(
+                f"The fixed {name} has shape {given.shape}, and there are {size} series. Use shape "
+                f"{held.shape}, and give initial values of that size for the rest of A, sigma, mu and x0."
+            )
         held[(slice(len(given)),) * given.ndim] = given
     return held
 
@@ -214,7 +226,7 @@ def _returns(
     if len(names) > len(SERIES):
         parameters["extra_names"] = list(names[len(SERIES) :])
     found = [e._replace(name=f"{name}{[places[i] for i in at]}") for name, at, e in estimates(block)]
-    remarks = {"x0": f"The rates of {block.rates.dates[-1]}, unless held."}
+    remarks = {"x0": f"From the rates of {block.rates.dates[-1]}."}
     if block.rates.step < 1 and block.rates.returns:
         remarks["x0"] += " Returns start at their means."
     for i in np.flatnonzero(np.diag(block.dynamics.bound[0])):

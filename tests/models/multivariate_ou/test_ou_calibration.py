@@ -1,10 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.linalg import expm, solve_continuous_lyapunov
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
-from alm import InputError, make_model
+from alm import InputError, calibration, make_model
 from alm.models._calibration import History
 from alm.models.multivariate_ou import OUProcess, calibrate
 from alm.models.multivariate_ou._autoregression import correlograms
@@ -188,8 +190,36 @@ def test_a_speed_that_runs_away_does_not_converge():
 def test_warns_that_a_year_of_equity_is_less_risky_than_in_the_history():
     fit = calibrate(history(ALTERNATING), START, variant="univariate", max_speed=2)
     spread = np.sqrt(fitted(fit).process.stationary_covariance()[2, 2] * (1 + np.exp(-2)) / 2)
-    expected = f"{spread:.1%} in the fitted model and {ALTERNATING[:, 2].std():.1%} in the history"
+    expected = f"{spread:.1%} by the thesis's method and {ALTERNATING[:, 2].std():.1%} in the history"
     assert any(expected in warning for warning in fit.warnings)
+
+
+def test_match_risk_restores_a_years_risk_and_leaves_the_other_series():
+    plain, matched = (fitted(calibrate(history(RATES), START, match_risk=m)) for m in (False, True))
+    returns = np.diff(np.log(matched.simulate(paths=20_000, years=40, seed=1).equity[-2:]), axis=0)
+    assert returns.std() == pytest.approx(RATES[:, 2].std(), rel=4 / np.sqrt(2 * returns.size))
+    before, after = (m.process.accumulated_moments([1, 10], [0.5, 0.5, 0]) for m in (plain, matched))
+    assert after[0] == pytest.approx(before[0])
+    assert after[1] == pytest.approx(before[1])
+
+
+def test_the_public_data_give_the_thesiss_coefficients(data, tmp_path):
+    example = Path(__file__).parents[3] / "examples/calibration/multivariate-ou.toml"
+    spec = tmp_path / "spec.toml"
+    spec.write_text(example.read_text().replace('variant = "multivariate"', 'variant = "univariate"'))
+    result = calibration.calibrate(KIND, spec, data / "history")
+    assert np.diag(result.model.process.to_var()[0])[:2] == pytest.approx([0.9316741, 0.851751], abs=0.005)
+    for variant in ("univariate", "multivariate"):
+        assert "coefficient of equity" in calibrate(result.history, START, variant=variant).failure
+        capped = calibrate(result.history, START, variant=variant, max_speed={"equity": 2})
+        assert any("speed of equity binds" in warning for warning in capped.warnings)
+
+    text = example.read_text().partition("[series.equity]")[0].replace('aggregate = "mean"', "")
+    spec.write_text(
+        text.replace('"annual"', '"daily"') + '[options]\nvariant = "univariate"\nmethod = "daily"'
+    )
+    daily = calibration.calibrate(KIND, spec, data / "history").model
+    assert np.diag(daily.process.to_var()[0])[:2] == pytest.approx([0.929, 0.859], abs=0.005)  # Table 4.1
 
 
 def test_correlograms_of_an_ar2():
@@ -212,6 +242,8 @@ def test_correlograms_of_an_ar2():
         (history(RATES), {"variant": "global", "weights": MIX | {"bond": 1}}, "sum to 1.4"),
         (history(RATES), {"max_speed": 50}, "up to 5"),
         (history(RATES), {"max_speed": {"equty": 2}}, "equity"),
+        (history(RATES), {"match_risk": True, "fixed": {"sigma": TRUTH.sigma}}, "held volatility"),
+        (history(RATES[:, :1], 1, ["bond"]), {"match_risk": True}, "true with returns"),
         (history(RATES), {"lags": 0}, "whole number"),
         (history(RATES), {"returns": ["bond"]}, "other than bond"),
         (history(RATES), {"fixed": {"A": TRUTH.A}, "variant": "univariate"}, "only diagonal"),
