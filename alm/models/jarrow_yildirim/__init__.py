@@ -1,5 +1,7 @@
 """The Jarrow-Yildirim model as Selves and Stamirowski (2010) estimate it, and its bond analytics."""
 
+from alm.models.jarrow_yildirim._backtest import HedgeTest, MeanTest, hedging_backtest
+from alm.models.jarrow_yildirim._calibration import calibrate
 from alm.models.jarrow_yildirim._frontier import BondFrontiers, bond_frontiers, expected_returns
 from alm.models.jarrow_yildirim._hedging import (
     Replication,
@@ -14,12 +16,16 @@ from alm.models.jarrow_yildirim._model import JarrowYildirim
 
 __all__ = [
     "BondFrontiers",
+    "HedgeTest",
     "JarrowYildirim",
+    "MeanTest",
     "Replication",
     "bond_frontiers",
+    "calibrate",
     "duration",
     "expected_returns",
     "hedge_ratios",
+    "hedging_backtest",
     "par_floor_value",
     "replicating_holdings",
     "return_covariance",
