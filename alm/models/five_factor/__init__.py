@@ -1,5 +1,6 @@
 """The five-factor model of Jarner and Preisel (2017): scenarios, closed forms and portfolio analytics."""
 
+from alm.models.five_factor._calibration import calibrate
 from alm.models.five_factor._distributions import (
     Normal,
     asymptotic_volatility,
@@ -27,6 +28,7 @@ __all__ = [
     "Normal",
     "asymptotic_volatility",
     "breakeven_rates",
+    "calibrate",
     "correlation_range",
     "driver_correlations",
     "driver_loadings",
