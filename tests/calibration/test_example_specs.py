@@ -1,3 +1,4 @@
+import html
 import re
 import tomllib
 from pathlib import Path
@@ -10,6 +11,7 @@ from alm.calibration import calibrate
 from alm.inputs import _history_columns
 from alm.models import KINDS, validate
 from alm.study._demo import write_example
+from reports import render_html
 
 SPECS = sorted((Path(__file__).parents[2] / "examples" / "calibration").glob("*.toml"))
 GRIDS = {}
@@ -50,5 +52,4 @@ def test_an_example_fits_validates_and_runs_the_demo_fund(spec, data, tmp_path):
     medians = results.metrics.query("metric == 'funding_ratio_p50' and year <= 10")["value"]
     assert len(medians) == 11
     assert np.all((medians > 0.8) & (medians < 2))
-    results.save(tmp_path / "out")
-    assert "Fitted to" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert calibration.description in html.unescape(render_html(results.to_dict()))
