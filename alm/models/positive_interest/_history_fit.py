@@ -114,19 +114,23 @@ def _maximise(likelihood: _Likelihood, point: Array, iterations: int, progress: 
     unknowns = likelihood.unknowns
     scale = 1 / np.maximum(np.linalg.norm(likelihood.scores(point), axis=0), 10.0)
 
+    def loss(scaled: Array) -> float:
+        return likelihood.loss(scaled * scale)
+
     def slope(scaled: Array) -> Array:
         if progress:
-            progress(f"Fitting the curves: log-likelihood {-likelihood.loss(scaled * scale):,.1f}", None)
+            progress(f"Fitting the curves: log-likelihood {-loss(scaled):,.1f}", None)
         return np.asarray(-likelihood.scores(scaled * scale).sum(axis=0) * scale)
 
     low, high = np.append(unknowns.low, _ERROR_RANGE[0]), np.append(unknowns.high, _ERROR_RANGE[1])
     result = minimize(
-        lambda scaled: likelihood.loss(scaled * scale),
+        loss,
         point / scale,
         jac=slope,
         method="SLSQP",
         bounds=Bounds(low / scale, high / scale),
-        options={"maxiter": iterations, "ftol": 1e-5},
+        tol=1e-5,
+        options={"maxiter": iterations},
     )
     return np.asarray(result.x * scale)
 
@@ -181,6 +185,12 @@ def _adequacy(history: History, misses: Array, shocks: Array) -> tuple[list[Exhi
         warnings.append(
             f"The quality of fit varies, from {min(sizes):.1f} bp to {max(sizes):.1f} bp in "
             f"{periods[int(np.argmax(sizes))]}. Try another period or more factors."
+        )
+    sds = shocks.std(axis=0)
+    if np.abs(np.log(sds)).max() > np.log(_VOLATILITY_RATIO) + 2 / np.sqrt(len(shocks)):
+        warnings.append(
+            f"The factors' shocks have standard deviations of {', '.join(f'{sd:.1f}' for sd in sds)}, where "
+            "the model has 1. Above 1, that factor moved more in history than it will in the scenarios."
         )
     largest = np.abs(np.tril(correlations, -1)).max()
     if largest > max(0.3, 3 / np.sqrt(len(shocks))):

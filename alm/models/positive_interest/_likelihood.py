@@ -88,7 +88,7 @@ def fit_curves(panels: Panels, terms: Array, observed: Array, guess: Array) -> C
     x += step
     fitted, slopes, _ = curve(x)
     errors, slopes = (target - fitted) * seen, slopes * seen[..., None]
-    spread = np.linalg.inv(slopes.transpose(0, 2, 1) @ slopes)
+    spread = np.asarray(np.linalg.inv(slopes.transpose(0, 2, 1) @ slopes), dtype=float)
     move = spread @ (errors[:, None] @ slopes).transpose(0, 2, 1)
     squares = ((errors - (slopes @ move)[..., 0]) ** 2).sum(axis=1)
     return Curves(x, fitted, x + move[..., 0], spread, squares, seen.sum(axis=1).astype(float))

@@ -39,7 +39,7 @@ class Kernel:
 def _legendre(order: int) -> tuple[Array, Array]:
     """The nodes, and the matrix that turns Legendre polynomials into their Lagrange polynomials."""
     nodes = leggauss(order)[0]
-    return nodes, np.linalg.inv(legvander(nodes, order - 1))
+    return nodes, np.asarray(np.linalg.inv(legvander(nodes, order - 1)), dtype=float)
 
 
 def heights(exponents: Array, x: Array) -> Array:

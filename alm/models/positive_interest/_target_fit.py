@@ -119,11 +119,14 @@ def fit_targets(entries: Any, unknowns: Unknowns, iterations: int, progress: Pro
     def misses(point: Array) -> Array:
         return np.asarray((reached(point) - wanted) / np.where(share, 1.0, wanted))
 
+    def pulled(point: Array) -> Array:
+        return np.append(misses(point), _PULL * (point - unknowns.first))
+
     with np.errstate(all="ignore"):
         if not np.isfinite(misses(unknowns.first)).all():
             raise InputError("The targets cannot be computed at the starting values. Start from others.")
         result = least_squares(
-            lambda point: np.append(misses(point), _PULL * (point - unknowns.first)),
+            pulled,
             unknowns.first,
             bounds=(unknowns.low, unknowns.high),
             ftol=1e-4,
@@ -140,7 +143,7 @@ def fit_targets(entries: Any, unknowns: Unknowns, iterations: int, progress: Pro
         "The targets conflict with each other or with the held values."
         for k in np.flatnonzero(np.abs(missed) > _MISSED)
     ]
-    rank = np.linalg.matrix_rank(result.jac[: wanted.size], tol=_PULL)
+    rank = np.linalg.matrix_rank(np.asarray(result.jac)[: wanted.size], tol=_PULL)
     if rank < point.size:
         warnings.append(
             f"The targets fix only {rank} combinations of the {point.size} free values. "

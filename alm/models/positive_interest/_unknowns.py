@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm._errors import InputError
@@ -18,8 +19,8 @@ _HIGH_SHARPE = 1.0
 _NEAR = 1e-4  # to a bound, in the optimiser's coordinates
 
 
-def _free(name: str, size: int, fixed: Mapping[str, Any]) -> Array:
-    return np.isnan(np.broadcast_to(np.asarray(fixed.get(name, np.nan), dtype=float), size))
+def _free(name: str, size: int, fixed: Mapping[str, Any]) -> NDArray[np.bool_]:
+    return np.full(size, np.isnan(np.asarray(fixed.get(name, np.nan), dtype=float)), dtype=bool)
 
 
 class Unknowns:
@@ -53,7 +54,7 @@ class Unknowns:
         alpha, sigma, drift = values[1:].reshape(3, -1)
         return Panels(Kernel(float(values[0]), alpha, sigma), _ORDER), drift
 
-    def bound(self, point: Array) -> Array:
+    def bound(self, point: Array) -> NDArray[np.bool_]:
         """(free,) whether each entry is at an end of its range."""
         return np.asarray((point < self.low + _NEAR) | (point > self.high - _NEAR))
 
@@ -79,7 +80,8 @@ class Unknowns:
         spread, bound = np.full(values.size, np.nan), np.zeros(values.size, dtype=bool)
         spread[self.free] = errors * np.where(self._logged, values[self.free], 1.0)
         bound[self.free] = self.bound(point)
-        notes = np.select([~self.free, bound, np.isnan(spread)], ["held fixed", "at a bound", lacking], "")
+        notes = np.where(np.isnan(spread), lacking, "")
+        notes = np.where(self.free, np.where(bound, "at a bound", notes), "held fixed")
         rows = zip(self.names.tolist(), values.tolist(), spread.tolist(), notes.tolist(), strict=True)
         return [Estimate(name, value, None if note else error, note) for name, value, error, note in rows]
 
