@@ -8,7 +8,7 @@ from typing import Any
 
 from reports._axes import value_axis
 from reports._document import Axis, Block, Chart, Column, Grid, Key, Line, Mark, Panel, Point, Table
-from reports._formats import COUNT, NUMBER, capitalised
+from reports._formats import COUNT, NUMBER
 from reports._palette import MUTED, strategy_colour
 
 _FITTED = strategy_colour(1)
@@ -117,7 +117,6 @@ def _chart(title: str, group: Sequence[Mapping[str, Any]], labels: Sequence[str]
             series.append(values)
         panels.append(Panel(each["name"] if each["name"] != title else "", marks))
     rows = [[label, *map(figure, row)] for label, *row in zip(labels, *series, strict=True)]
-    title = title if "_" in title else capitalised(title)
     if not dated and max(map(len, labels)) > _SHORT:
         return Table(title, columns, rows)
     return Chart(
