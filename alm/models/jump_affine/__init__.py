@@ -1,5 +1,6 @@
 """The jump model of van den Goorbergh, Molenaar, Steenbeek and Vlaar (2011): scenarios, prices and risk."""
 
+from alm.models.jump_affine._calibration import calibrate, jump_probabilities
 from alm.models.jump_affine._model import JumpAffine
 from alm.models.jump_affine._pricing import equity_option, forward_swap_rate, real_rates, swaption, zero_rates
 from alm.models.jump_affine._risk import (
@@ -14,10 +15,12 @@ __all__ = [
     "FellerCondition",
     "JumpAffine",
     "Risk",
+    "calibrate",
     "conditional_risk",
     "equity_option",
     "feller_conditions",
     "forward_swap_rate",
+    "jump_probabilities",
     "real_rates",
     "risk_term_structure",
     "swaption",
