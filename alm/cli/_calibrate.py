@@ -36,10 +36,7 @@ def calibrate(
     fit = calibration.fit
     if fit.failure is None:
         print(f"{kind}: {calibration.description}")
-        rows = [
-            [name, f"{value:.6g}", "n/a" if error is None else f"{error:.3g}"]
-            for name, value, error, _ in fit.estimates
-        ]
+        rows = [[name, f"{value:.6g}", _error(error, note)] for name, value, error, note in fit.estimates]
         print_table(["Parameter", "Estimate", "Std error"], rows)
     print_notes(("warning", text) for text in calibration.warnings)
     if fit.failure is not None:
@@ -48,3 +45,9 @@ def calibrate(
         print(f"No parameter file is written.{kept} See {written[0]}.", file=sys.stderr)
         raise typer.Exit(1)
     print(f"Wrote {written[0]}, for a model's `file` in a study, and the fit report {written[1]}.")
+
+
+def _error(error: float | None, note: str) -> str:
+    if error is not None:
+        return f"{error:.3g}"
+    return "held" if "held" in note.lower() else "n/a"
