@@ -10,6 +10,7 @@ import alm
 from alm.calibration import calibrate
 from alm.inputs import _history_columns
 from alm.models import KINDS, validate
+from alm.models.jump_affine import feller_conditions, jump_probabilities
 from alm.study._demo import write_example
 from reports import render_html
 
@@ -38,6 +39,11 @@ def test_an_example_fits_validates_and_runs_the_demo_fund(spec, data, tmp_path):
     kind = tomllib.loads(spec.read_text(encoding="utf-8"))["kind"]
     calibration = calibrate(kind, spec, data / "history")
     assert calibration.fit.failure is None
+    if kind == "jump-affine":  # checked here, as the fit is too slow to repeat
+        history, model = calibration.history, calibration.model
+        chances = dict(zip(history.dates, jump_probabilities(model, history), strict=True))
+        assert min(chances["1987Q4"], chances["2008Q4"]) > 0.99
+        assert all(condition.holds for condition in feller_conditions(model))
     calibration.save(tmp_path / "fitted.toml")
 
     path = write_example(tmp_path)

@@ -1,6 +1,5 @@
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ from scipy.stats import multivariate_normal
 
 import alm
 from alm._errors import InputError
-from alm.calibration import calibrate
 from alm.models import jump_affine as ja
 from alm.models._calibration import History
 from alm.models.jump_affine._likelihood import evaluate
@@ -236,13 +234,3 @@ ONES = np.ones(43)
 def test_refusals(history, start, fixed, message):
     with pytest.raises(InputError, match=message):
         ja.calibrate(history, replace(TRUTH, **start), fixed)
-
-
-def test_the_us_example_finds_the_crashes_of_1987_and_2008(data):
-    spec = Path(__file__).parents[3] / "examples" / "calibration" / "jump-affine.toml"
-    result = calibrate("jump-affine", spec, data=data / "history")
-    chances = dict(
-        zip(result.history.dates, ja.jump_probabilities(result.model, result.history), strict=True)
-    )
-    assert min(chances["1987Q4"], chances["2008Q4"]) > 0.99
-    assert all(condition.holds for condition in ja.feller_conditions(result.model))
