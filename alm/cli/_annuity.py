@@ -54,7 +54,7 @@ def annuity(
     table_option: Annotated[Each, _option("KEY=VALUE", "How to read its file: sheet=Men.")] = None,
     ultimate: Annotated[bool, typer.Option("--ultimate", help="Drop the table's select rates.")] = False,
     year: Annotated[float | None, _option("YEAR", "Of valuation. Default: the start of this one.")] = None,
-    curve: Annotated[Path | None, _option("FILE", "Zero rates, in place of --rate.")] = None,
+    curve: Annotated[Path | None, _option("FILE", "Zero or par rates, in place of --rate.")] = None,
     real_rate: Annotated[float | None, _option("DECIMAL", "For --inflation-linked.")] = None,
     real_curve: Annotated[Path | None, _option("FILE", "For --inflation-linked.")] = None,
     curve_option: Annotated[Each, _option("KEY=VALUE", "How to read the curves: unit=percent.")] = None,

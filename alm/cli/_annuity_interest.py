@@ -40,6 +40,10 @@ def read_interest(
     options = pairs("--curve-option", curve_options or (), "unit=percent")
     if options.keys() & {"file", "rate"}:
         raise InputError("--curve-option says how to read a file, which --curve names. Remove file or rate.")
+    if "ufr" in options and nominal[1] is not None and real[1] is not None:
+        raise InputError(
+            "One ufr cannot suit both --curve and --real-curve. Give --real-rate, or remove ufr."
+        )
     nominal_curve = _curve(nominal, options, "interest", notes)
     real_curve = _curve(real, options, "real interest", notes)
     if kind is None:
@@ -107,10 +111,21 @@ def _curve(rates: Rates, options: Mapping[str, str], topic: str, notes: Notes) -
 
     from alm.inputs import CurveSource, read_curve
 
-    source = section(CurveSource, {**options, "file": str(path)}, "--curve-option")
+    given: dict[str, object] = {**options, "file": str(path)}
+    for key in options.keys() & {
+        "coupon_frequency",
+        "ufr",
+        "last_liquid_point",
+        "alpha",
+        "convergence_point",
+    }:
+        value = number(f"--curve-option {key}", options[key])
+        given[key] = int(value) if value.is_integer() else value
+    source = section(CurveSource, given, "--curve-option")
     with settings_by("--curve-option"):
         reading = read_curve(source, existing(str(path)))
     notes += [(topic, text) for text in (f"From {path.name}.", *reading.notes)]
+    notes += [("warning", f"{path.name}: {text}") for text in reading.warnings]
     return reading.value
 
 
@@ -120,7 +135,8 @@ def settings_by(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not re.search(r"[` ](unit|sheet|column|date\w*|decimal|encoding|select_ages)(`| = )", str(error)):
+        keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
+        if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise
         raise InputError(f"{error} Such settings are given as {option} KEY=VALUE.") from error
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError, suggest
+from alm.inputs._remarks import is_remarks
 from alm.inputs.tables import (
     HEADER_ROWS,
     FileOptions,
@@ -27,7 +28,7 @@ _TERM = re.compile(
     re.I,
 )
 _TERM_HEADER = re.compile(r"(term|maturity|maturities|tenor|time|t)?(in)?(years?|yrs?|months?|days?)?")
-_RATE_HEADER = re.compile(r"(zero|zerocoupon|spot|interest)?(rates?|yields?)|spot|zero")
+_RATE_HEADER = re.compile(r"(zero|zerocoupon|spot|interest|par|swap)?(rates?|yields?)|spot|zero|par")
 _DATE_HEADERS = {"date", "asof", "asofdate", "curvedate", "valuationdate"}
 _PER_YEAR = {"y": 1.0, "m": 12.0, "w": 365 / 7, "d": 365.0}
 
@@ -67,14 +68,21 @@ def terms_in_years(table: Table) -> Array:
     return numbers(table, "term", small=True, texts=texts).values / per_year
 
 
+def is_dated_row(table: Table) -> bool:
+    """Whether the curve is one date's row, under a row of terms."""
+    return isinstance(table, _Across) and table.has_dates
+
+
 def _is_term_header(text: str) -> bool:
     return bool(fold(text) and _TERM_HEADER.fullmatch(fold(text)))
 
 
 def _lists_terms(texts: list[str]) -> bool:
     """Whether a row's filled cells are a heading and then terms, or only terms with their units."""
+    texts = [text for text in texts if not is_remarks(text)]
+    texts.sort(key=lambda text: plain_name(text) not in _DATE_HEADERS)
     matches = [_TERM.fullmatch(text) for text in texts]
-    if all(match and match[2] for match in matches):
+    if matches and all(match and match[2] for match in matches):
         return True
     if len(texts) < 3 or not all(matches[1:]):
         return False
@@ -102,9 +110,7 @@ def _down(
         names = [" ".join(text.split()) for text in others.values()]
         problem = f"{'Several columns are' if rates else 'No column is'} headed '{column or 'rate'}'."
         hint = suggest(column, names) if column and not rates else f"Choose from: {', '.join(names)}."
-        raise InputError(
-            f"{grid.place}, row {at + 1}: {problem} Set `column` to the zero rates' header. {hint}"
-        )
+        raise InputError(f"{grid.place}, row {at + 1}: {problem} Set `column` to the rates' header. {hint}")
     positions = {"term": term, "rate": rates[0]} | ({"date": dated[0]} if dated else {})
     table = table_under(grid, options, at, positions, "term", start)
     table.notes.append(f"Rates are from column '{table.headers['rate']}'.")
@@ -174,9 +180,13 @@ def _across(
     if not len(rows):
         raise InputError(f"{grid.place}: There are no rates below the terms on row {at + 1}. Add them.")
     label = int(filled[0]) if filled[0] < label else label
+    date_columns = [i for i in filled.tolist() if plain_name(cells[at, i]) in _DATE_HEADERS]
+    label = date_columns[0] if date_columns else label
     names = cells[rows, label] if label >= 0 else np.full(len(rows), "", dtype=object)
     index = Table(grid, options, rows, {"date": label}, {"date": "date"})
     dated = np.array([bool(as_date(text) or as_date(text, "month-first")) for text in names])
+    if date_columns:
+        dated |= [text.isdecimal() for text in names]  # Excel's day numbers
     if dated.any():
         _refuse(grid, column=column)
         undated = np.array([not re.search(r"\d", text) for text in names])
@@ -195,7 +205,8 @@ def _across(
         )
         raise index.error(f"{len(index)} rows could be the curve. {remedy}")
     row = int(index.rows[0])
-    if cells[row, places[-1] + 1 :].any():
+    after = [i for i in range(places[-1] + 1, cells.shape[1]) if i != label and not is_remarks(cells[at, i])]
+    if cells[row, after].any():
         raise index.error(f"Row {row + 1} has more rates than row {at + 1} has terms. Give each rate a term.")
     quoted = places[cells[row, places].astype(bool)]
     notes = [f"Terms are from row {at + 1} and rates from row {row + 1}.", *index.notes]

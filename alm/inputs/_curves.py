@@ -1,56 +1,31 @@
-"""Market curves: one flat rate, or zero rates from a file."""
+"""Market curves: one flat rate, or a file of zero rates, par yields or Smith-Wilson vectors."""
 
-import datetime
 import re
 from pathlib import Path
-from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import field_validator, model_validator
 
 from alm._arrays import Array
 from alm._errors import InputError, located
 from alm.inputs._curve_layouts import curve_table, terms_in_years
-from alm.inputs._section import Number, Reading, Text
-from alm.inputs.tables import FileOptions, Table, counted, numbers, read_grid
-from alm.market import Compounding, Curve
+from alm.inputs._curve_quotes import coupon_frequency
+from alm.inputs._curve_source import CurveSource
+from alm.inputs._curve_vectors import holds_vectors, read_vectors
+from alm.inputs._section import Reading
+from alm.inputs.tables import Table, counted, numbers, read_grid
+from alm.market import Curve, bootstrap_par, fit_smith_wilson
+
+__all__ = ["MAX_TERM", "CurveSource", "read_curve"]
 
 MAX_TERM = 240
 # Without a unit, rates in these ranges are decimals. A file's is narrower, because publishers quote in
 # percent and have printed whole curves within a few tenths of zero.
 _FLAT_DECIMALS = (-0.05, 0.2)
-_FILE_DECIMALS = (-0.05, 0.1)
+_FILE_DECIMALS = (-0.02, 0.1)
+_WIDEST_SPREAD = 0.05
 _POSSIBLE = (-0.2, 1.0)
 _PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
-
-
-class CurveSource(FileOptions):
-    """A flat `rate`, or a `file` of zero rates in which `column` and `date` pick one curve."""
-
-    file: Text | None = None
-    rate: Number | None = None
-    compounding: Compounding = "annual"
-    unit: Literal["decimal", "percent"] | None = None
-    column: Text | None = None
-    date: datetime.date | None = None
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _not_a_timestamp(cls, value: object) -> object:
-        if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value):
-            raise ValueError(f"{value!r} is not a date. Write it as 2025-12-31.")
-        return value
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.file is None) == (self.rate is None):
-            raise ValueError('Give either a file or a rate: { file = "curve.csv" } or { rate = 0.03 }.')
-        if self.rate is not None:
-            for option in (*FileOptions.model_fields, "column", "date"):
-                if getattr(self, option) is not None:
-                    raise ValueError(f"`{option}` applies to a file, not to a flat rate. Remove it.")
-        return self
 
 
 def read_curve(source: CurveSource, path: Path | None) -> Reading[Curve]:
@@ -59,25 +34,55 @@ def read_curve(source: CurveSource, path: Path | None) -> Reading[Curve]:
         return _flat(source.rate, source)
     if path is None:
         raise InputError(f"{source.file}: The path of the curve's file is needed.")
-    table = curve_table(read_grid(path, source), source, source.column, source.date)
-    _require_zero_rates(table)
+    grid = read_grid(path, source)
+    if holds_vectors(grid, source):
+        return read_vectors(grid, source)
+    table = curve_table(grid, source, source.column, source.date)
+    frequency, warnings = coupon_frequency(table, source)
     terms = terms_in_years(table)
     table.reject(
         "term", (terms < 0) | (terms > MAX_TERM), f"is not a term of 0 to {MAX_TERM} years. Correct it."
     )
     table.reject_repeats("term", pd.Series(terms), "Give each term once.")
-    rates = _rates(table, source.unit)
+    rates = _rates(table, terms, source.unit)
     notes = table.finish()
     order = np.argsort(terms)
     terms, rates = terms[order], rates[order]
     with located(table.grid.place):
-        curve = Curve.from_rates(terms, rates, source.compounding)
+        if frequency is None:
+            compounding = source.compounding or "annual"
+            curve = Curve.from_rates(terms, rates, compounding)
+            quoted = f"{counted(len(terms), 'zero-coupon rate')} with {compounding} compounding"
+        else:
+            curve = bootstrap_par(terms, rates, frequency)
+            quoted = f"Bootstrapped from {counted(len(terms), 'par yield')}"
+            quoted += f" with {counted(frequency, 'coupon')} a year"
+        curve, beyond = _extrapolated(curve, source)
     summary = (
-        f"{counted(len(terms), 'zero-coupon rate')} with {source.compounding} compounding, from "
+        f"{quoted}, from "
         f"{rates[0]:.3%} at term {terms[0]:.4g} to {rates[-1]:.3%} at term {terms[-1]:.4g} (years)."
     )
     unused = ("The rate at term 0 discounts nothing and is not used.",) if terms[0] == 0 else ()
-    return Reading(curve, (summary, *notes, *unused))
+    return Reading(curve, (summary, *beyond, *notes, *unused), warnings)
+
+
+def _extrapolated(curve: Curve, source: CurveSource) -> tuple[Curve, tuple[str, ...]]:
+    if source.ufr is None:
+        for name in ("last_liquid_point", "alpha", "convergence_point"):
+            if getattr(source, name) is not None:
+                raise InputError(f"`{name}` has no effect without `ufr`. Add that, or remove it.")
+        return curve, ()
+    fit = fit_smith_wilson(
+        curve, source.ufr, source.last_liquid_point, source.alpha, source.convergence_point
+    )
+    later = int((curve.terms > fit.terms[-1]).sum())
+    note = (
+        f"Beyond term {fit.terms[-1]:g} it is extrapolated by Smith-Wilson to an ultimate forward rate of "
+        f"{fit.ufr:.3%}, with alpha {fit.alpha:.6f}"
+        + (" by EIOPA's convergence rule." if source.alpha is None else ".")
+        + (f" That replaces {counted(later, 'later rate')} in the file." if later else "")
+    )
+    return fit.extend(curve), (note,)
 
 
 def _flat(written: float, source: CurveSource) -> Reading[Curve]:
@@ -89,28 +94,20 @@ def _flat(written: float, source: CurveSource) -> Reading[Curve]:
         )
     if not _POSSIBLE[0] <= rate < _POSSIBLE[1]:
         raise InputError(f"rate = {written:g} is {100 * rate:g}% a year, outside -20% to 100%. Check `unit`.")
-    note = f"A flat rate of {rate:.3%} with {source.compounding} compounding."
-    return Reading(Curve.flat(rate, source.compounding), (note,))
+    compounding = source.compounding or "annual"
+    note = f"A flat rate of {rate:.3%} with {compounding} compounding."
+    return Reading(Curve.flat(rate, compounding), (note,))
 
 
-def _require_zero_rates(table: Table) -> None:
-    for text in (table.headers["rate"], table.title):
-        words = text.replace("_", " ")
-        if re.search(r"\b(spot|zero)", words, re.IGNORECASE):
-            return
-        if other := re.search(r"\b(forward|par|discount factor)s?\b", words, re.IGNORECASE):
-            raise table.error(
-                f"The title or header says '{other[0]}', but a curve needs zero-coupon (spot) rates. "
-                "Choose the sheet or column that has them."
-            )
-    if any(text[-1:].isalpha() for text in table.text("term")):
-        table.notes.append(
-            "The file does not say that these are zero-coupon rates. Check that they are not par or swap "
-            "yields, which are often quoted at such terms."
-        )
+def _too_steep(terms: Array, values: Array) -> bool:
+    """Whether, as decimals, the rates span over 5 points: within ten years, or in whole points throughout."""
+    known = np.isfinite(values)
+    whole = np.allclose(100 * values[known], np.round(100 * values[known]), rtol=0, atol=1e-9)
+    compared = values[known & (whole | (terms <= 10))]
+    return bool(compared.size and np.ptp(compared) > _WIDEST_SPREAD + 1e-9)
 
 
-def _rates(table: Table, unit: str | None) -> Array:
+def _rates(table: Table, terms: Array, unit: str | None) -> Array:
     """(n,) the rates as decimals."""
     read = numbers(table, "rate", small=True, percent=True)
     values = read.values
@@ -135,6 +132,11 @@ def _rates(table: Table, unit: str | None) -> Array:
             raise InputError(
                 f"{table.grid.place}, {table.cell('rate', first)} would be {100 * values[first]:g}% a year "
                 f"as a decimal, so the rates may be in percent. {ask}"
+            )
+        if _too_steep(terms, values):
+            raise table.error(
+                f"The rates run from {np.nanmin(values):g} to {np.nanmax(values):g}: either a very steep "
+                f"curve in decimals, or one near zero in percent. {ask}"
             )
         unit, reason = "decimal", "the default"
     table.notes.append(f"Rates are read as {'percent' if unit == 'percent' else 'decimals'}, {reason}.")

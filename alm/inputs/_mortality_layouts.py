@@ -1,7 +1,7 @@
 """Where a file keeps its values by age: in one column, or in a column or a row for each year."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm._errors import InputError, suggest
+from alm.inputs._remarks import is_remarks
 from alm.inputs._section import Text, Whole
 from alm.inputs.tables import HEADER_ROWS, FileOptions, Grid, Table, fold, numbers, plain_name, table_under
 
@@ -64,6 +65,7 @@ class Sheet:
 
 def find_sheet(grid: Grid, options: RateOptions, sex: str | None, year: int | None = None) -> Sheet:
     """The values by age; those of `sex`, `year` and the column named, where the file has several."""
+    grid = _ages_down(grid)
     at, age_columns = _header(grid)
     header = grid.cells[at] if at >= 0 else np.array(["age", "rate"], dtype=object)
     keys = {
@@ -76,7 +78,7 @@ def find_sheet(grid: Grid, options: RateOptions, sex: str | None, year: int | No
     labels = {
         j: " ".join(f"{headings[j]} {text}".split())
         for j, text in enumerate(header)
-        if text and j not in (*age_columns, *keys.values())
+        if text and not is_remarks(text) and j not in (*age_columns, *keys.values())
     }
     labels = _chosen(grid, labels, [*header], headings, options.column, sex)
     own_ages = [j for j in age_columns if j < min(labels)] or age_columns
@@ -91,6 +93,37 @@ def find_sheet(grid: Grid, options: RateOptions, sex: str | None, year: int | No
         table = _only(table, wanted)
     ages, open_ended = _ages(table)
     return Sheet(table, {f"#{j}": label for j, label in labels.items()}, ages, open_ended)
+
+
+def _ages_down(grid: Grid) -> Grid:
+    """The grid; turned, if consecutive ages run across a row and calendar years down the column before."""
+    cells = grid.cells
+    for at, row in enumerate(cells[: min(HEADER_ROWS, len(cells) - 1)]):
+        ages = {j: int(age[1]) for j, text in enumerate(row) if (age := _WHOLE_AGE.fullmatch(text))}
+        if len(ages) < 3 or min(ages) == 0 or np.any(np.diff(list(ages.values())) != 1):
+            continue
+        label = min(ages) - 1
+        rows = at + 1 + np.flatnonzero(cells[at + 1 :, label + 1 :].astype(bool).any(axis=1))
+        years = [_YEAR.fullmatch(text) for text in cells[rows, label]]
+        if cells[rows, :label].any() or not years or not years[0]:
+            continue
+        if not all(years):
+            bad = rows[years.index(None)]
+            raise InputError(
+                f"{grid.place}, row {bad + 1}: '{cells[bad, label]}' is not a year. Write it as 2025."
+            )
+        kept = np.append(at, rows)
+        turned = cells[kept].T.copy()
+        turned[:label], turned[label, 0] = "", "age"
+        return replace(
+            grid,
+            place=f"{grid.place} (turned, so that a row is a column of the file)",
+            cells=turned,
+            lengths=None,
+            native=None if grid.native is None else grid.native[kept].T,
+            notes=(*grid.notes, f"Ages run across row {at + 1}, with a row for each year."),
+        )
+    return grid
 
 
 def _header(grid: Grid) -> tuple[int, list[int]]:

@@ -37,3 +37,4 @@ class Reading(Generic[T]):
 
     value: T
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # choices that the user should confirm

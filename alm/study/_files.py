@@ -1,12 +1,16 @@
 """The files that a study names: found, fingerprinted and noted as they are read."""
 
+import glob
 import hashlib
+import re
+import stat
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
 from alm._errors import InputError, suggest
 from alm.inputs import Reading
+from alm.inputs.tables._grid import MAX_BYTES
 from alm.study._study import Note
 
 T = TypeVar("T")
@@ -22,12 +26,16 @@ class InputLog:
 
     def find(self, name: str) -> Path:
         """The file that the study calls `name`, relative to the study's folder."""
+        if re.search("[\x00-\x1f]", name):
+            raise InputError(
+                f"In {name!r} a backslash and the letter after it were read as a special character. "
+                "Write folders with /, or use 'single quotes'."
+            )
         path = self.folder / name.replace("\\", "/")
         try:
-            with path.open("rb") as stream:
-                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            digest = _fingerprint(path)
         except FileNotFoundError:
-            beside = sorted(item.name for item in path.parent.glob(f"*{path.suffix}"))[:20]
+            beside = sorted(item.name for item in path.parent.glob(f"*{glob.escape(path.suffix)}"))[:20]
             hint = f" {suggest(path.name, beside)}" if beside else ""
             raise InputError(
                 f"There is no file '{name}' (looked for {path}; paths are relative to the study file).{hint}"
@@ -43,8 +51,19 @@ class InputLog:
     def keep(self, topic: str, reading: Reading[T]) -> T:
         """The reading's value, with its notes filed under `topic`."""
         self.note(topic, *reading.notes)
+        self.note("warning", *(f"{topic.capitalize()}: {text}" for text in reading.warnings))
         return reading.value
 
     def note(self, topic: str, *sentences: str) -> None:
         """File sentences under `topic`."""
         self.notes += [Note(topic, sentence) for sentence in sentences]
+
+
+def _fingerprint(path: Path) -> str:
+    facts = path.stat()
+    if not stat.S_ISREG(facts.st_mode):
+        raise ValueError("it is a folder or a device")
+    if facts.st_size > MAX_BYTES:
+        raise ValueError(f"it holds {facts.st_size / 1e6:,.0f} MB, and the limit is 500 MB")
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -225,3 +225,13 @@ def test_the_quarterly_and_annual_sheets_agree(data):
     found = history(data / "history", "annual", series).history
     assert (found.dates[0], found.dates[-1]) == ("1926", "2024")
     assert_allclose(found.series["q"], found.series["a"], atol=1e-9)
+
+
+def test_the_federal_reserves_zero_yields(data):
+    name = "gsw_nominal_tips_monthly_avg.csv"
+    keys = {"file": name, "unit": "percent", "compounding": "continuous"}
+    series = {"nominal_10y": {**keys, "column": "SVENY10"}, "real_10y": {**keys, "column": "TIPSY10"}}
+    found = history(data / "history", "monthly", series).history
+    expected = pd.read_csv(data / "history" / name)[["SVENY10", "TIPSY10"]].dropna() / 100
+    assert found.dates[0] == "1999-01"
+    assert_allclose(np.column_stack(list(found.series.values())), expected)

@@ -162,3 +162,15 @@ def test_makeham_with_a_shift_and_flat_improvement():
 def test_the_caller_sets_the_default_for_select_rates():
     assert not read(None, "soa:428", select=False).is_select
     assert read(None, {"table": "soa:428", "select": True}, select=False).is_select
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,60,61,62\n2025,0.1,0.2,1\n2026,0.05,0.15,1\n",
+        "Rates of death\n\n;Year \\ Age;60;61;62\n;2026;0,05;0,15;1\n;2025;0,1;0,2;1\nSource: our own\n",
+        "age,2025,2026,Remarks\n60,0.1,0.05,checked\n61,0.2,0.15,\n62,1,1,\n",
+    ],
+)
+def test_ages_across_or_down_give_the_same_cohort(own, text):
+    assert own(text).survival([60], [1, 2])[0] == pytest.approx([0.9, 0.9 * 0.85])
