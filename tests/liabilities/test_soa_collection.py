@@ -20,6 +20,7 @@ def outcome(id):
             return "refused" if str(id) in str(refusal) else f"unnamed refusal of {id}"
         assert (np.abs(scale.rates) < 1).all(), id
         return "scale"
+    table = table.valued_in(2000.0)
     assert ((table.q >= 0) & (table.q <= 1)).all(), id
     assert 0 <= table.first_age <= table.last_age, id
     return "table"
