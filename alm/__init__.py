@@ -16,7 +16,7 @@ from alm._errors import InputError
 if TYPE_CHECKING:
     from alm.market import Curve, Market
     from alm.models import anchor, make_model
-    from alm.study import Results, Study, load_study, run
+    from alm.study import Results, Study, load_results, load_study, run
 
 _HOMES = {
     "Curve": "alm.market",
@@ -25,11 +25,23 @@ _HOMES = {
     "make_model": "alm.models",
     "Results": "alm.study",
     "Study": "alm.study",
+    "load_results": "alm.study",
     "load_study": "alm.study",
     "run": "alm.study",
 }
 
-__all__ = ["Curve", "InputError", "Market", "Results", "Study", "anchor", "load_study", "make_model", "run"]
+__all__ = [
+    "Curve",
+    "InputError",
+    "Market",
+    "Results",
+    "Study",
+    "anchor",
+    "load_results",
+    "load_study",
+    "make_model",
+    "run",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -1,5 +1,6 @@
 """The one error that bad input raises, and helpers that word it."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -7,6 +8,12 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the value and the remedy."""
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, but for tabs and line ends, so that none is obeyed."""
+    controls = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]"
+    return re.sub(controls, lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -1,6 +1,9 @@
 """Writing output so that a failure leaves earlier files whole."""
 
 import os
+import re
+import signal
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,7 +13,7 @@ from alm._errors import InputError
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder that cannot be written to, before the work that would fill it."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{folder}: {existing} is not a folder that you can write to. Choose another.")
 
@@ -25,14 +28,16 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
 @contextmanager
 def replacing(folder: Path, names: Sequence[str]) -> Iterator[dict[str, Path]]:
     """A place aside to write each file. If the block succeeds, each is renamed over its predecessor."""
-    aside = {name: folder / f".{name}.{os.getpid()}.part" for name in names}
+    aside = {name: folder / f".{name}.alm-{os.getpid()}.part" for name in names}
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        _remove_leftovers(folder)
         yield aside
         for path in aside.values():
             with path.open("r+b") as stream:
                 os.fsync(stream.fileno())
-        faults = [fault for name in names if (fault := _rename(aside[name], folder / name))]
+        with _uninterrupted():
+            faults = [fault for name in names if (fault := _rename(aside[name], folder / name))]
     except OSError as error:
         raise InputError(
             f"{folder}: cannot write there ({error.strerror}). Free some space or choose another folder."
@@ -43,6 +48,34 @@ def replacing(folder: Path, names: Sequence[str]) -> Iterator[dict[str, Path]]:
                 path.unlink()
     if faults:
         raise InputError(" ".join(faults))
+
+
+def _remove_leftovers(folder: Path) -> None:
+    """Delete what a killed process had written aside."""
+    import psutil
+
+    for path in folder.glob(".*.part"):
+        ours = re.fullmatch(r"\..+\.alm-(\d{1,9})\.part", path.name)
+        if ours and not psutil.pid_exists(int(ours[1])):
+            with suppress(OSError):
+                path.unlink()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends, so that it cannot leave the files of two runs together."""
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if held:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _rename(aside: Path, target: Path) -> str | None:

@@ -1,6 +1,7 @@
-"""Reading the user's TOML files: studies and parameters."""
+"""Reading the user's TOML files: studies, parameters and calibration specs."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,47 @@ from typing import Any
 from alm._errors import InputError
 
 _MAX_BYTES = 10_000_000
+_MAX_DEPTH = 20
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
-    """The file's tables. It may be UTF-8 or UTF-16, as Notepad saves them; a newer `format` is refused."""
+    """The file's tables, in any encoding that Notepad saves. A newer `format` is refused."""
+    text = re.sub("\r\n?", "\n", _text(path)[0])
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}. {_remedy(text, str(error))}") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path}: a value is far too long, or nested too deeply. Correct it.") from error
+    check_format(path, document.get("format", newest_format), newest_format)
+    for key, value in document.items():
+        _check_size(value, f"{path}: {key}", depth=0)
+    return document
+
+
+def check_format(path: Path, version: object, newest: int) -> None:
+    """Refuse a format version that this release does not read."""
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: format is {version!r}. It should be a whole number, such as {newest}.")
+    if version > newest:
+        raise InputError(
+            f"{path}: has format {version}, and this release reads formats up to {newest}. "
+            "Upgrade pension-alm."
+        )
+
+
+def encoding_warnings(path: Path) -> list[str]:
+    """A sentence if the file's code page had to be assumed, which can change letters but no number."""
+    if not _text(path)[1]:
+        return []
+    return [
+        f"{path.name} is not UTF-8, and is read as Western European (Windows-1252). "
+        "If names look wrong, save it as UTF-8."
+    ]
+
+
+def _text(path: Path) -> tuple[str, bool]:
+    """The text, and whether its code page is assumed."""
     try:
         with path.open("rb") as stream:
             raw = stream.read(_MAX_BYTES + 1)
@@ -19,24 +57,40 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name and folder.") from error
     if len(raw) > _MAX_BYTES:
         raise InputError(f"{path}: is larger than 10 MB. Check that it is the TOML file you meant.")
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from error
-    try:
-        document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: is not valid TOML: {error}. Put text in straight quotes, write numbers with a decimal "
-            "point and no separators, and write folders with /."
-        ) from error
-    version = document.get("format", newest_format)
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path}: format is {version!r}. Write format = {newest_format}.")
-    if version > newest_format:
-        raise InputError(
-            f"{path}: has format {version}, and this release reads formats up to {newest_format}. "
-            "Upgrade pension-alm."
-        )
-    return document
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    partly_utf8 = not raw.decode(errors="ignore").isascii()  # then no one code page is right
+    unmarked = () if wide or partly_utf8 else ("cp1252",)
+    for encoding in ("utf-16" if wide else "utf-8-sig", *unmarked):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text, encoding == "cp1252"
+    raise InputError(f"{path}: is not UTF-8 text. Check that it is the TOML file, and save it as UTF-8.")
+
+
+def _remedy(text: str, fault: str) -> str:
+    """Advice that suits the line at fault."""
+    number = re.search(r"at line (\d+)", fault)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    if re.search("[\u2018\u2019\u201c-\u201e]", line):
+        return 'The line has curly quotes, as a word processor types them. Use straight ones: ".'
+    if "\\" in line:
+        return "A backslash is special between double quotes. Write folders with /, or use 'single quotes'."
+    if re.search("[\u00a0\u2013\u2212\u200b\u202f]", line):
+        return "The line has a typographic space or dash. Type it again with a plain space or minus."
+    return "Put text in straight quotes, and write numbers with a decimal point and no separators or %."
+
+
+def _check_size(value: object, place: str, depth: int) -> None:
+    if depth > _MAX_DEPTH:
+        raise InputError(f"{place} is nested too deeply. Check the brackets.")
+    if isinstance(value, int) and value.bit_length() > 64:
+        raise InputError(f"{place} is too large a whole number. Correct it.")
+    if isinstance(value, dict):
+        for key, item in value.items():
+            _check_size(item, f"{place}.{key}", depth + 1)
+    elif isinstance(value, list):
+        for item in value:
+            _check_size(item, place, depth + 1)

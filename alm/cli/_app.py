@@ -1,13 +1,14 @@
 """The list of commands, and what happens on bad input."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from alm._errors import InputError
+from alm._errors import InputError, printable
 from alm.cli import _annuity, _calibrate, _models, _studies, _tables
 
 app = typer.Typer(
@@ -50,12 +51,23 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command and exit. Bad input exits with 2 and one message."""
+    """Run a command and exit. Bad input exits with 2 and one message, and Ctrl-C with 130."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a fund's name may not fit the console's code page
     try:
-        app(args=arguments, prog_name="alm")
+        try:
+            app(args=arguments, prog_name="alm")
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # the reader has left, as `head` does; Python would flush again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except MemoryError:
+        print("Error: the memory ran out. Use fewer paths, years or strategies.", file=sys.stderr)
+        sys.exit(2)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)

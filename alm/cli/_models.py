@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from alm._errors import InputError
+from alm._errors import InputError, printable
 from alm._output import check_folder
 from alm.cli._studies import Paths, Seed, StudyPath
 from alm.cli._terminal import print_table, progress_bar
@@ -65,7 +65,7 @@ def validate(study: StudyPath, paths: Paths = None, seed: Seed = None) -> None:
         progress("Testing the models", None)
         table = alm.models.validate(loaded.models, **settings)
     for model, tests in table.groupby("model", sort=False):
-        print(f"{model}: {tests['passed'].sum()} of {len(tests)} tests pass")
+        print(f"{printable(str(model))}: {tests['passed'].sum()} of {len(tests)} tests pass")
         _print_tests(tests)
         print()
     print(
@@ -74,7 +74,7 @@ def validate(study: StudyPath, paths: Paths = None, seed: Seed = None) -> None:
     )
     failed = table.loc[~table["passed"], "model"].unique()
     if len(failed):
-        print(f"FAILED: {', '.join(failed)}. Check the parameters before relying on the results.")
+        print(f"FAILED: {printable(', '.join(failed))}. Check the parameters before relying on the results.")
         raise typer.Exit(1)
     print("All tests pass.")
 

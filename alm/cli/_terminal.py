@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from alm._errors import printable
+
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
@@ -23,7 +25,7 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     ) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda description, done: bar.update(
-            task, description=description, completed=done, total=None if done is None else 1
+            task, description=printable(description), completed=done, total=None if done is None else 1
         )
 
 
@@ -31,7 +33,7 @@ def print_notes(notes: Iterable[tuple[str, str]]) -> None:
     """Sentences under their topics on standard output, and warnings on standard error."""
     topics: dict[str, list[str]] = {}
     for topic, text in notes:
-        topics.setdefault(topic, []).append(text)
+        topics.setdefault(printable(topic), []).append(printable(text))
     warnings = topics.pop("warning", [])
     for topic, texts in topics.items():
         print(topic[:1].upper() + topic[1:])
@@ -43,6 +45,7 @@ def print_notes(notes: Iterable[tuple[str, str]]) -> None:
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     """An indented table that is never cut to the terminal's width. Columns of figures align right."""
+    header, *rows = ([printable(cell) for cell in row] for row in (header, *rows))
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, *rows):
         cells = (

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alm._arrays import Array
-from alm._errors import InputError, suggest
+from alm._errors import InputError, printable, suggest
 from alm._output import replacing
 from alm.models import Measure, Scenarios
 from alm.models._blocks import Stream
@@ -99,7 +99,7 @@ def _write_excel(tables: Iterable[pd.DataFrame], path: Path) -> None:
     sheet.freeze_panes = "C2"
     for number, table in enumerate(tables):
         if number == 0:
-            sheet.append(list(table.columns))
+            sheet.append([printable(name) for name in table.columns])
         for row in table.itertuples(index=False, name=None):
             sheet.append(row)
     workbook.save(path)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alm._errors import located
+from alm._toml import encoding_warnings
 from alm.inputs import CurveSource, read_curve
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
@@ -33,6 +34,7 @@ def load_study(path: str | PathLike[str]) -> Study:
     spec = read_study(path)
     log = InputLog(path.parent)
     log.find(path.name)
+    log.note("warning", *encoding_warnings(path))
     with located(str(path)):
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)

@@ -26,6 +26,7 @@ from liabilities import (
 
 _STATUSES = ("active", "deferred", "pensioner", "survivor")
 _MOST_YEARS = 120
+_FEWEST_SHOWN = 5  # the figures of fewer members would be personal data
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +77,13 @@ class Membership:
         return self._opened[section]
 
     def by_status(self) -> pd.DataFrame:
-        """Counts and totals, with nothing personal."""
+        """Counts and totals, with nothing personal: a handful of members are only counted."""
         rows, count = self.rows, self.rows["count"]
         columns = {"count": count, "pension": count * rows["pension"], "mean_age": count * rows["age"]}
         totals = pd.DataFrame(columns).groupby(rows["status"].astype(str)).sum()
         totals = totals.reindex(_STATUSES).query("count > 0")
         totals["mean_age"] /= totals["count"]
+        totals.loc[totals["count"] < _FEWEST_SHOWN, ["pension", "mean_age"]] = np.nan
         return totals.rename_axis("status").reset_index()
 
 
@@ -91,6 +93,12 @@ def load_members(section: FundSection, valuation_date: datetime.date, log: Input
     with located("fund.members"):
         path = log.find(section.members.file)
         rows = log.keep("members", read_members(section.members, path, valuation_date))
+    if rows["count"].sum() < _FEWEST_SHOWN:
+        log.note(
+            "warning",
+            f"The fund has fewer than {_FEWEST_SHOWN} members, so its cash flows show their own pensions. "
+            "Treat the reports as personal data.",
+        )
     payment = Payment(section.payment.frequency, section.payment.timing)
     spouses = Spouses(section.spouses.age_gap, section.spouses.married)
     log.note("benefits", f"Pensions are paid {payment.frequency} times a year, in {payment.timing}.")

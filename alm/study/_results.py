@@ -1,10 +1,12 @@
 """A study's results, and the three files that they are saved as."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,11 @@ import pandas as pd
 
 from alm._errors import InputError
 from alm._output import write_files
+from alm._toml import check_format
 from reports import render_html, render_workbook
 
 _FORMAT = 1
+_HEADINGS = ("format", "run", "study")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,39 +52,87 @@ class Results:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write report.html, report.xlsx and results.json. Earlier files stay whole if that fails."""
         content = self.to_dict()
-        write_files(
-            Path(folder),
-            {
-                "results.json": json.dumps(content, allow_nan=False, separators=(",", ":")).encode(),
-                **_reports(content),
-            },
-        )
+        files = {"results.json": json.dumps(content, allow_nan=False, separators=(",", ":")).encode()}
+        try:
+            files |= _reports(content)
+        except Exception as error:  # whatever went wrong, the run is not to be lost
+            write_files(Path(folder), files)
+            raise InputError(
+                f"The reports could not be made ({type(error).__name__}: {error}). The figures are saved in "
+                f"{Path(folder, 'results.json')}; any reports beside it are from an earlier run. "
+                "Try alm report on that file."
+            ) from error
+        write_files(Path(folder), files)
+
+
+def load_results(path: str | PathLike[str]) -> Results:
+    """The results that `Results.save` wrote. `path` is a results.json, or its folder."""
+    content = _read(Path(path))
+    tables = {name: _table(rows) for name, rows in content.items() if name not in _HEADINGS}
+    return Results(content["run"], content["study"], tables)
 
 
 def write_reports(results: str | PathLike[str], folder: str | PathLike[str]) -> None:
     """Write report.html and report.xlsx from a results.json alone."""
-    path = Path(results)
-    try:
-        content = json.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}. Name the results.json of a run."
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON ({error}). Name the results.json of a run.") from None
-    version = content.get("format") if isinstance(content, dict) else None
-    if type(version) is int and version > _FORMAT:
-        raise InputError(
-            f"{path} has format {version}, and this release reads up to format {_FORMAT}. "
-            "Upgrade pension-alm."
-        )
+    content = _read(Path(results))
     try:
         files = _reports(content)
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+    except Exception as error:  # an edited file can upset the rendering in any way
         raise InputError(
-            f"{path} is not a whole results file ({type(error).__name__}: {error}). Run the study again."
+            f"{results} is not a whole results file ({type(error).__name__}: {error}). Run the study again."
         ) from error
     write_files(Path(folder), files)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A results file of a known format, in which every table is a list of like records."""
+    remedy = "Name the results.json of a run."
+    try:
+        path = path / "results.json" if path.is_dir() else path
+        content = json.loads(path.read_bytes(), parse_constant=_finite, parse_float=_finite)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). {remedy}") from None
+    if not isinstance(content, dict) or "format" not in content:
+        raise InputError(f"{path} is not a results file, as it has no format. {remedy}")
+    check_format(path, content["format"], _FORMAT)
+    faulty = [key for key in ("run", "study") if not isinstance(content.get(key), dict)]
+    faulty += [
+        key for key in {"metrics": 0, **content} if key not in _HEADINGS and not _tidy(content.get(key))
+    ]
+    if faulty or "name" not in content["study"]:
+        raise InputError(
+            f"{path} is not a whole results file: '{[*faulty, 'study'][0]}' is missing or damaged. "
+            "Run the study again."
+        )
+    return content
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(f"{text} is not a finite number")
+    return number
+
+
+def _tidy(rows: object) -> bool:
+    return isinstance(rows, list) and all(
+        isinstance(row, dict) and row.keys() == rows[0].keys() for row in rows
+    )
+
+
+def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """The inverse of `_records`."""
+    columns = {}
+    for name in rows[0] if rows else ():
+        values = [row[name] for row in rows]
+        kinds = set(map(type, values))
+        if kinds <= {float, NoneType}:
+            columns[name] = pd.Series(values, dtype=float)
+        else:  # a mixed column stays as it is, so that whole numbers stay whole beside a null
+            plain = len(kinds) == 1 and (kinds != {int} or max(map(abs, values)) < 2**63)
+            columns[name] = pd.Series(values, dtype=None if plain else object)
+    return pd.DataFrame(columns)
 
 
 def _reports(content: Mapping[str, Any]) -> dict[str, bytes]:
