@@ -12,7 +12,20 @@ import pydantic
 from alm._arrays import Array
 from alm._errors import located
 from alm.inputs._section import Number, Reading, Whole
-from alm.inputs.tables import Field, Table, TableFile, counted, find_table, numbers, read_grid
+from alm.inputs.tables import (
+    Field,
+    Table,
+    TableFile,
+    check_totals,
+    counted,
+    drop_totals,
+    find_table,
+    is_sum,
+    leave_out,
+    numbers,
+    peek,
+    read_grid,
+)
 from liabilities import CashFlows, LiabilityError
 
 MAX_TIME = 120
@@ -55,9 +68,14 @@ def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.d
     """The payments in order of time, in years from the valuation date."""
     table = find_table(read_grid(path, source), _FIELDS, source, key="when")
     by_year = "time" not in table or ("year" in source.columns and "time" not in source.columns)
+    names = [name for name in ("nominal", "real") if name in table]
+    drop_totals(table, names, key=["time", "year"])
+    _drop_dated_total(table, names, "year" if by_year else "time")
     times = _from_years(table, source, valuation_date) if by_year else _from_times(table, source)
-    amounts = _amounts(table, source.scale)
+    amounts = _amounts(table, names, source.scale)
     notes = table.finish()
+    for name, values in amounts.items():
+        check_totals(table, name, [values / (source.scale or 1.0)])
     if sum(values.sum() for values in amounts.values()) <= 0:
         raise table.error("The amounts total 0 or less. Give the benefits that are paid as positive amounts.")
     with located(table.grid.place, LiabilityError):
@@ -70,8 +88,29 @@ def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.d
     return Reading(flows, (summary, *notes))
 
 
-def _amounts(table: Table, scale: float | None) -> dict[str, Array]:
-    names = [name for name in ("nominal", "real") if name in table]
+def _drop_dated_total(table: Table, names: list[str], when: str) -> None:
+    """Deal with a last row that has a time, but whose amounts are the sums of the rows above."""
+    amounts = np.array([peek(table, name) for name in names])
+    paying = int(amounts[:, :-1].any(axis=0).sum())
+    if paying < 2 or not amounts[:, -1].any() or not all(is_sum(each[-1], each[:-1]) for each in amounts):
+        return
+    times = peek(table, when)
+    summed = is_sum(times[-1], times[:-1]) and not np.isclose(times[-1], 2 * times[-2] - times[-3])
+    last = np.arange(len(table)) == len(table) - 1
+    if summed and paying > 2:
+        leave_out(table, last)
+    elif summed or paying > 2:
+        table.reject(
+            names[0],
+            last,
+            "is the sum of the rows above. If the row is a total, delete it or write Total in place of its "
+            f"{when}. If it is a payment, move it above the others.",
+        )
+    else:  # 100, 200, 300 is too common to refuse
+        table.notes.append(f"Row {table.rows[-1] + 1} is read as a payment, though it sums the two above.")
+
+
+def _amounts(table: Table, names: list[str], scale: float | None) -> dict[str, Array]:
     said = _SCALED.search(" ".join([table.title, *(table.headers[name] for name in names)]))
     if scale is None and said:
         raise table.error(
@@ -86,7 +125,7 @@ def _amounts(table: Table, scale: float | None) -> dict[str, Array]:
     )
     amounts = {}
     for name in names:
-        values = numbers(table, name, required=False).values
+        values = numbers(table, name, required=False, money=True).values
         table.reject(name, np.abs(values) > MAX_AMOUNT, "is too large to be a payment. Correct it.")
         if negative := int((values < 0).sum()):
             table.notes.append(

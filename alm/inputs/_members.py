@@ -10,11 +10,23 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.inputs._section import Reading
-from alm.inputs.tables import Field, Table, TableFile, counted, dates, find_table, numbers, read_grid
+from alm.inputs.tables import (
+    Field,
+    Table,
+    TableFile,
+    check_totals,
+    counted,
+    dates,
+    drop_totals,
+    find_table,
+    numbers,
+    read_grid,
+)
 
 MAX_AGE = 120
 MAX_AMOUNT = 1e12
 MAX_COUNT = 1e9
+_FEWEST = 5  # the figures of fewer members would be personal data
 
 _FIELDS = (
     Field("id", ("member id", "member no", "member number", "member ref", "participant id", "employee id")),
@@ -65,6 +77,7 @@ def read_members(source: MemberFile, path: Path, valuation_date: datetime.date) 
             f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them, or "
             f'confirm that they are with columns = {{ pension = "{table.headers["pension"]}" }}.'
         )
+    drop_totals(table, ["pension"], key=["sex", "status", "birth_date"])
     if "id" in table:
         ids = pd.Series(table.text("id"), dtype=object)
         table.reject_repeats("id", ids.where(ids != ""), "Give each row its own id, or delete the duplicate.")
@@ -83,13 +96,22 @@ def read_members(source: MemberFile, path: Path, valuation_date: datetime.date) 
     notes = table.finish()
     if not members["count"].any():
         raise table.error("Every count is 0, so there are no members. Correct the counts.")
+    count = members["count"].to_numpy()
+    if table.totals:
+        groups = [
+            (members[by] == each).to_numpy() for by in ("status", "sex") for each in members[by].unique()
+        ]
+        check_totals(table, "count", [count], groups)
+        for name in ("pension", "salary"):
+            amounts = members[name].to_numpy()
+            check_totals(table, name, [amounts, amounts * count], groups)
     return Reading(members, (*_summary(members), *notes))
 
 
 def _within(table: Table, name: str, low: float, high: float, what: str, required: bool = False) -> Array:
     if name not in table:
         return np.full(len(table), np.nan)
-    values = numbers(table, name, required=required, small=high < 1000).values
+    values = numbers(table, name, required=required, small=high < 1000, money=True).values
     table.reject(name, values < low, f"is {'too low' if low else 'negative'}. Give {what} of {low} or more.")
     table.reject(name, values > high, f"is too high. Give {what} of at most {high:,.0f}.")
     return values
@@ -165,20 +187,22 @@ def _summary(members: pd.DataFrame) -> list[str]:
     count = members["count"]
     pensions = count * members["pension"]
     total = count.sum()
-    lines = [
-        f"{total:,.10g} member{'' if total == 1 else 's'} in {counted(len(members), 'row')}, "
-        f"{count[members['sex'] == 'female'].sum() / total:.0%} female, "
-        f"with pensions of {pensions.sum():,.0f} a year."
-    ]
-    for status in _STATUSES:
-        chosen = members["status"] == status
-        lives = count[chosen].sum()
-        if lives >= 5:
-            age = (count * members["age"])[chosen].sum() / lives
-            lines.append(
-                f"{status.capitalize()}: {lives:,.10g}, of mean age {age:.1f}, "
-                f"with pensions of {pensions[chosen].sum():,.0f} a year."
-            )
-        elif lives:  # the figures of a handful of members would be personal data
-            lines.append(f"{status.capitalize()}: {lives:,.10g}.")
+    lines = [f"{total:,.10g} member{'' if total == 1 else 's'} in {counted(len(members), 'row')}."]
+    if total >= _FEWEST:
+        lines[0] = (
+            f"{lines[0][:-1]}, {count[members['sex'] == 'female'].sum() / total:.0%} female, "
+            f"with pensions of {pensions.sum():,.0f} a year."
+        )
+    chosen = {status: members["status"] == status for status in _STATUSES}
+    lives = {status: size for status, rows in chosen.items() if (size := count[rows].sum())}
+    shown = sorted((status for status in lives if lives[status] >= _FEWEST), key=lives.__getitem__)
+    if 0 < sum(size for size in lives.values() if size < _FEWEST) < _FEWEST:
+        shown = shown[1:]  # or the pensions of the few would follow by subtraction
+    for status, size in lives.items():
+        line = f"{status.capitalize()}: {size:,.10g}"
+        if size >= _FEWEST:
+            line += f", of mean age {(count * members['age'])[chosen[status]].sum() / size:.1f}"
+        if status in shown:
+            line += f", with pensions of {pensions[chosen[status]].sum():,.0f} a year"
+        lines.append(line + ".")
     return lines

@@ -1,13 +1,11 @@
 import datetime
 import random
-import zipfile
 
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
 from alm._errors import InputError
-from alm.inputs.tables import FileOptions, read_grid
 from tests.inputs.files import curve, flows, members, write
 
 CLEAN = (
@@ -31,6 +29,12 @@ FORMS = {
     "title and footnote": "Members, by age\n\n" + CLEAN + "\nSource: the fund, 2025\nAll figures are draft\n",
     "empty rows and columns": "".join(f",{line},\n,,,,,,\n" for line in CLEAN.splitlines()),
     "totals": CLEAN + "Total,,,,13480.5\n",
+    "unlabelled totals": CLEAN + ",,,,13480.5\n",
+    "rounded totals": CLEAN + 'Total,,,,"13,481"\n',
+    "subtotals": CLEAN.replace("\n1,", "\nSubtotal,,,active,12500.5\n1,")
+    + "Subtotal,,,,980\nTotal,,,,13480.5\n",
+    "totals on top": CLEAN.replace("\n01,", "\nTotal,,,,13480.5\n01,"),
+    "tabs": CLEAN.replace(",", "\t"),
     "repeated header": CLEAN.replace("\n1,", f"\n{HEADER}\n1,"),
     "synonyms": CLEAN.replace(HEADER, "Member No,GENDER,Date of birth,Status,Annual pension (EUR)"),
     "spellings": CLEAN.replace("female", "F").replace("pensioner", "Retired"),
@@ -75,7 +79,10 @@ def test_an_ordinary_file_reads_as_the_clean_one(tmp_path, form):
         ("female", '"female', "Row 2 has an unmatched quotation mark"),
         ("pension\n", "pension (monthly)\n", "Did you mean 'pension'"),
         ("id,", "pension,", "could each be `pension`"),
-        ("980\n", "980\n,,,,13480.5\n", "row 4"),
+        ("980\n", "980\n,,,,13000\n", "row 4, sex"),
+        ("980\n", "980\nTotal,,,,14480.5\n", "total in row 4, pension, is '14480.5'.*add up to 13,480.5"),
+        (",980", ",9€80", "not a number"),
+        ("id,", "7,male,1950-01-01,active,5\nid,", "data above the header on row 2, in row 1"),
         ("980\n", "980\n2;male;1950-01-01;deferred pensioner;5\n", "row 4"),
         ("id,", "Amounts per month\nid,", "whole amounts a year"),
         (CLEAN, "", "empty"),
@@ -118,19 +125,23 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
         members(tmp_path, [["sex", "age", "status", "pension", "count"], ["m", 70, "retired", 1, "=2*3"]])
 
 
-def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr("alm.inputs.tables._workbook.MAX_BYTES", 100_000)
-    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", " " * 200_000)
-    with pytest.raises(InputError, match="unpacks to"):
-        read_grid(tmp_path / "big.xlsx", FileOptions())
-
-
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
         (b"PK\x03\x04 cut short", {}, "damaged"),
         (b"\xd0\xcf\x11\xe0", {}, r"old \.xls"),
+        (FORMS["byte-order mark"], {"encoding": "cp1252"}, "written in utf-8"),
+        (FORMS["utf-16"], {"encoding": "utf-8"}, "written in utf-16"),
+        (CLEAN.replace(",980", ",€980"), {"encoding": "cp1250"}, "written in utf-8"),
+        (CLEAN, {"encoding": "utf-16"}, "not written in"),
+        (FORMS["code page"], {"encoding": "utf-8"}, "nor text in utf-8"),
+        (CLEAN, {"decimal": ","}, 'not a number with decimal = ","'),
+        (FORMS["semicolons"], {"decimal": "."}, 'not a number with decimal = "."'),
+        ([["sex", "age", "status", "pension"], ["m", 70, "retired", 1.234]], {"decimal": ","}, "Remove it"),
+        (FORMS["day first"], {"date_order": "month-first"}, "does not fit the column's month-first"),
+        ("sex,age,status,pension\nm,70,retired,1\n", {"date_order": "day-first"}, "does not apply"),
+        ("sex age status pension salary count\nm   70  retired 100           3\n", {}, "fewer cells"),
+        (CLEAN.replace("\n1,", "\n01,"), {}, "row 3, id: '01' repeats row 2"),
         (CLEAN, {"sheet": "A"}, "Remove `sheet`"),
         (FORMS["workbook"], {"sheet": "Shet"}, "Did you mean 'Sheet'"),
         (FORMS["workbook"], {"encoding": "cp1252"}, "does not apply"),

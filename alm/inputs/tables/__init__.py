@@ -7,6 +7,7 @@ from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, fold, pla
 from alm.inputs.tables._numbers import numbers
 from alm.inputs.tables._options import FileOptions, TableFile
 from alm.inputs.tables._table import Table, counted
+from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
 
 __all__ = [
     "HEADER_ROWS",
@@ -16,11 +17,16 @@ __all__ = [
     "Table",
     "TableFile",
     "as_date",
+    "check_totals",
     "counted",
     "dates",
+    "drop_totals",
     "find_table",
     "fold",
+    "is_sum",
+    "leave_out",
     "numbers",
+    "peek",
     "plain_name",
     "read_grid",
     "table_under",

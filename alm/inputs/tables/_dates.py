@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from alm.inputs.tables._grid import Mask
 from alm.inputs.tables._table import Table
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -68,6 +69,10 @@ def dates(table: Table, name: str) -> NDArray[np.datetime64]:
     values = read[order]
     if either.any() or only[order].any():
         table.notes.append(f"In '{table.headers[name]}', dates are read {order}.")
+    elif table.options.date_order:
+        table.notes.append(f"In '{table.headers[name]}', no date depends on `date_order`.")
+    if table.grid.native is not None and not table.options.date_order and not either.any():
+        _reject_half_converted(table, name, values, only[order])
     table.reject(
         name,
         np.isnat(values) & (only["day-first"] | only["month-first"]),
@@ -81,3 +86,19 @@ def dates(table: Table, name: str) -> NDArray[np.datetime64]:
         )
     table.reject(name, np.isnat(values), "is not a date with a four-digit year. Write it as 1960-12-31.")
     return values
+
+
+def _reject_half_converted(table: Table, name: str, values: NDArray[np.datetime64], left: Mask) -> None:
+    """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text.
+
+    left: (n,) the dates that fit one order only.
+    """
+    converted = values[~left & ~np.isnat(values)]
+    days = (converted - converted.astype("datetime64[M]")).astype(int) + 1
+    if left.any() and len(days) >= 3 and 1 < days.max() <= 12:
+        table.reject(
+            name,
+            np.arange(len(table)) == left.argmax(),
+            "is text, while no cell stored as a date has a day over 12: the spreadsheet may have swapped "
+            "their days and months. Import the dates again, or set `date_order` if they are right.",
+        )

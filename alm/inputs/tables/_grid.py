@@ -16,6 +16,7 @@ Indices = NDArray[np.intp]
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_001_000  # five million rows of data, with room for titles and footnotes
 MAX_CELLS = 100_000_000
+MAX_COLUMNS = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Grid:
 
     lengths: (rows,) the fields on each line of a text file; None for a workbook.
     native: (rows, columns) true where a workbook stores a number, whose decimal mark is then a point.
+    delimiter: of a text file, " " if it is aligned. quotes: whether that file has quotation marks.
     """
 
     place: str
@@ -31,6 +33,22 @@ class Grid:
     lengths: Indices | None = None
     native: Mask | None = None
     notes: tuple[str, ...] = ()
+    delimiter: str = ""
+    quotes: bool = False
+
+
+def too_large() -> InputError:
+    """The refusal of a table beyond the limits."""
+    return InputError(
+        f"The table is too large: the limits are 5 million rows, {MAX_COLUMNS:,} columns and "
+        f"{MAX_CELLS:,} cells. Group similar rows, and delete unused columns and stray cells."
+    )
+
+
+def _narrow(row: Sequence[str]) -> Sequence[str]:
+    if len(row) > MAX_COLUMNS:
+        raise too_large()
+    return row
 
 
 def stack(rows: Iterable[Sequence[str]]) -> tuple[Texts, Indices]:
@@ -38,16 +56,16 @@ def stack(rows: Iterable[Sequence[str]]) -> tuple[Texts, Indices]:
     blocks: list[Texts] = []
     lengths: list[int] = []
     width = 1
-    remaining = iter(rows)
+    remaining = map(_narrow, rows)
     while block := list(islice(remaining, 500)):
         sizes = list(map(len, block))
         lengths += sizes
         width = max(width, *sizes)
         if len(lengths) > MAX_ROWS or len(lengths) * width > MAX_CELLS:
-            raise InputError(
-                f"The table is too large: the limits are 5 million rows and {MAX_CELLS:,} cells. "
-                "Group similar rows, and delete unused columns and stray cells."
-            )
+            raise too_large()
+        if not any(sizes):
+            blocks.append(np.empty((len(block), 0), dtype=object))
+            continue
         if min(sizes) < width:
             block = [[*row, *[""] * (width - len(row))] for row in block]
         blocks.append(np.frompyfunc(str.strip, 1, 1)(np.array(block, dtype=object)))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from alm._errors import InputError, suggest
 from alm.inputs.tables._grid import Grid, Indices, Texts
-from alm.inputs.tables._numbers import CURRENCY
+from alm.inputs.tables._numbers import CURRENCY, readings
 from alm.inputs.tables._options import FileOptions, TableFile
 from alm.inputs.tables._table import Table, quoted, row_list
 
@@ -80,6 +80,9 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
 
     keys = [field.name for field in fields if field.group == key and field.name in positions]
     table = table_under(grid, source, at, positions, keys[0])
+    _check_rows(
+        table, at, [field.name for field in fields if field.group and field.name in positions], keys[0]
+    )
     table.notes += [
         f"Column '{text}' is read as {name}."
         for name, text in table.headers.items()
@@ -88,6 +91,49 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
     if spare:
         table.notes.append(f"Columns not used: {', '.join(map(quoted, spare))}.")
     return table
+
+
+def _check_rows(table: Table, at: int, needed: list[str], key: str) -> None:
+    """Refuse data above the header on row `at`, data that passed for a remark, and misplaced cells."""
+    grid = table.grid
+    above = grid.cells[:at, [table.positions[name] for name in needed]]
+    keys = set(table.text(key)) if at else set()
+    lost = [
+        row
+        for row, cells in enumerate(above)
+        if ((text := cells[needed.index(key)]) in keys or readings(text))
+        and text
+        and sum(map(bool, cells)) > 1
+        and any(readings(cell) for name, cell in zip(needed, cells, strict=True) if name != key)
+    ]
+    if lost:
+        raise table.error(
+            f"There is data above the header on row {at + 1}, in {row_list(lost)}. "
+            "Make one table, with its header on top."
+        )
+    left_out = np.arange(len(grid.cells)) > at
+    left_out[[*table.totals]] = left_out[table.rows] = False
+    for name in needed:
+        rows = np.flatnonzero(left_out & (grid.cells[:, table.positions[name]] != ""))
+        words = set(table.text(name)) if len(rows) else set()
+        if partial := [
+            row
+            for row in rows.tolist()
+            if (word := grid.cells[row, table.positions[name]]) in words and word.isalpha()
+        ]:
+            raise table.error(f"The data in {row_list(partial)} is incomplete. Fill it in, or delete it.")
+    if grid.lengths is None:
+        return
+    lengths = grid.lengths[table.rows]
+    if grid.delimiter == " " and (short := lengths < grid.lengths[at]).any():
+        raise table.error(
+            f"There are fewer cells than headers in {row_list(table.rows[short])}, and spaces do not show "
+            "which is empty. Fill every cell and write each header as one word, or save the file as CSV."
+        )
+    if (short := lengths <= max(table.positions.values())).any():
+        table.notes.append(
+            f"The last cells are missing, and taken as empty, in {row_list(table.rows[short])}."
+        )
 
 
 def _match(row: Texts, fields: Sequence[Field], source: TableFile) -> dict[str, list[int]]:
@@ -163,11 +209,12 @@ def table_under(
     cells = grid.cells
     header = cells[at] if at >= 0 else np.full(cells.shape[1], "", dtype=object)
     headers = {name: " ".join(header[i].split()) or name for name, i in positions.items()}
-    rows, notes = _data_rows(cells, header, at + 1 if start is None else start, positions, key)
+    rows, skipped = _data_rows(cells, header, at + 1 if start is None else start, positions, key)
+    notes = [f"Left out as {kind}: {row_list(each)}." for kind, each in skipped.items()]
     title = " ".join(text for text in cells[: max(at, 0)].ravel() if text)
     if title:
         notes.insert(0, f"The header is on row {at + 1}; the rows above it are taken as titles.")
-    table = Table(grid, options, rows, positions, headers, title, notes)
+    table = Table(grid, options, rows, positions, headers, title, notes, totals=skipped.get("totals", []))
     if not len(table):
         raise table.error(f"There are no rows of data below the header on row {at + 1}. Add them.")
     if grid.lengths is not None and at >= 0:
@@ -185,8 +232,8 @@ def table_under(
 
 def _data_rows(
     cells: Texts, header: Texts, start: int, positions: Mapping[str, int], key: str
-) -> tuple[Indices, list[str]]:
-    """The rows that are not empty, totals, repeated headers or footnotes, and notes on those that are."""
+) -> tuple[Indices, dict[str, list[int]]]:
+    """The rows that are not empty, totals, repeated headers or footnotes, and those that are, by kind."""
     body = cells[start:]
     filled = body != ""
     kept = np.asarray(filled.any(axis=1))
@@ -212,8 +259,7 @@ def _data_rows(
             continue
         kept[row] = False
         skipped.setdefault(kind, []).append(start + row)
-    notes = [f"Left out as {kind}: {row_list(rows)}." for kind, rows in skipped.items()]
-    return start + np.flatnonzero(kept), notes
+    return start + np.flatnonzero(kept), skipped
 
 
 def _is_remark(texts: Texts, below: bool) -> bool:

@@ -13,6 +13,9 @@ from alm.inputs.tables._table import Table
 CURRENCY = r"(?:US|CA?|AU?|NZ)?\$|[€£¥]|EUR|USD|GBP|CHF|DKK|SEK|NOK|CAD|AUD|NZD|JPY|ZAR|PLN|kr\.?"
 
 _CURRENCY = re.compile(CURRENCY)
+_INNER_CURRENCY = re.compile(rf"[\d.,] ?(?:{CURRENCY}) ?[.,]?\d")
+_THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
+_POINT_NUMBER = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")
 _SIGNS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
 )
@@ -43,11 +46,13 @@ def numbers(
     required: bool = True,
     small: bool = False,
     percent: bool = False,
+    money: bool = False,
     texts: Texts | None = None,
 ) -> Numbers:
     """A column's numbers; cells that are not numbers are rejected.
 
     small: no value reaches a thousand, so 1.234 and 1,234 are both a little over one.
+    money: amounts seldom have three decimals, so 12.500 needs more evidence than it does in an index.
     percent: % signs are allowed. texts: (n,) to be read in place of the cells, when those carry units.
     """
     texts = table.text(name) if texts is None else texts
@@ -60,10 +65,17 @@ def numbers(
         if not part.any():
             continue
         plain = _plain(texts[part], certain=small or mark == ".") if mark != "," else None
+        if plain is None and mark is None and _points_are_decimal(table, texts[part], money):
+            plain = texts[part].astype(float)
+            table.notes.append(
+                f"In '{table.headers[name]}', the decimal mark is a point, as commas separate the cells."
+            )
         if plain is None:
             values[part], signed[part] = _written(table, name, texts, part, mark, small)
         else:
             values[part] = plain
+    if table.options.decimal == "," and (filled & native).any():
+        table.notes.append(f"In '{table.headers[name]}', `decimal` leaves cells stored as numbers unchanged.")
     unusable = filled & (~np.isfinite(values) | (signed & (not percent)))
     stated = table.options.decimal
     table.reject(
@@ -88,8 +100,28 @@ def _plain(texts: Texts, certain: bool) -> Array | None:
         return None
 
 
+def _points_are_decimal(table: Table, texts: Texts, money: bool) -> bool:
+    """Whether the file settles a column such as 9.800, 307.671.
+
+    A program that parts cells by commas and quotes none writes no decimal commas, and so no points for
+    thousands. A person may, so every cell must have three decimals, and money needs a second witness.
+    """
+    if table.grid.delimiter != "," or table.grid.quotes or not all(map(_THREE_DECIMALS.fullmatch, texts)):
+        return False
+    return not money or any(
+        any(map(_POINT_NUMBER.fullmatch, table.text(name))) for name in table.positions if name != "id"
+    )
+
+
+def readings(text: str) -> list[float]:
+    """What one cell can mean, with either decimal mark."""
+    return [value for mark in ".," if np.isfinite(value := _value(_bare(text), mark, small=False))]
+
+
 def _bare(text: str) -> str:
     """A number without its currency and percent signs; accountants' brackets become a minus."""
+    if _INNER_CURRENCY.search(text):
+        return text  # 12€50 is not 1250
     text = _CURRENCY.sub("", text.translate(_SIGNS).lstrip("'"), count=1).strip().removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()

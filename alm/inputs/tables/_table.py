@@ -35,7 +35,7 @@ class Table:
     """Columns of a grid by our names. Faults are collected by `reject`, and raised together by `finish`.
 
     rows: (n,) the grid's rows that hold data. positions, headers: each column's place and its own header.
-    title: the text above the header.
+    title: the text above the header. totals: the grid's rows that are labelled as totals.
     """
 
     grid: Grid
@@ -46,6 +46,7 @@ class Table:
     title: str = ""
     notes: list[str] = field(default_factory=list)
     has_dates: bool = False
+    totals: list[int] = field(default_factory=list)
     _faulty: dict[str, Mask] = field(default_factory=dict)
     _faults: list[tuple[int, str]] = field(default_factory=list)
 

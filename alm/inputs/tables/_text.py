@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def read_text(content: bytes, name: str, encoding: str | None) -> Grid:
     else:
         cells, lengths = stack(_aligned(text))
     note = f"Read as {encoding} text, separated by {_DELIMITERS.get(delimiter, 'spaces')}."
-    return Grid(name, cells, lengths, notes=(note,))
+    return Grid(name, cells, lengths, notes=(note,), delimiter=delimiter or " ", quotes='"' in text)
 
 
 def _decode(content: bytes, stated: str | None) -> tuple[str, str]:
@@ -45,7 +46,9 @@ def _decode(content: bytes, stated: str | None) -> tuple[str, str]:
     head = content[:2000]
     if not marked and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    known = stated or marked
+    if stated:
+        _check_encoding(content, stated, marked)
+    known = marked or stated
     for encoding in [known] if known else ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding).replace("\ufeff", "").rstrip("\x1a")
@@ -57,6 +60,19 @@ def _decode(content: bytes, stated: str | None) -> tuple[str, str]:
         f"It is neither a workbook nor text in {known or 'UTF-8 or cp1252'}. "
         'Save it as .xlsx or CSV, or name its code page, as in encoding = "cp1250".'
     )
+
+
+def _check_encoding(content: bytes, stated: str, marked: str | None) -> None:
+    """Refuse a stated encoding that the bytes contradict."""
+    name = codecs.lookup(stated).name
+    if not marked and not content.isascii():
+        with suppress(UnicodeError):
+            content.decode("utf-8")
+            marked = "utf-8"  # accented text in a code page is next to never valid UTF-8
+    if marked and not name.startswith(marked.removesuffix("-le").removesuffix("-be")):
+        raise InputError(f'It is written in {marked}, not in "{stated}". Remove `encoding`.')
+    if not marked and name.startswith(("utf-16", "utf-32")):
+        raise InputError(f'It is not written in "{stated}". Remove `encoding`, or name its code page.')
 
 
 def _delimiter(text: str) -> str:

@@ -7,19 +7,23 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from alm._errors import InputError, suggest
-from alm.inputs.tables._grid import MAX_BYTES, Grid, stack
+from alm.inputs.tables._grid import MAX_BYTES, MAX_CELLS, Grid, stack, too_large
+from alm.inputs.tables._limits import measure_workbook
 
-_UNCALCULATED = re.compile(rb"(?:</f>|<f[^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_SHEET_ROWS = 1_048_576
+_NOTE_ROWS = 200
+_FIGURE = re.compile(r"\D{0,4}\d")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 
 
 def read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
-    """The cells of the named sheet, or of the only one that is in use."""
+    """The cells of the named sheet, or of the only visible one that holds figures."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of the formatting that it drops
@@ -36,19 +40,15 @@ def _read(content: bytes, name: str, sheet: str | None) -> Grid:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_BYTES:
-            raise InputError(
-                f"It unpacks to {size / 1e6:,.0f} MB; the limit is 500 MB. Save the one sheet alone, as CSV."
-            )
-        sheets = (part for part in archive.namelist() if "worksheets/" in part)
-        suspect = any(b"<f" in (xml := archive.read(part)) and _UNCALCULATED.search(xml) for part in sheets)
+        suspect = measure_workbook(archive)
 
-    numeric: list[list[bool]] = []
+    numeric: dict[int, list[bool]] = {}
     unset: set[tuple[int, int]] = set()
     with closing(
         load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     ) as book:
         page = _choose(book.worksheets, sheet)
+        others = [f"'{other.title}'" for other in book.worksheets if other is not page and not sheet]
         cells, _ = stack(_rows(page, numeric, unset))
     if suspect and unset:
         # A formula that was never calculated has no value, and must not pass for an empty cell.
@@ -61,9 +61,10 @@ def _read(content: bytes, name: str, sheet: str | None) -> Grid:
                             "value. Open the workbook in a spreadsheet program and save it."
                         )
     native = np.zeros(cells.shape, dtype=bool)
-    for index, flags in enumerate(numeric):
+    for index, flags in numeric.items():
         native[index, : len(flags)] = flags
-    return Grid(f"{name}, sheet '{page.title}'", cells, native=native, notes=(f"Read sheet '{page.title}'.",))
+    note = f"Read sheet '{page.title}'" + (f", and not {', '.join(others)}." if others else ".")
+    return Grid(f"{name}, sheet '{page.title}'", cells, native=native, notes=(note,))
 
 
 def _choose(pages: list[Any], sheet: str | None) -> Any:
@@ -74,25 +75,51 @@ def _choose(pages: list[Any], sheet: str | None) -> Any:
             if page.title.strip().casefold() == sheet.strip().casefold():
                 return page
         raise InputError(f"There is no sheet '{sheet}'. {suggest(sheet, [page.title for page in pages])}")
-    used = [page for page in pages if page.sheet_state == "visible" and any(map(any, page.values))]
+    shown = [page for page in pages if page.sheet_state == "visible"]
+    used = (
+        [page for page in shown if any(map(any, islice(page.values, _SHEET_ROWS)))]
+        if len(shown) > 1
+        else shown
+    )
+    if len(used) > 1:
+        used = [page for page in used if not _only_words(page)] or used
     if len(used) > 1:
         titles = ", ".join(f"'{page.title}'" for page in used)
         raise InputError(f"It has {len(used)} sheets. Set `sheet` to one of {titles}.")
     return (used or pages)[0]
 
 
-def _rows(page: Any, numeric: list[list[bool]], unset: set[tuple[int, int]]) -> Iterator[list[str]]:
+def _only_words(page: Any) -> bool:
+    """Whether a sheet is a cover or a page of notes: short, and with no figure beside another cell."""
+    for index, row in enumerate(page.values):
+        filled = [str(value) for value in row if value is not None]
+        if index >= _NOTE_ROWS or (len(filled) > 1 and any(map(_FIGURE.match, filled))):
+            return False
+    return True
+
+
+def _rows(page: Any, numeric: dict[int, list[bool]], unset: set[tuple[int, int]]) -> Iterator[list[str]]:
     """Each row's text. Records which cells are numbers, and which exist without a value."""
-    for row in page.iter_rows():
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    cells = characters = 0
+    for index, row in enumerate(page.iter_rows()):
+        if index >= _SHEET_ROWS:
+            raise InputError(f"It has more rows than a sheet can hold, {_SHEET_ROWS:,}. Save it as CSV.")
+        if not row:
+            yield []
+            continue
+        present = [cell for cell in row if cell is not EMPTY_CELL]
         unset.update(
-            (cell.row, cell.column)
-            for cell in row
-            if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
+            (cell.row, cell.column) for cell in present if cell.value is None and cell.data_type == "n"
         )
-        texts = [_text(cell) for cell in row]
-        while texts and not texts[-1]:
-            texts.pop()
-        numeric.append([type(cell.value) in (int, float) for cell in row[: len(texts)]])
+        width = max((cell.column for cell in present if cell.value not in (None, "")), default=0)
+        texts = [_text(cell) for cell in row[:width]]
+        numeric[index] = [type(cell.value) in (int, float) for cell in row[:width]]
+        cells += len(row)
+        characters += sum(map(len, texts))  # many cells can share one long text
+        if cells > MAX_CELLS or characters > MAX_BYTES:
+            raise too_large()
         yield texts
 
 
