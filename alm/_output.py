@@ -13,7 +13,7 @@ from alm._errors import InputError
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder that cannot be written to, before the work that would fill it."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.access(path, os.F_OK))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{folder}: {existing} is not a folder that you can write to. Choose another.")
 

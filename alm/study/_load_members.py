@@ -83,7 +83,11 @@ class Membership:
         totals = pd.DataFrame(columns).groupby(rows["status"].astype(str)).sum()
         totals = totals.reindex(_STATUSES).query("count > 0")
         totals["mean_age"] /= totals["count"]
-        totals.loc[totals["count"] < _FEWEST_SHOWN, ["pension", "mean_age"]] = np.nan
+        few = totals["count"] < _FEWEST_SHOWN
+        totals.loc[few, ["pension", "mean_age"]] = np.nan
+        if 0 < totals["count"][few].sum() < _FEWEST_SHOWN and not few.all():
+            # Or the pensions of the few would follow by subtraction from the fund's total.
+            totals.loc[totals["count"][~few].idxmin(), "pension"] = np.nan
         return totals.rename_axis("status").reset_index()
 
 

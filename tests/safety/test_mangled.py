@@ -41,3 +41,9 @@ def test_a_result_or_a_clear_error(frozen, name, use, times):
         except alm.InputError:
             refused += 1
     assert 0 < refused < times
+
+
+def test_a_drift_that_would_overflow_is_refused():
+    drift = alm.make_model("multivariate-ou").parameters["A"]
+    with pytest.raises(alm.InputError, match="beyond 1e100"):
+        alm.make_model("multivariate-ou", A=[[-1e308, *drift[0][1:]], *drift[1:]])

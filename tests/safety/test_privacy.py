@@ -19,7 +19,8 @@ def test_a_lone_members_data_appear_nowhere(tmp_path):
     with zipfile.ZipFile(tmp_path / "report.xlsx") as workbook:
         texts = [workbook.read(name).decode() for name in workbook.namelist() if name.endswith(".xml")]
     texts += [(tmp_path / name).read_text(encoding="utf-8") for name in ("results.json", "report.html")]
-    planted = r"QX90417|Plantedname|1941-03-17|1950-06-23|(?<![\w.])73,?219(\.0)?(?![\w.])|(?<!\d)84\.79178"
+    planted = r"QX90417|Plantedname|1941-03-17|1950-06-23|"
+    planted += r"(?<![\w.])(73,?219|136,?665)(\.0)?(?![\w.])|(?<!\d)84\.79178"
     assert [found[0] for text in texts if (found := re.search(planted, text))] == []
     assert results.to_dict()["members"][1] == {
         "status": "survivor",
@@ -27,7 +28,8 @@ def test_a_lone_members_data_appear_nowhere(tmp_path):
         "pension": None,
         "mean_age": None,
     }
-    assert results.members["pension"][0] == 6 * 20000 + 15 * 1111
+    assert results.members["pension"].isna().all()
+    assert 70 < results.members["mean_age"][0] < 76
 
 
 def test_a_fund_of_a_few_members_is_warned(tmp_path):

@@ -16,6 +16,8 @@ def numbers(name: str, value: object, shape: tuple[int, ...] | None = None) -> A
         raise InputError(f"{name} has rows of different lengths. Give every row in full.") from None
     if array.dtype.kind not in "iuf" or not array.size or not np.isfinite(array).all():
         raise InputError(f"{name} is {value!r}. Use finite numbers.")
+    if np.abs(array).max() > 1e100:  # their products would overflow
+        raise InputError(f"{name} holds a number beyond 1e100. Check its units.")
     array = np.array(array, dtype=float, ndmin=len(shape) if shape and array.size == 1 else 1)
     if shape is None and array.ndim != 1:
         raise InputError(f"{name} has shape {array.shape}. Use a flat list of numbers.")
