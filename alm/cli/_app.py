@@ -1,5 +1,6 @@
 """The list of commands, and what happens on bad input."""
 
+import errno
 import io
 import os
 import sys
@@ -60,7 +61,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(args=arguments, prog_name="alm")
         finally:
             sys.stdout.flush()
-    except BrokenPipeError:  # the reader has left, as `head` does; Python would flush again on exit
+    except OSError as error:  # the reader has left, as `head` does; Python would flush again on exit
+        on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+        if not (isinstance(error, BrokenPipeError) or on_windows):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except KeyboardInterrupt:

@@ -100,3 +100,20 @@ def test_a_closed_pipe_gives_no_traceback():
     )
     os.close(writer)
     assert ended.stderr == b""
+
+
+# Windows reports a closed pipe as an invalid argument, as it does a forbidden file name.
+INVALID = """
+import errno, sys
+from alm.cli import _app
+def fail(**_):
+    raise OSError(errno.EINVAL, "Invalid argument", *sys.argv[1:])
+_app.app, sys.platform = fail, "win32"
+_app.main()
+"""
+
+
+@pytest.mark.parametrize(("file", "quiet"), [([], True), (["what?.csv"], False)])
+def test_on_windows_only_a_closed_pipe_ends_quietly(file, quiet):
+    ended = subprocess.run([sys.executable, "-c", INVALID, *file], capture_output=True)
+    assert (ended.returncode, ended.stderr == b"") == (1, quiet)
