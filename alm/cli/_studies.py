@@ -1,11 +1,12 @@
 """The commands that write, check and run a study. Each imports what it needs, so that --help is quick."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from alm._errors import located
+from alm._errors import InputError, located
 from alm._output import check_folder
 from alm.cli._terminal import print_notes, progress_bar
 
@@ -13,15 +14,17 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the reports.")]
 Paths = Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's number of paths.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's seed.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes [default: all cores].")]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on instead.")]
 
 _OUT = Path("alm-output")
 
 
-def demo(out: Out = _OUT, paths: Paths = None, seed: Seed = None) -> None:
+def demo(out: Out = _OUT, paths: Paths = None, seed: Seed = None, workers: Workers = None) -> None:
     """Run the example study: an invented fund on a real curve."""
     from alm.study import DEMO_STUDY
 
-    run(DEMO_STUDY, out, paths, seed)
+    run(DEMO_STUDY, out, paths, seed, workers)
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")]) -> None:
@@ -40,16 +43,30 @@ def check(study: StudyPath) -> None:
     print("The study is ready to run.")
 
 
-def run(study: StudyPath, out: Out = _OUT, paths: Paths = None, seed: Seed = None) -> None:
+def run(
+    study: StudyPath,
+    out: Out = _OUT,
+    paths: Paths = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+) -> None:
     """Run a study, and write its reports."""
     import alm.study
+    from alm.inputs.schema import Simulation, parse
+    from alm.study._workers import dask_cluster
 
+    if cluster is not None and workers is not None:
+        raise InputError("--workers has no effect with --cluster, which has workers of its own. Keep one.")
+    if paths is not None:  # before any large file is read
+        parse(Simulation, {"paths": paths})
     check_folder(out)
     with progress_bar() as progress:
         progress("Reading the study", None)
         loaded = alm.study.load_study(study).with_simulation(paths=paths, seed=seed)
-        with located(str(study)):
-            results = alm.study.run(loaded, progress=progress)
+        place = nullcontext((None, workers)) if cluster is None else dask_cluster(cluster)
+        with place as (executor, count), located(str(study)):
+            results = alm.study.run(loaded, workers=count, executor=executor, progress=progress)
         progress("Writing the reports", 1)
         results.save(out)
     print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))

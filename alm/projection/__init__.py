@@ -4,7 +4,7 @@ from alm.projection._assets import Asset, AssetKind, OwnRisk, asset_growth, look
 from alm.projection._fund import DefinedBenefitFund, FundPlan
 from alm.projection._interface import Ledger, Plan, Projection
 from alm.projection._ledger import threshold_metric
-from alm.projection._metrics import Estimate, Metrics, Tally, differences, estimates, sample_of, tally
+from alm.projection._metrics import Estimate, Metrics, Tally, averages, spread, spread_gaps, tally
 from alm.projection._policy import (
     ConditionalIndexation,
     Contributions,
@@ -16,6 +16,7 @@ from alm.projection._policy import (
     Recovery,
 )
 from alm.projection._portfolio import Hedge, Mandate
+from alm.projection._samples import Samples, without_repeats
 from alm.projection._savings import SavingsAccount, SavingsPlan
 from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
 from alm.projection._statistics import Sample, Statistic, paired_errors
@@ -53,6 +54,7 @@ __all__ = [
     "Retirement",
     "Salary",
     "Sample",
+    "Samples",
     "SavingsAccount",
     "SavingsPlan",
     "Shocked",
@@ -60,14 +62,15 @@ __all__ = [
     "Stress",
     "Tally",
     "asset_growth",
-    "differences",
-    "estimates",
+    "averages",
     "look_through",
     "overlay_today",
     "paired_errors",
     "price_changes",
-    "sample_of",
+    "spread",
+    "spread_gaps",
     "tally",
     "threshold_metric",
     "value_benefits",
+    "without_repeats",
 ]

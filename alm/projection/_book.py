@@ -48,8 +48,18 @@ class UnitValues(NamedTuple):
     inflation_risk: Array
 
 
+def ratio(top: Array | float, bottom: Array, otherwise: Array | float = np.nan) -> Array:
+    """top / bottom, where the bottom is positive."""
+    if bottom.min() > 0:
+        return top / bottom
+    return np.asarray(np.divide(top, bottom, out=np.full(bottom.shape, otherwise), where=bottom > 0))
+
+
 def worth(units: Array, values: Array) -> Array:
     """(paths,) the value of (streams, paths) `units`. `values` may list streams that are not yet granted."""
+    if len(units) == FIRST_COHORT:
+        products = units * values[:FIRST_COHORT]
+        return np.asarray(products[0] + products[1])
     return np.asarray(np.einsum("sp,sp->p", units, values[: len(units)]))
 
 

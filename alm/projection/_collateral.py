@@ -4,8 +4,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.projection._assets import Asset
-from alm.projection._book import Book, worth
-from alm.projection._interface import ratio
+from alm.projection._book import Book, ratio, worth
 from alm.projection._roll_forward import Step
 
 RISES = {"collateral_100bp": 0.01, "collateral_250bp": 0.025}

@@ -1,9 +1,10 @@
 """What a study needs of any kind of fund."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm._errors import InputError
@@ -12,7 +13,8 @@ from alm.projection._assets import OwnRisk
 from alm.projection._portfolio import Mandate, Portfolio
 
 # A fund's history on one block under one strategy: series by name, each (years + 1, paths).
-Ledger = dict[str, Array]
+# Events are true or false. A series that is the same on all paths may be a broadcast view.
+Ledger = dict[str, NDArray[Any]]
 
 
 class Projection(Protocol):
@@ -33,13 +35,6 @@ class Plan(Protocol):
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> Projection:
         """The paths may end before the plan does. With `reused`, what can be stored for later calls is."""
-
-
-def ratio(top: Array | float, bottom: Array) -> Array:
-    """top / bottom, and NaN where the bottom is not positive."""
-    if bottom.min() > 0:
-        return top / bottom
-    return np.asarray(np.divide(top, bottom, out=np.full(np.shape(bottom), np.nan), where=bottom > 0))
 
 
 def require_finite(*prices: Array) -> None:

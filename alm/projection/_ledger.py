@@ -1,14 +1,12 @@
 """A defined-benefit fund's yearly accounts, and the metrics that are read from them."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from alm._arrays import Array
 from alm.projection._assets import Universe
-from alm.projection._book import ACCRUED, INDEXED, Book, worth
+from alm.projection._book import ACCRUED, INDEXED, Book, ratio, worth
 from alm.projection._collateral import RISES, collateral
-from alm.projection._interface import Ledger, ratio
+from alm.projection._interface import Ledger
 from alm.projection._metrics import FAN, Metrics
 from alm.projection._portfolio import Hedge
 from alm.projection._roll_forward import Step
@@ -51,6 +49,23 @@ def threshold_metric(ever: bool, level: float) -> str:
     return f"{'ever_' * ever}below_{100 * level:.10g}_probability"
 
 
+class _Sheet:
+    """(rows, paths) series by name. Most funds leave many at zero, and those take no memory."""
+
+    def __init__(self, rows: int, paths: int) -> None:
+        self.zero = np.broadcast_to(0.0, (rows, paths))
+        self.used: dict[str, Array] = {}
+
+    def add(self, name: str, row: int, value: Array | float) -> None:
+        if isinstance(value, np.ndarray) or value:
+            if name not in self.used:
+                self.used[name] = np.zeros(self.zero.shape)
+            self.used[name][row] += value
+
+    def __getitem__(self, name: str) -> Array:
+        return self.used.get(name, self.zero)
+
+
 class Accounts:
     """Gathers one strategy's steps. Row y holds the position at year y and the flows of the year before."""
 
@@ -59,36 +74,35 @@ class Accounts:
         self._book, self._hedge = book, hedge
         self._bond = next((a for a in universe.assets if hedge is not None and a.name == hedge.asset), None)
         self._steps_per_year = round(1 / scenarios.times[1])
-        self._shape = (years + 1, scenarios.cash.shape[1])
-        self._series: dict[str, Array] = defaultdict(lambda: np.zeros(self._shape))
-        # One row more, for the year that starts at the horizon.
-        names = (*_FLOWS, "unpaid", "discounted", "written_off")
-        self._flows = {name: np.zeros((self._shape[0] + 1, self._shape[1])) for name in names}
-        self._lowest = np.full(self._shape[1], np.inf)
+        paths = scenarios.cash.shape[1]
+        # The flows have one row more, for the year that starts at the horizon.
+        self._series, self._flows = _Sheet(years + 1, paths), _Sheet(years + 2, paths)
+        self._lowest = np.full(paths, np.inf)
         today = book.at(0)
         values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
         self._indexed_share = values[0] / values.sum()
 
     def add(self, step: Step) -> None:
         year, into_year = divmod(step.date, self._steps_per_year)
-        flows = self._flows
+        add = self._flows.add
         if step.earnings is not None:
             row = year + (into_year > 0)
-            flows["investment_return"][row] += step.earnings.income
-            flows["costs"][row] += step.earnings.costs
-            flows["written_off"][row] += step.earnings.written_off
-        flows["benefits"][year + 1] += step.due - step.unpaid
-        flows["unpaid"][year + 1] += step.unpaid
-        flows["costs"][year + 1] += step.expenses
+            add("investment_return", row, step.earnings.income)
+            add("costs", row, step.earnings.costs)
+            add("written_off", row, step.earnings.written_off)
+        add("benefits", year + 1, step.due - step.unpaid)
+        add("unpaid", year + 1, step.unpaid)
+        add("costs", year + 1, step.expenses)
         self._lowest = np.fmin(self._lowest, step.position.funding_ratio)
         if not into_year:
             paid = step.payments.regular + step.payments.repair
-            flows["contributions"][year + 1] = paid
-            flows["discounted"][year + 1] = paid / self._scenarios.cash[step.date]
-            flows["repair"][year + 1] = step.payments.repair
-            flows["payroll"][year + 1] = step.payroll
+            if isinstance(paid, np.ndarray) or paid:
+                add("contributions", year + 1, paid)
+                add("discounted", year + 1, paid / self._scenarios.cash[step.date])
+            add("repair", year + 1, step.payments.repair)
+            add("payroll", year + 1, step.payroll)
             for name, value in self._position(step).items():
-                self._series[name][year] = value
+                self._series.add(name, year, value)
 
     def _position(self, step: Step) -> dict[str, Array | float]:
         assets, liabilities, funding_ratio = step.position
@@ -128,33 +142,34 @@ class Accounts:
         return shares
 
     def close(self) -> Ledger:
-        series, flows = dict(self._series), {name: rows[:-1] for name, rows in self._flows.items()}
-        assets, unpaid, cut = (
-            series["assets"],
-            flows["unpaid"].cumsum(axis=0),
-            series["cut_share"] > _LEAST_CUT,
-        )
+        series, zero, used = self._series, self._series.zero, self._flows.used
+        flows = {name: self._flows[name][:-1] for name in (*_FLOWS, "written_off")}
+
+        def to_date(name: str) -> Array:
+            return used[name][:-1].cumsum(axis=0) if name in used else zero
+
+        assets, unpaid = series["assets"], to_date("unpaid")
         net_flow = flows["contributions"] - flows["benefits"] - flows["costs"]
-        opening = np.maximum(np.vstack([assets[:1], assets[:-1]]), np.abs(net_flow))
-        if self._flows["unpaid"].any():
-            series["purchasing_power"] *= self._share_paid()
-        rate = ratio(flows["contributions"], flows["payroll"])
-        if flows["payroll"].any():
+        opening = np.maximum(np.concatenate([assets[:1], assets[:-1]]), np.abs(net_flow))
+        if "unpaid" in used:
+            series.used["purchasing_power"] *= self._share_paid()
+        rate = np.broadcast_to(np.nan, zero.shape)
+        if "payroll" in used:
+            rate = ratio(flows["contributions"], flows["payroll"])
             rate[0] = 0.0
-        events = {
+        cut = series["cut_share"] > _LEAST_CUT
+        return {
+            **dict.fromkeys((*OVERLAY_SERIES, "cut_share"), zero),
+            **series.used,
+            **flows,
             "underfunding": series["funding_ratio"] < 1,
             "ever_underfunded": series["lowest_funding_ratio"] < 1,
             "cut": cut,
             "ever_cut": np.logical_or.accumulate(cut),
-            "ruin": (unpaid > 0) | np.logical_or.accumulate(flows["written_off"] > 0),
-        }
-        return {
-            **series,
-            **{name: flows[name] for name in _FLOWS},
-            **{name: happened.astype(float) for name, happened in events.items()},
+            "ruin": (unpaid > 0) | (to_date("written_off") > 0),
             "surplus": assets - series["liabilities"],
             "unpaid_benefits": unpaid,
-            "contributions_pv": flows["discounted"].cumsum(axis=0),
+            "contributions_pv": to_date("discounted"),
             "contribution_rate": rate,
-            "net_cash_flow_ratio": np.divide(net_flow, opening, out=np.zeros(self._shape), where=opening > 0),
+            "net_cash_flow_ratio": net_flow / np.maximum(opening, np.finfo(float).tiny),
         }

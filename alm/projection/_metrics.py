@@ -1,11 +1,7 @@
 """From ledgers, a block at a time, to metrics with their standard errors."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from operator import add
-
-import numpy as np
 
 from alm._arrays import Array
 from alm.projection._interface import Ledger
@@ -20,7 +16,7 @@ class Metrics:
 
     distributions: the statistics of each series whose every path is kept. `p5` is a percentile; `cvar5`
     is the mean of the lowest 5%, and `cvar95` of the highest.
-    means, events: series that give only NAME_mean, and series of 0 and 1 that give NAME_probability.
+    means, events: series that give only NAME_mean, and series of events that give NAME_probability.
     thresholds: further chances by name, each that a series lies below a level.
     """
 
@@ -43,15 +39,17 @@ class Metrics:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """What is kept of one strategy on one block.
+    """One strategy's plain means on some paths, by metric. `a + b` joins two.
 
-    samples: (years + 1, paths) by series.
-    moments: by metric. gaps: the same for the difference from the current policy, at one year.
+    gaps: the same for the difference from the current policy, at one year.
     """
 
-    samples: dict[str, Array]
     moments: dict[str, Moments]
     gaps: dict[str, Moments]
+
+    def __add__(self, other: "Tally") -> "Tally":
+        pairs = ((self.moments, other.moments), (self.gaps, other.gaps))
+        return Tally(*({metric: ours[metric] + theirs[metric] for metric in ours} for ours, theirs in pairs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,52 +64,33 @@ class Estimate:
 def tally(ledger: Ledger, current: Ledger, metrics: Metrics, year: int, antithetic: bool) -> Tally:
     """Reduce a block's ledger. With `antithetic`, errors are taken over pairs of paths."""
     ledger, current = (
-        each
-        | {name: (each[series] < level).astype(float) for name, (series, level) in metrics.thresholds.items()}
+        each | {name: each[series] < level for name, (series, level) in metrics.thresholds.items()}
         for each in (ledger, current)
     )
     row, averaged = slice(year, year + 1), metrics.averaged.items()
     return Tally(
-        {name: ledger[name] for name in metrics.distributions},
         {metric: Moments.of(ledger[name], antithetic) for metric, name in averaged},
-        {metric: Moments.of(ledger[name][row] - current[name][row], antithetic) for metric, name in averaged},
+        {
+            metric: Moments.of(1.0 * ledger[name][row] - current[name][row], antithetic)
+            for metric, name in averaged
+        },
     )
 
 
-def sample_of(tallies: Sequence[Tally], series: str, year: int | None = None) -> Sample:
-    """A series on all the paths, at every year or at one."""
-    rows = slice(None) if year is None else slice(year, year + 1)
-    return Sample(np.concatenate([block.samples[series][rows] for block in tallies], axis=1))
+def averages(moments: Mapping[str, Moments]) -> list[Estimate]:
+    return [Estimate(metric, each.mean, each.std_error) for metric, each in moments.items()]
 
 
-def estimates(tallies: Sequence[Tally], metrics: Metrics, antithetic: bool) -> list[Estimate]:
-    """Every metric, for each whole year from 0."""
-    found = [Estimate(name, s.value, s.std_error(antithetic)) for name, s in _statistics(tallies, metrics)]
-    return found + _averages([block.moments for block in tallies])
+def spread(sample: Sample, figures: Sequence[str], antithetic: bool) -> list[Estimate]:
+    """The statistics of a series, named by their figure alone."""
+    statistics = ((figure, _statistic(sample, figure)) for figure in figures)
+    return [Estimate(figure, found.value, found.std_error(antithetic)) for figure, found in statistics]
 
 
-def differences(
-    tallies: Sequence[Tally], current: Sequence[Tally], metrics: Metrics, year: int, antithetic: bool
-) -> list[Estimate]:
-    """Every metric at the tallies' `year` less that of the current policy, with errors on paired paths."""
-    pairs = zip(_statistics(tallies, metrics, year), _statistics(current, metrics, year), strict=True)
-    gaps = ((name, ours - theirs) for (name, ours), (_, theirs) in pairs)
-    found = [Estimate(name, gap.value, gap.std_error(antithetic)) for name, gap in gaps]
-    return found + _averages([block.gaps for block in tallies])
-
-
-def _averages(blocks: Sequence[Mapping[str, Moments]]) -> list[Estimate]:
-    joined = {metric: reduce(add, (block[metric] for block in blocks)) for metric in blocks[0]}
-    return [Estimate(metric, moments.mean, moments.std_error) for metric, moments in joined.items()]
-
-
-def _statistics(
-    tallies: Sequence[Tally], metrics: Metrics, year: int | None = None
-) -> Iterator[tuple[str, Statistic]]:
-    for series, figures in metrics.distributions.items():
-        sample = sample_of(tallies, series, year)
-        for figure in figures:
-            yield f"{series}_{figure}", _statistic(sample, figure)
+def spread_gaps(sample: Sample, current: Sample, figures: Sequence[str], antithetic: bool) -> list[Estimate]:
+    """The same less the current policy's, with errors on paired paths."""
+    gaps = ((figure, _statistic(sample, figure) - _statistic(current, figure)) for figure in figures)
+    return [Estimate(figure, gap.value, gap.std_error(antithetic)) for figure, gap in gaps]
 
 
 def _statistic(sample: Sample, figure: str) -> Statistic:

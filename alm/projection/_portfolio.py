@@ -10,7 +10,7 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.projection._assets import Universe
-from alm.projection._book import Exposure
+from alm.projection._book import Exposure, ratio
 from alm.projection._policy import Policy
 from strategies import Derisking, FixedMix, FundState, GlidePath, Rule
 
@@ -48,7 +48,7 @@ class Earnings(NamedTuple):
     value: Array
     income: Array
     costs: Array | float
-    written_off: Array
+    written_off: Array | float
 
 
 class Portfolio:
@@ -91,7 +91,7 @@ class Portfolio:
         cash = universe.scenarios.cash[i + 1] / universe.scenarios.cash[i]
         match = cash
         if self._owed is not None and still_owed is not None:
-            match = np.divide(still_owed, self._owed.value, out=cash.copy(), where=self._owed.value > 0)
+            match = ratio(still_owed, self._owed.value, otherwise=cash)
         holdings = self.weights * growth
         for j in universe.matches:
             holdings[j] = self.weights[j] * match
@@ -105,22 +105,28 @@ class Portfolio:
         if not self._fixed:
             target = np.broadcast_to(self.weights, holdings.shape).copy()
             self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
+        if gross.min() >= 0:
+            return Earnings(gross, gross - amount, self._costs, 0.0)
         value = np.maximum(gross, 0.0)
         return Earnings(value, value - amount, self._costs, value - gross)
 
     def risks(self) -> tuple[Array, Array]:
         """The (paths,) rate risk and inflation risk of all that is held, in the units of `Exposure`."""
         universe, owed = self._universe, self._owed
-        risks = universe.durations @ self.weights * self._amount
-        matched = self.weights[universe.matches].sum(axis=0) * self._amount
+        rate, inflation = universe.durations @ self.weights * self._amount
+        matched: Array | float = 0.0
         if self._hedged_with is None:
-            matched = matched + self.overlay
+            matched = self.overlay
         else:
-            risks = risks + universe.durations[:, self._hedged_with, None] * self.overlay
-        if owed is None or not matched.any():
-            return risks[0], risks[1]
-        share = np.divide(matched, owed.value, out=np.zeros_like(matched), where=owed.value > 0)
-        return risks[0] + share * owed.rate_risk, risks[1] + share * owed.inflation_risk
+            rate, inflation = (rate, inflation) + universe.durations[
+                :, self._hedged_with, None
+            ] * self.overlay
+        for j in universe.matches:
+            matched = matched + self.weights[j] * self._amount
+        if owed is None or not isinstance(matched, np.ndarray):
+            return rate, inflation
+        share = ratio(matched, owed.value, otherwise=0.0)
+        return rate + share * owed.rate_risk, inflation + share * owed.inflation_risk
 
     def _target(self, amount: Array, funding_ratio: Array | None) -> Array:
         s, rule, so_far = self._universe.scenarios, self._mandate.rule, slice(self._date + 1)
@@ -150,9 +156,7 @@ class Portfolio:
         self.overlay = 0.0
         missing = (hedge.ratio * owed.rate_risk - self.risks()[0]) * (self._amount > 0) * (owed.value > 0)
         if self._hedged_with is None:
-            self.overlay = np.divide(
-                missing * owed.value, owed.rate_risk, out=np.zeros_like(missing), where=owed.rate_risk > 0
-            )
+            self.overlay = ratio(missing * owed.value, owed.rate_risk, otherwise=0.0)
         else:
             self.overlay = missing / self._universe.durations[0, self._hedged_with]
 

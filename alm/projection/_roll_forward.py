@@ -7,7 +7,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.projection._assets import Universe
-from alm.projection._book import FIRST_COHORT, Book, Exposure, UnitValues, worth
+from alm.projection._book import FIRST_COHORT, Book, Exposure, UnitValues, ratio, worth
 from alm.projection._decisions import (
     Payments,
     Position,
@@ -18,7 +18,6 @@ from alm.projection._decisions import (
     cut_share,
     sponsor_payments,
 )
-from alm.projection._interface import ratio
 from alm.projection._policy import MARKET_VALUE
 from alm.projection._portfolio import Earnings, Mandate, Portfolio
 
@@ -48,7 +47,7 @@ class Step:
     payments: Payments
     expenses: Array | float
     due: Array
-    unpaid: Array
+    unpaid: Array | float
     owed: Exposure
     portfolio: Portfolio
 
@@ -56,6 +55,8 @@ class Step:
     def net_funding_ratio(self) -> Array:
         """Assets less support, over the value of the ambition."""
         rights, liabilities = self.measured_rights, self.position.liabilities
+        if rights.ambition is rights.granted and not self.support.any():
+            return self.position.funding_ratio
         if rights.ambition is not rights.granted:
             liabilities = worth(rights.ambition, self.values.measured)
         return _funding_ratio(self.position.assets - self.support, liabilities)
@@ -109,9 +110,11 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
         available = available - expenses
         # In this order a fund with no surplus keeps exactly the value of its later benefits.
         left = (available - (due + later)) + later
-        unpaid = np.where(left < -ROUNDING * due, due - available, 0.0)
+        unpaid: Array | float = 0.0
+        if left.min() < 0:
+            unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
         owed = Exposure(later, rights.granted, values)
-        portfolio.invest(i, np.maximum(left, 0.0), position.funding_ratio, owed)
+        portfolio.invest(i, left, position.funding_ratio, owed)
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,
             payroll, payments, expenses, due, unpaid, owed, portfolio,
@@ -124,5 +127,4 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
 
 def _funding_ratio(assets: Array, liabilities: Array) -> Array:
     found = ratio(assets, liabilities)
-    found[np.abs(found - 1) <= ROUNDING] = 1.0
-    return found
+    return np.where(np.abs(found - 1) <= ROUNDING, 1.0, found)

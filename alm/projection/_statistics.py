@@ -7,8 +7,10 @@ mean. The same holds for the difference of two statistics on the same paths, and
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alm._arrays import Array
 
@@ -52,8 +54,16 @@ class Moments:
     squares: Array
 
     @classmethod
-    def of(cls, values: Array, antithetic: bool = False) -> "Moments":
-        """From (rows, paths) values."""
+    def of(cls, values: NDArray[Any], antithetic: bool = False) -> "Moments":
+        """From (rows, paths) values, or events."""
+        paths = values.shape[1]
+        if values.strides[1] == 0:  # one value for all the paths
+            same = values[:, 0].astype(float)
+            return cls(paths, paths * same, paths // 2 if antithetic else paths, same, 0 * same)
+        if values.dtype == bool and not antithetic:
+            events = np.count_nonzero(values, axis=1).astype(float)
+            return cls(paths, events, paths, events / paths, events * (1 - events / paths))
+        values = values.astype(float, copy=False)
         draws = (values[:, 0:-1:2] + values[:, 1::2]) / 2 if antithetic else values
         count = draws.shape[1]
         # Taking off one value keeps the sums accurate, and gives exactly 0 when all the draws are equal.

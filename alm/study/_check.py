@@ -3,15 +3,15 @@
 from alm.projection import FundPlan, SavingsAccount
 from alm.study._blocks import plan_for
 from alm.study._policy_words import policy_in_words
-from alm.study._run import _check_memory
 from alm.study._savings_words import account_in_words
+from alm.study._size import check_size
 from alm.study._strategy_words import mix_in_words, strategy_in_words
 from alm.study._study import Note, Study
 
 
 def explain(study: Study) -> list[Note]:
     """The settings in force, every choice made in reading the files, and today's balance sheet."""
-    _check_memory(study)
+    check_size(study)
     simulation, fund = study.simulation, study.fund
     if isinstance(fund, SavingsAccount):
         policy, terms = {}, [Note(*term) for term in account_in_words(fund, study.currency).items()]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alm.models import AnchoredModel, Model, Scenarios, ScenarioSource, outlook
+from alm.models import AnchoredModel, Model, Scenarios
 from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
 from alm.study._savings_words import account_facts, account_in_words
 from alm.study._study import Study
@@ -106,14 +106,7 @@ def _models(study: Study) -> dict[str, pd.DataFrame]:
             for key, value in model.parameters.items()
             if value is not None
         ]
-    seed = study.simulation.seed
-    expectations = [
-        (name, figure, value)
-        for name, source in study.models.items()
-        for figure, value in (outlook(source, seed=seed) | _view_premium(source, study)).items()
-    ]
     return {
-        "outlook": pd.DataFrame(expectations, columns=["model", "figure", "value"]),
         "models": pd.DataFrame(
             models, columns=["model", "kind", "paper", "preset", "description", "additions"]
         ),
@@ -121,12 +114,6 @@ def _models(study: Study) -> dict[str, pd.DataFrame]:
             parameters, columns=["model", "parameter", "value", "origin"], dtype=object
         ),
     }
-
-
-def _view_premium(source: ScenarioSource, study: Study) -> dict[str, float]:
-    if not isinstance(source, AnchoredModel) or source.market.inflation is None:
-        return {}
-    return {"view_premium": source.view_premium(study.simulation.years)}
 
 
 def _plain(value: object) -> object:

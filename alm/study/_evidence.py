@@ -1,12 +1,10 @@
-"""What each model adds beside its metrics: one bad path in full, and a short validation."""
-
-from collections.abc import Sequence
+"""What each model adds beside its metrics: one bad path in full, its outlook, and a short validation."""
 
 import numpy as np
 import pandas as pd
 
 from alm._errors import InputError
-from alm.models import ScenarioSource, validate
+from alm.models import AnchoredModel, ScenarioSource, outlook, validate
 from alm.models._blocks import BLOCK_PATHS, Block
 from alm.models._validation import FEWEST_PATHS
 from alm.projection import Sample
@@ -27,9 +25,9 @@ def bad_path_number(outcomes: Sample) -> int:
     return int(np.argsort(values, kind="stable")[round(_BAD * (values.size - 1))])
 
 
-def bad_path(job: Job, blocks: Sequence[Block], number: int) -> pd.DataFrame:
-    """Every strategy on that path, from year 0 to the year of comparison."""
-    block, path = blocks[number // BLOCK_PATHS], number % BLOCK_PATHS
+def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
+    """Every strategy on that path, which lies in `block`, from year 0 to the year of comparison."""
+    path = number % BLOCK_PATHS
     s, ledgers = job.history(block)
     dates = np.arange(job.year + 1) * block.steps_per_year
     long_bond = np.array([s.nominal_prices(int(i), np.array([10.0]))[path, 0] for i in dates])
@@ -46,10 +44,19 @@ def bad_path(job: Job, blocks: Sequence[Block], number: int) -> pd.DataFrame:
         held = "assets" if "assets" in series else "wealth"
         opening = {f"opening_{held}": np.append(series[held][0], series[held][:-1])}
         frames.append(pd.DataFrame({"model": job.name, "strategy": strategy} | market | opening | series))
-    return pd.concat(frames)
+    return {"bad_path": pd.concat(frames)}
 
 
-def quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFrame:
+def appraise(name: str, model: ScenarioSource, years: int, seed: int) -> dict[str, pd.DataFrame]:
+    """What the model expects, and whether its scenarios are sound."""
+    figures = outlook(model, seed=seed)
+    if isinstance(model, AnchoredModel) and model.market.inflation is not None:
+        figures["view_premium"] = model.view_premium(years)
+    expected = pd.DataFrame({"model": name, "figure": list(figures), "value": list(figures.values())})
+    return {"outlook": expected, "validation": _quick_validation(name, model, seed)}
+
+
+def _quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFrame:
     """One row on the tests of `alm validate`, at their smallest. A model that refuses Q gets no tests."""
     tests = failed = 0
     largest = np.nan

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from alm._errors import located
 from alm._toml import encoding_warnings
@@ -35,7 +36,7 @@ def load_study(path: str | PathLike[str]) -> Study:
     log = InputLog(path.parent)
     log.find(path.name)
     log.note("warning", *encoding_warnings(path))
-    with located(str(path)):
+    with located(str(path)), threadpool_limits(1):  # the same sums on any number of cores
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
         assets = load_assets(spec)

@@ -1,51 +1,88 @@
 """From one model's blocks to its rows of the result tables."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import permutations
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
+from alm._arrays import Array
 from alm.models._interface import is_antithetic
-from alm.projection import Estimate, Sample, differences, estimates, paired_errors, sample_of
+from alm.projection import Estimate, Sample, Samples, Tally, averages, paired_errors, spread, spread_gaps
 from alm.study._project import BlockResult, Job
 from alm.study._study import Study
-from alm.study._trials import judge
+from alm.study._trials import Trial, judge
 
 Rows = dict[str, list[pd.DataFrame]]
 
 _COLUMNS = ["model", "strategy", "metric", "year", "value", "std_error"]
 
 
-def measure(study: Study, job: Job, blocks: Sequence[BlockResult]) -> Rows:
-    """The blocks are in order, so that the figures do not depend on who projected them."""
-    antithetic = is_antithetic(job.model)
-    by_strategy = {name: [block.tallies[name] for block in blocks] for name in job.mandates}
-    current = next(iter(by_strategy.values()))
-    rows: Rows = defaultdict(list)
-    for name, tallies in by_strategy.items():
-        found = estimates(tallies, job.metrics, antithetic)
-        rows["metrics"].append(_tidy(job.name, name, np.arange(found[0].value.size), found))
-        if tallies is current:
-            rows["differences"].append(rows["metrics"][0][:0])
-        else:
-            found = differences(tallies, current, job.metrics, job.year, antithetic)
-            rows["differences"].append(_tidy(job.name, name, np.array([job.year]), found))
+class Gathering:
+    """Add the blocks in order, so that the figures do not depend on who projected them."""
 
-    for series in (study.fund.outcome, "real_income"):
-        if series in job.metrics.distributions:
-            samples = {name: sample_of(tallies, series, job.year) for name, tallies in by_strategy.items()}
-            rows["pairs"].append(_pairs(job, series, samples, antithetic))
+    def __init__(self, study: Study, job: Job, file: IO[bytes] | None) -> None:
+        self._study, self._job, self._antithetic = study, job, is_antithetic(job.model)
+        self._samples = Samples(study.simulation.years + 1, study.kept_years, file)
+        self._tallies: dict[str, Tally] = {}
+        self._trials: dict[Trial, list[Array]] = defaultdict(list)
+        self._spreads: dict[Hashable, list[Estimate]] = {}
 
-    trials = {t: Sample(np.concatenate([block.outcomes[t] for block in blocks])[None]) for t in job.trials}
-    for name, problem in study.problems.items():
-        named = {
-            s: sample_of(tallies, study.fund.outcome, problem.year) for s, tallies in by_strategy.items()
-        }
-        for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
-            rows[key].append(table)
-    return rows
+    def add(self, block: BlockResult) -> None:
+        self._samples.add(block.paths, block.samples)
+        for name, tally in block.tallies.items():
+            self._tallies[name] = self._tallies[name] + tally if name in self._tallies else tally
+        for trial, outcomes in block.outcomes.items():
+            self._trials[trial].append(outcomes)
+
+    def outcomes(self, strategy: str, year: int) -> Sample:
+        """What the optimiser works on, on all the paths."""
+        return self._samples.at((strategy, self._study.fund.outcome), year)
+
+    def measure(self) -> Rows:
+        job, antithetic = self._job, self._antithetic
+        current, *candidates = job.mandates
+        years = np.arange(self._study.simulation.years + 1)
+        rows: Rows = defaultdict(list)
+        rows["metrics"] = [_tidy(job.name, name, years, self._levels(name)) for name in job.mandates]
+        gaps = [_tidy(job.name, name, years[[job.year]], self._gaps(name, current)) for name in candidates]
+        rows["differences"] = gaps or [rows["metrics"][0][:0]]
+        for series in (self._study.fund.outcome, "real_income"):
+            if series in job.metrics.distributions:
+                samples = {name: self._samples.at((name, series), job.year) for name in job.mandates}
+                rows["pairs"].append(_pairs(job, series, samples, antithetic))
+
+        trials = {trial: Sample(np.concatenate(parts)[None]) for trial, parts in self._trials.items()}
+        for name, problem in self._study.problems.items():
+            named = {strategy: self.outcomes(strategy, problem.year) for strategy in job.mandates}
+            for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
+                rows[key].append(table)
+        return rows
+
+    def _levels(self, strategy: str) -> list[Estimate]:
+        found = []
+        for series, figures in self._job.metrics.distributions.items():
+            known = (self._samples.identity((strategy, series)), figures)
+            if known not in self._spreads:
+                self._spreads[known] = spread(
+                    self._samples.whole((strategy, series)), figures, self._antithetic
+                )
+            found += _named(series, self._spreads[known])
+        return found + averages(self._tallies[strategy].moments)
+
+    def _gaps(self, strategy: str, current: str) -> list[Estimate]:
+        found = []
+        for series, figures in self._job.metrics.distributions.items():
+            ours, theirs = (self._samples.at((name, series), self._job.year) for name in (strategy, current))
+            found += _named(series, spread_gaps(ours, theirs, figures, self._antithetic))
+        return found + averages(self._tallies[strategy].gaps)
+
+
+def _named(series: str, figures: Sequence[Estimate]) -> list[Estimate]:
+    return [replace(figure, metric=f"{series}_{figure.metric}") for figure in figures]
 
 
 def _pairs(job: Job, series: str, samples: Mapping[str, Sample], antithetic: bool) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Solving an optimised strategy, on paths of its own."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from strategies import (
     FixedMix,
     InfeasibleError,
     Objective,
-    Optimum,
     Outcomes,
     SolverError,
     frontier,
@@ -28,43 +27,44 @@ Mix = Mapping[str, float]
 class Solution:
     """An optimised strategy's mix; the mix that each model alone would choose; and the frontier's mixes."""
 
-    mix: Mix
-    by_model: Mapping[str, Mix]
-    frontier: Sequence[Mix]
-    warnings: tuple[str, ...]
+    mix: Mix = field(default_factory=dict)
+    by_model: Mapping[str, Mix] = field(default_factory=dict)
+    frontier: tuple[Mix, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __add__(self, other: "Solution") -> "Solution":
+        """An optimum with its frontier, which are found apart."""
+        return replace(self, frontier=other.frontier, warnings=self.warnings + other.warnings)
 
 
-def solve(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
+def find_optimum(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
     """For the outcome that the real projection gives, with the strategy's own policy, overlay and costs."""
-    problem = strategy.rule
-    assert isinstance(problem, Optimization)
-    fitting = _Fitting(study, plans, strategy, problem)
-    models = [problem.model] if problem.model else list(study.models)
-    assets, objective, constraints = problem.assets, problem.objective, problem.constraints
-    named = [mix for s in study.strategies if (mix := s.first_mix) and set(mix) <= set(assets)]
-    best = optimize(fitting.outcomes(models), assets, objective, constraints, named)
-    warnings = list(best.warnings)
-
-    by_model = {}
+    fitting = _Fitting(study, plans, strategy)
+    problem = fitting.problem
+    aim = (problem.assets, problem.objective, problem.constraints)
+    best = optimize(fitting.outcomes(problem.model), *aim, fitting.starts)
+    by_model, warnings = {}, list(best.warnings)
     for name in study.models if problem.by_model and len(study.models) > 1 else ():
         try:
-            own = optimize(
-                fitting.outcomes([name]), assets, objective, constraints, [best.weights], refine=True
-            )
-            by_model[name] = own.weights
+            by_model[name] = optimize(fitting.outcomes(name), *aim, [best.weights], refine=True).weights
         except (InfeasibleError, SolverError) as error:
             warnings.append(f"Under {name} alone there is no optimum to compare with. {error}")
+    return Solution(best.weights, by_model, warnings=tuple(warnings))
 
-    points: list[Optimum] = []
-    if problem.frontier:
-        free = replace(constraints, min_mean=None, min_tail=None)
-        try:
-            points = frontier(
-                fitting.outcomes(models), assets, risk_of(objective), free, starts=[best.weights]
-            )
-        except SolverError as error:
-            warnings.append(f"The frontier is left out. {error}")
-    return Solution(best.weights, by_model, [point.weights for point in points], tuple(warnings))
+
+def find_frontier(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
+    """On the same paths and within the same limits, but without the floors; empty unless asked for."""
+    fitting = _Fitting(study, plans, strategy)
+    problem = fitting.problem
+    if not problem.frontier:
+        return Solution()
+    free = replace(problem.constraints, min_mean=None, min_tail=None)
+    outcomes = fitting.outcomes(problem.model)
+    try:
+        points = frontier(outcomes, problem.assets, risk_of(problem.objective), free, starts=fitting.starts)
+    except SolverError as error:
+        return Solution(warnings=(f"The frontier is left out. {error}",))
+    return Solution(frontier=tuple(point.weights for point in points))
 
 
 def risk_of(objective: Objective) -> Objective:
@@ -77,24 +77,28 @@ def risk_of(objective: Objective) -> Objective:
 class _Fitting:
     """Each model's fitting paths, drawn when first needed and kept."""
 
-    def __init__(
-        self, study: Study, plans: Mapping[str, Plan], strategy: Strategy, problem: Optimization
-    ) -> None:
-        self._study, self._plans, self._strategy, self._problem = study, plans, strategy, problem
+    def __init__(self, study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> None:
+        assert isinstance(strategy.rule, Optimization)
+        self._study, self._plans, self._strategy, self.problem = study, plans, strategy, strategy.rule
+        named = (each.first_mix for each in study.strategies)
+        self.starts = [mix for mix in named if mix and set(mix) <= set(self.problem.assets)]
         self._drawn: dict[str, Projection] = {}
 
-    def outcomes(self, models: Sequence[str]) -> Outcomes:
+    def outcomes(self, model: str | None) -> Outcomes:
+        """Under one model, or with None under all."""
+        models = list(self._study.models) if model is None else [model]
+
         def project(mixes: Array) -> dict[str, Array]:
-            rules = (FixedMix(dict(zip(self._problem.assets, mix.tolist(), strict=True))) for mix in mixes)
+            rules = (FixedMix(dict(zip(self.problem.assets, mix.tolist(), strict=True))) for mix in mixes)
             mandates = [self._study.mandate(self._strategy, rule) for rule in rules]
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-                return {name: self._paths(name).outcomes(mandates, self._problem.year) for name in models}
+                return {name: self._paths(name).outcomes(mandates, self.problem.year) for name in models}
 
         return project
 
     def _paths(self, name: str) -> Projection:
         if name not in self._drawn:
-            study, problem = self._study, self._problem
+            study, problem = self._study, self.problem
             block = replace(blocks(study, name, Stream.FITTING, 2, problem.year)[0], paths=problem.paths)
             scenarios = block.draw(study.models[name])
             self._drawn[name] = self._plans[name].on(scenarios, OwnRisk(block.seed), reused=True)

@@ -9,14 +9,16 @@ from alm._arrays import Array
 from alm.models import Scenarios, ScenarioSource
 from alm.models._blocks import Block
 from alm.models._interface import is_antithetic
-from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally
+from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
 from alm.study._trials import Trial
 
 
 @dataclass(frozen=True, eq=False)
 class BlockResult:
-    """Each strategy's tally, and each trial's (paths,) outcomes."""
+    """Each strategy's tally and its series of every path, and each trial's (paths,) outcomes."""
 
+    paths: int
+    samples: dict[tuple[str, str], Array | None]
     tallies: dict[str, Tally]
     outcomes: dict[Trial, Array]
 
@@ -45,7 +47,14 @@ class Job:
                 outcomes.update(zip(due, projection.outcomes(list(due.values()), year), strict=True))
         antithetic = is_antithetic(self.model)
         tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
-        return BlockResult(dict(zip(self.mandates, tallies, strict=True)), outcomes)
+        kept = {
+            (name, series): ledger[series]
+            for name, ledger in zip(self.mandates, ledgers, strict=True)
+            for series in self.metrics.distributions
+        }
+        return BlockResult(
+            block.paths, without_repeats(kept), dict(zip(self.mandates, tallies, strict=True)), outcomes
+        )
 
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
         """The block's scenarios, and each strategy's whole ledger up to the year of comparison."""

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 from os import PathLike
 from pathlib import Path
 from types import NoneType
@@ -19,6 +20,11 @@ from reports import render_html, render_workbook
 
 _FORMAT = 1
 _HEADINGS = ("format", "run", "study")
+_AMOUNTS = ("real_wealth_p50", "real_wealth_cvar5", "real_income_p50")
+_SHARES = (
+    *("funding_ratio_p50", "net_funding_ratio_p50", "net_funding_ratio_cvar5", "purchasing_power_p50"),
+    *("ever_underfunded_probability", "ever_cut_probability", "missed_target_probability"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +49,29 @@ class Results:
 
     def __repr__(self) -> str:
         return f"Results({self.study['name']!r}, tables={list(self.tables)})"
+
+    def summary(self) -> pd.DataFrame:
+        """The main figures in the year of comparison, by strategy and model."""
+        rows = self.metrics[self.metrics["year"] == self.study["focus_year"]]
+        table = rows.pivot(index=["strategy", "model"], columns="metric", values="value")
+        order = pd.MultiIndex.from_product(
+            [rows[key].unique() for key in table.index.names], names=table.index.names
+        )
+        shown = [name for name in (*_AMOUNTS, *_SHARES) if name in table]
+        return pd.DataFrame(table.reindex(order)[shown]).rename_axis(columns=None)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        table = self.summary()
+        shown = tuple(("{:,.0f}" if name in _AMOUNTS else "{:.1%}").format for name in table)
+        warnings = self.notes.loc[self.notes["topic"] == "warning", "text"] if len(self.notes) else ()
+        return (
+            f"<h3>{escape(self.study['name'])}</h3>"
+            f"<p>Year {self.study['focus_year']}, on {self.run['paths']:,} paths for each model.</p>"
+            + "".join(f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in warnings)
+            + table.to_html(formatters=shown, na_rep="n/a")
+            + f"<p>Tables: {escape(', '.join(self.tables))}.</p>"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What results.json holds: each table as records, with None where a figure is undefined."""

@@ -1,88 +1,154 @@
 """Running a study: optimise, project every strategy on the same paths, and measure."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
-import psutil
 
-from alm._errors import InputError, located
+from alm._errors import located
 from alm.models._blocks import BLOCK_PATHS, Stream
-from alm.projection import FundPlan, Mandate, Plan, sample_of
+from alm.models._interface import whole_number
+from alm.projection import FundPlan, Mandate, Plan
 from alm.study._blocks import blocks, plan_for, today
 from alm.study._board import check_limits, stress_tests
 from alm.study._describe import describe_inputs, run_facts, study_facts
-from alm.study._evidence import bad_path, bad_path_number, quick_validation
+from alm.study._evidence import appraise, bad_path, bad_path_number
 from alm.study._holdings import describe_strategies, first_holdings
-from alm.study._measure import Rows, measure
-from alm.study._optimize import solve
-from alm.study._project import Job
+from alm.study._measure import Gathering, Rows
+from alm.study._optimize import Solution, find_frontier, find_optimum
+from alm.study._project import BlockResult, Job
 from alm.study._results import Results
+from alm.study._size import check_size, default_workers, sample_file
 from alm.study._study import Note, Optimization, Study
 from alm.study._trials import trial_mandates, trial_mixes, trial_weights
+from alm.study._workers import Pending, Workers, workers_on
 from strategies import FixedMix, StrategyError
 
 Progress = Callable[[str, float], None]
 
+_MOST_WORKERS = 4096
+_ASSUMED_WORKERS = 16  # of an executor that does not say
+_OPTIMISER_BLOCKS = 15  # for the progress bar: about as long as an optimiser takes
 
-def run(study: Study, *, progress: Progress | None = None) -> Results:
-    """Project every strategy under every model. `progress` is told the present task and the share done."""
-    _check_memory(study)
-    block_count = -(-study.simulation.paths // BLOCK_PATHS)
-    total, done = len(study.problems) + len(study.models) * block_count, 0
 
-    def starting(task: str) -> None:
-        nonlocal done
-        if progress is not None:
-            progress(task, done / total)
-        done += 1
+def run(
+    study: Study,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Project every strategy under every model. The results do not depend on where the work is done.
 
+    workers: the number of local processes; by default all cores, if the run is large enough to gain.
+    executor: any `concurrent.futures.Executor`, to use in their place; `workers` then says how many it has.
+    progress: is told the present task and the share done.
+    """
+    check_size(study)
+    if workers is None:
+        workers = default_workers(study) if executor is None else _ASSUMED_WORKERS
+    with workers_on(executor, whole_number("workers", workers, 1, _MOST_WORKERS)) as team:
+        return _run(study, team, _Meter(study, progress))
+
+
+class _Meter:
+    def __init__(self, study: Study, progress: Progress | None) -> None:
+        self._progress, self._done = progress, 0
+        self._total = len(study.models) * -(-study.simulation.paths // BLOCK_PATHS)
+        self._total += _OPTIMISER_BLOCKS * len(study.problems)
+
+    def starting(self, task: str, size: int = 1) -> None:
+        if self._progress is not None:
+            self._progress(task, self._done / self._total)
+        self._done += size
+
+
+def _run(study: Study, team: Workers, meter: _Meter) -> Results:
+    meter.starting("Valuing the fund", 0)
     plans = {name: plan_for(study, name) for name in study.models}
-    notes, solutions = list(study.notes), {}
-    mandates: dict[str, Mandate] = {}
-    for strategy in study.strategies:
-        rule = strategy.rule
-        if isinstance(rule, Optimization):
-            starting(f"Optimising {strategy.name}")
-            with located(f"strategy '{strategy.name}'", StrategyError):
-                solution = solutions[strategy.name] = solve(study, plans, strategy)
-            notes += [Note("warning", f"{strategy.name}: {warning}") for warning in solution.warnings]
-            rule = FixedMix(solution.mix)
-            if not mandates:
-                study = replace(study, optimized_start=solution.mix)
-        mandates[strategy.name] = study.mandate(strategy, rule)
-    mixes = trial_mixes(study, solutions)
-    trials = trial_mandates(study, mixes)
-
-    rows: Rows = defaultdict(list)
-    for name, plan in plans.items():
-        job = Job(name, study.models[name], plan, mandates, trials, study.metrics, study.focus_year)
-        common = blocks(study, name, Stream.COMMON, study.simulation.paths, study.simulation.years)
-        projected = []
-        for block in common:
-            starting(f"Projecting under {name}")
-            with located(f"model '{name}'", StrategyError):
-                projected.append(job.project(block))
-        for key, parts in measure(study, job, projected).items():
-            rows[key] += parts
-        current = [block.tallies[study.strategies[0].name] for block in projected]
-        number = bad_path_number(sample_of(current, study.fund.outcome, job.year))
-        rows["bad_path"].append(bad_path(job, common, number))
-        rows["validation"].append(quick_validation(name, job.model, study.simulation.seed))
-
-    tables = _today(study, plans, mandates) | {
-        key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()
+    study, solutions = _optimize(study, plans, team, meter)
+    mandates = {
+        s.name: study.mandate(
+            s, FixedMix(solutions[s.name].mix) if isinstance(s.rule, Optimization) else s.rule
+        )
+        for s in study.strategies
     }
-    tables |= check_limits(study.limits, tables["metrics"])
+    mixes = trial_mixes(study, solutions)
+    trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
+    jobs = [
+        Job(name, study.models[name], plan, mandates, trials, metrics, year) for name, plan in plans.items()
+    ]
+    projected = _project(study, jobs, team, meter)
+
+    tables = _today(study, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
     if solutions:
         tables["trial_weights"] = trial_weights(mixes)
-    for name in tables["validation"].query("failed > 0")["model"]:
-        notes.append(
-            Note("warning", f"The scenarios of {name} fail a test of their soundness. Run alm validate.")
-        )
+    warnings = [f"{name}: {text}" for name, solution in solutions.items() for text in solution.warnings]
+    warnings += [
+        f"The scenarios of {name} fail a test of their soundness. Run alm validate."
+        for name in tables["validation"].query("failed > 0")["model"]
+    ]
+    notes = [*study.notes, *(Note("warning", text) for text in warnings)]
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
+
+
+def _optimize(
+    study: Study, plans: Mapping[str, Plan], team: Workers, meter: _Meter
+) -> tuple[Study, dict[str, Solution]]:
+    """If the current policy is optimised it is solved first, as the others start from its mix."""
+    solutions: dict[str, Solution] = {}
+    for stage in (study.strategies[:1], study.strategies[1:]):
+        started = {
+            strategy.name: [
+                team.task(partial(find, study, plans, strategy))() for find in (find_optimum, find_frontier)
+            ]
+            for strategy in stage
+            if isinstance(strategy.rule, Optimization)
+        }
+        for name, (optimum, frontier) in started.items():
+            meter.starting(f"Optimising {name}", _OPTIMISER_BLOCKS)
+            with located(f"strategy '{name}'", StrategyError):
+                solutions[name] = optimum() + frontier()
+        if (current := solutions.get(study.strategies[0].name)) is not None:
+            study = replace(study, optimized_start=current.mix)
+    return study, solutions
+
+
+def _project(study: Study, jobs: list[Job], team: Workers, meter: _Meter) -> dict[str, pd.DataFrame]:
+    """One model is gathered and measured at a time, while the workers go on with the next."""
+    simulation = study.simulation
+    common = {
+        job.name: blocks(study, job.name, Stream.COMMON, simulation.paths, simulation.years) for job in jobs
+    }
+
+    def starts() -> Iterator[Pending[BlockResult]]:
+        for job in jobs:
+            yield from map(team.task(job.project), common[job.name])
+
+    results = team.in_order(starts())
+    rows: Rows = defaultdict(list)
+    later: list[Pending[dict[str, pd.DataFrame]]] = []
+    for job in jobs:
+        with located(f"model '{job.name}'", StrategyError), sample_file(study) as file:
+            gathering = Gathering(study, job, file)
+            for _ in common[job.name]:
+                meter.starting(f"Projecting under {job.name}")
+                gathering.add(next(results)())
+            number = bad_path_number(gathering.outcomes(study.strategies[0].name, job.year))
+            later.append(team.task(partial(bad_path, job, common[job.name][number // BLOCK_PATHS], number))())
+            later.append(
+                team.task(partial(appraise, job.name, job.model, simulation.years, simulation.seed))()
+            )
+            for key, parts in gathering.measure().items():
+                rows[key] += parts
+    for task in later:
+        for key, table in task().items():
+            rows[key].append(table)
+    return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
 
 
 def _today(
@@ -99,17 +165,3 @@ def _today(
     if study.annuities is not None:
         tables["annuities"] = study.annuities
     return tables
-
-
-def _check_memory(study: Study) -> None:
-    """One model's samples are held at a time, with about eight more such arrays for the metrics."""
-    simulation = study.simulation
-    arrays = len(study.metrics.distributions) * len(study.strategies) + 8
-    needed, installed = 8 * simulation.paths * (simulation.years + 1) * arrays, psutil.virtual_memory().total
-    if needed > installed:
-        raise InputError(
-            f"{simulation.paths:,} paths over {simulation.years} years need about {needed / 2**30:.1f} GiB, "
-            f"and this machine has {installed / 2**30:.1f} GiB. "
-            f"Use at most {int(0.8 * simulation.paths * installed / needed):,} paths, "
-            "or fewer years or strategies."
-        )

@@ -146,6 +146,11 @@ class Study:
         return min(years[0] if years else DEFAULT_YEAR, self.simulation.years, last)
 
     @property
+    def kept_years(self) -> set[int]:
+        """The years in which strategies are compared path by path."""
+        return {self.focus_year, *(problem.year for problem in self.problems.values())}
+
+    @property
     def metrics(self) -> Metrics:
         """What a run reports."""
         thresholds = {

@@ -1,0 +1,67 @@
+"""The study that the benchmarks run, and a way to time a whole command."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+_STUDY = """format = 1
+valuation_date = 2025-12-31
+[simulation]
+paths = {paths}
+years = {years}
+[market]
+nominal = {{ rate = 0.03 }}
+real = {{ rate = 0.009 }}
+equity_premium = 0.04
+{models}
+[assets]
+equity = {{ kind = "equity" }}
+bonds = {{ kind = "nominal-bond", maturity = 10 }}
+linkers = {{ kind = "inflation-bond", maturity = 15 }}
+match = {{ kind = "liability-match" }}
+cash = {{ kind = "cash" }}
+[fund]
+funding_ratio = 1.1
+cash_flows = "flows.csv"
+"""
+
+
+class Cost(NamedTuple):
+    """Wall-clock seconds, and the peak of the resident memory of all the processes together."""
+
+    seconds: float
+    gib: float
+
+
+def write_study(folder: Path, paths: int, years: int, all_models: bool = False) -> Path:
+    """Six fixed mixes against a century of monthly nominal and real cash flows."""
+    rows = (f"{k / 12!r},{100 * 0.997**k:.6f},{40 * 0.998**k:.6f}\n" for k in range(1200))
+    (folder / "flows.csv").write_text("time,nominal,real\n" + "".join(rows))
+    text = _STUDY.format(
+        paths=paths, years=years, models="" if all_models else '[[models]]\nkind = "five-factor"'
+    )
+    for k in range(6):
+        mix = f"equity = {(k + 1) / 10}, match = {(5 - k) / 10}, bonds = 0.2, linkers = 0.1, cash = 0.1"
+        text += f'[[strategies]]\nname = "Mix {k + 1}"\nweights = {{ {mix} }}\n'
+    path = folder / f"study-{paths}-{years}.toml"
+    path.write_text(text)
+    return path
+
+
+def command(*arguments: object) -> Cost:
+    """Run `alm` in a new process."""
+    start, peak = time.perf_counter(), 0
+    child = psutil.Popen([sys.executable, "-m", "alm", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    while child.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
+        with suppress(psutil.TimeoutExpired):
+            child.wait(0.1)
+    if child.returncode:
+        raise SystemExit(f"alm {arguments} failed")
+    return Cost(time.perf_counter() - start, peak / 2**30)
