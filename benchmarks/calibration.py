@@ -1,9 +1,10 @@
-"""The CPU time of each example fit against its limit: `python benchmarks/calibration.py DIR`.
+"""The CPU time of each example fit against its limit.
 
-DIR holds the publishers' files that the specs in examples/calibration name. The time covers reading them,
-the fit, and writing the parameter file and the report. Exits with 1 if a fit fails or is over its limit.
+ALM_TEST_DATA names a folder whose `history` holds the files that the specs name. The time covers reading
+them, the fit, and writing the parameter file and the report. Exits with 1 if a fit fails or is too slow.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -19,15 +20,16 @@ USUAL_LIMIT = 30.0
 
 
 def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit("Name the folder of the history's files: python benchmarks/calibration.py DIR")
+    if not (data := os.environ.get("ALM_TEST_DATA")):
+        print("Skipped: set ALM_TEST_DATA to the folder of publishers' files.")
+        return
     print(f"{'Spec':<34}{'CPU s':>7}{'Limit':>7}{'Ratio':>7}")
     sound = True
     for spec in sorted(EXAMPLES.glob("*.toml")):
         kind = tomllib.loads(spec.read_text(encoding="utf-8"))["kind"]
         with tempfile.TemporaryDirectory() as folder, progress_bar() as progress:
             started = time.process_time()
-            calibration = calibrate(kind, spec, sys.argv[1], progress)
+            calibration = calibrate(kind, spec, Path(data, "history"), progress)
             calibration.save(Path(folder) / "parameters.toml")
             seconds = time.process_time() - started
         limit, failure = LIMITS.get(kind, USUAL_LIMIT), calibration.fit.failure
