@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCH := .venv-bench
 OLDEST := .venv-oldest
 
 .PHONY: demo test test-wheel test-oldest lint bench
@@ -28,8 +29,8 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-bench
-	$(BIN)/python -m benchmarks
+bench: $(BENCH)/installed
+	$(BENCH)/bin/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -42,6 +43,11 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -e ".[dev]"
 	touch $@ .venv/installed
 
-.venv/installed-bench: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[bench]"
-	touch $@ .venv/installed
+# skfolio brings cvxpy-base, which writes another release over cvxpy's files. So the benchmarks have an
+# environment of their own, in which cvxpy is put back.
+$(BENCH)/installed: pyproject.toml
+	$(PYTHON) -m venv $(BENCH)
+	$(BENCH)/bin/python -m pip install --quiet -e ".[bench]"
+	$(BENCH)/bin/python -m pip install --quiet --force-reinstall --no-deps \
+		"$$($(BENCH)/bin/python -m pip list --format freeze | grep '^cvxpy==')"
+	touch $@
