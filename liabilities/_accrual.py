@@ -106,14 +106,20 @@ class _Ledger:
             return
         # Whoever draws a pension was alive to earn it, so the same payments serve every year.
         own, both = life_pensions(grid, lives, pay), both_alive(grid, lives, pay)
+        levels, married = [], []
         for year in years:
             alive = lives.working.at(year * grid.steps_per_year)
             staying = (1 - accrual.withdrawal) ** (year - joins)
             level = staying * (1 + accrual.salary_growth) ** year
-            widowed = spouses_pensions(grid, lives.spouse.total(pay * alive), both, after=year)
-            self.benefits[year] += accrual.rate * level * (own + widowed)
             self.payroll[year] += level * (pay @ alive)
             self.actives[year] += staying * (people @ alive)
+            self.benefits[year] += accrual.rate * level * own
+            if lives.spouse.scale.any():
+                levels.append(level)
+                married.append(lives.spouse.grouped(pay * alive))
+        if married:
+            for year, level, alive in zip(years, levels, lives.spouse.totals(married), strict=True):
+                self.benefits[year] += accrual.rate * level * spouses_pensions(grid, alive, both, after=year)
 
     def close(self) -> FutureAccrual:
         """Share each payment between the two payment dates around it, keeping its amount and mean time."""

@@ -15,6 +15,7 @@ from liabilities._rates import MAX_AGE, Rates, as_matrix, check_year
 __all__ = ["MAX_AGE", "MortalityTable"]
 
 _ROUNDING = 1e-9  # years
+_CELLS_AT_ONCE = 40_000  # so that the working arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,8 +258,8 @@ class MortalityTable:
             raise LiabilityError(f"A time is {t.min():g}. Give years after the valuation date, from 0.")
         self.check_ages(start)
         start = np.broadcast_to(start, x.shape)[:, None]
-        reached = np.maximum(x[:, None] + t, start)
-        if self.ends_early and np.any(reached > self.last_age + 1 + _ROUNDING):
+        reached = np.maximum(x[:, None] + t.max(initial=0.0), start)
+        if self.ends_early and t.size and np.any(reached > self.last_age + 1 + _ROUNDING):
             raise LiabilityError(
                 f"Table '{self.name}' stops at age {self.last_age}, short of old age, and gives no survival "
                 f"to {reached.max():g}. Name the table that follows it (for employees, the retirees' table)."
@@ -272,7 +273,14 @@ class MortalityTable:
                 f"Table '{self.name}' has no rate at age {self.first_age + gaps[0, 1]} for a life now aged "
                 f"{x[gaps[0, 0]]:g}: neither a select nor an ultimate one. Use a table that covers it."
             )
-        return _alive(q, reached - self.first_age) / _alive(q, start - self.first_age)
+        at_start, alive = _alive(q, start - self.first_age), np.zeros((x.size, t.size))
+        count = max(_CELLS_AT_ONCE // max(t.size, 1), 1)
+        for rows in (slice(first, first + count) for first in range(0, x.size, count)):
+            # A year beyond the table's end these lives are all dead, which leaves the later columns at 0.
+            used = np.flatnonzero(x[rows].min() + t < self.last_age + 2).max(initial=-1) + 1
+            offsets = np.maximum(x[rows, None] + t[:used], start[rows]) - self.first_age
+            np.divide(_alive(q[rows], offsets), at_start[rows], out=alive[rows, :used])
+        return alive
 
     def survivors(self, ages: ArrayLike) -> Floats:
         """l(x): the share of lives at `first_age` on the valuation date who reach `ages` (any shape)."""
@@ -302,8 +310,12 @@ def _alive(q: Floats, offsets: Floats) -> Floats:
     """(lives, n) l at `offsets` (lives, n) years past the first age of `q` (lives, ages); linear between."""
     whole = np.minimum(offsets, q.shape[1] - 1).astype(np.intp)
     at_birthdays = np.cumprod(np.column_stack([np.ones(len(q)), 1 - q[:, :-1]]), axis=1)
-    dying = np.minimum(offsets - whole, 1) * np.take_along_axis(q, whole, axis=1)
-    return np.asarray(np.take_along_axis(at_birthdays, whole, axis=1) * (1 - dying))
+    alive = np.minimum(offsets - whole, 1)
+    whole += np.arange(0, q.size, q.shape[1])[:, None]  # A flat index is several times faster to follow.
+    alive *= q.take(whole)
+    np.subtract(1, alive, out=alive)
+    alive *= at_birthdays.take(whole)
+    return np.asarray(alive)
 
 
 def _check_join(before: Basis, after: Basis) -> None:

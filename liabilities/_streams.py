@@ -117,10 +117,17 @@ class Survival:
 
     def total(self, weight: Floats) -> Floats:
         """Return the (size,) sum over lives of `weight` times the chance of being alive at each grid time."""
+        return np.asarray(self.totals([self.grouped(weight)])[0])
+
+    def grouped(self, weight: Floats) -> Floats:
+        """Return the (2, groups) sums of (lives,) `weight` on each curve, and on it a step later."""
         groups, weight = len(self.curves), weight * self.scale
-        lower = np.bincount(self.group, weight * (1 - self.offset), groups) @ self.curves
-        upper = np.bincount(self.group, weight * self.offset, groups) @ self.curves
-        return np.asarray(lower[:-2] + upper[1:-1])
+        return np.array([np.bincount(self.group, weight * u, groups) for u in (1 - self.offset, self.offset)])
+
+    def totals(self, grouped: list[Floats]) -> Floats:
+        """Return (weights, size) as `total`, for several weights from `grouped` in one matrix product."""
+        sums = np.concatenate(grouped) @ self.curves
+        return np.asarray(sums[::2, :-2] + sums[1::2, 1:-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,14 +164,15 @@ def life_pensions(grid: Grid, lives: Lives, pension: Floats) -> Floats:
     flows = np.zeros(grid.size)
     for shift in (-1, 0, 1, 2):
         # A payment is booked at the grid times around its date, and survival is read at the date itself.
-        first = np.zeros((groups, head))
-        for step, share in ((0, 1 - late), (1, late)):
-            first += _sum_by(
-                retired.group,
-                start + step,
-                weight * share * _hat(retired.offset + late - step - shift),
-                first.shape,
-            )
+        parts = [
+            weight * share * _hat(retired.offset + late - step - shift)
+            for step, share in enumerate((1 - late, late))
+        ]
+        if not any(part.any() for part in parts):
+            continue
+        first = _sum_by(
+            np.tile(retired.group, 2), np.append(start, start + 1), np.concatenate(parts), (groups, head)
+        )
         due = first.reshape(groups, -1, grid.stride).cumsum(axis=1)
         alive = curves[:, shift + 1 :][:, : grid.size].reshape(groups, -1, grid.stride)
         flows[:head] += np.einsum("gks,gks->ks", due, alive[:, : due.shape[1]]).ravel()
@@ -189,6 +197,8 @@ def both_alive(grid: Grid, lives: Lives, pension: Floats) -> Floats:
         weight = pension * member.scale * spouse.scale
         for i, j in product((0, 1), repeat=2):
             part = weight * _hat(member.offset - i) * _hat(spouse.offset - j)
+            if not part.any():
+                continue
             retiring = _sum_by(pair, start, part, (pairs.size, head + 1))
             first, second = members[:, i : end - 1 + i], spouses[:, j : end - 1 + j]
             if is_retired:
@@ -219,4 +229,8 @@ def _hat(distance: Floats) -> Floats:
 
 def _sum_by(row: Indices, column: Indices, weight: Floats, shape: tuple[int, ...]) -> Floats:
     """Return the matrix of this `shape` that holds the sum of the weights in each row and column."""
-    return np.bincount(row * shape[1] + column, weight, math.prod(shape)).astype(np.float64).reshape(shape)
+    return (
+        np.bincount(row * shape[1] + column, weight, math.prod(shape))
+        .astype(float, copy=False)
+        .reshape(shape)
+    )

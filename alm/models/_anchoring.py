@@ -10,7 +10,7 @@ The shifts are deterministic, so every martingale stays one. The views then add 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,8 @@ from numpy.typing import ArrayLike
 from alm._arrays import Array
 from alm.market import Market
 from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
+from alm.models._memo import Memo
 from alm.models._pilot import pilot_moments
-
-_MEMO_SIZE = 8192
 
 
 def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
@@ -36,7 +35,9 @@ class AnchoredModel:
 
     model: ScenarioSource
     market: Market
-    _memo: dict[tuple[str, bytes], Array] = field(default_factory=dict, init=False, repr=False)
+    _shifts: Memo[Array] = field(default_factory=partial(Memo, 4096), init=False, repr=False)
+    # A view is small, and may take a pilot run to find, so it goes with the model to the workers.
+    _views: dict[tuple[str, bytes], Array] = field(default_factory=dict, init=False, repr=False)
 
     def simulate(
         self, paths: int, years: int, steps_per_year: int = 1, seed: int = 0, measure: Measure = "P"
@@ -46,19 +47,18 @@ class AnchoredModel:
             paths=paths, years=years, steps_per_year=steps_per_year, seed=seed, measure=measure
         )
         times = np.asarray(raw.times, dtype=float)
-        nominal = self._nominal_shift(times)
+        nominal = self._shift(False, 0.0, times)
         equity = 1 / nominal
-        cpi = self._real_shift(times) / nominal
+        cpi = self._shift(True, 0.0, times) / nominal
         if measure == "P" and self.market.equity_premium is not None:
-            equity = equity * self._remembered(self._equity_view, times)
+            equity = equity * self._view(self._equity_view, times)
         if measure == "P" and self.market.inflation is not None:
-            cpi = self._remembered(self._inflation_view, times)
+            cpi = self._view(self._inflation_view, times)
         return _AnchoredScenarios(
             times=times,
             cash=raw.cash / nominal[:, None],
             equity=raw.equity * equity[:, None],
             cpi=raw.cpi * cpi[:, None],
-            states=raw.states,
             _raw=raw,
             _source=self,
         )
@@ -83,20 +83,21 @@ class AnchoredModel:
     def _today(self) -> Scenarios:
         return self.model.simulate(paths=2, years=1, steps_per_year=1, seed=0, measure="P")
 
-    def _remembered(self, compute: Callable[[Array], Array], times: Array) -> Array:
-        """Every block of paths asks for the same shifts."""
+    def _view(self, compute: Callable[[Array], Array], times: Array) -> Array:
         key = (compute.__name__, times.tobytes())
-        if key not in self._memo:
-            if len(self._memo) >= _MEMO_SIZE:
-                self._memo.clear()
-            self._memo[key] = compute(times)
-        return self._memo[key]
+        if key not in self._views:
+            self._views[key] = compute(times)
+        return self._views[key]
 
-    def _nominal_shift(self, times: Array) -> Array:
-        return self._remembered(self._nominal_ratio, times)
+    def _shift(self, real: bool, time: float, terms: Array) -> Array:
+        """(terms,) D(time + term) / D(time), or the same of E. Every block of paths asks for the same."""
 
-    def _real_shift(self, times: Array) -> Array:
-        return self._remembered(self._real_ratio, times)
+        def compute() -> Array:
+            ratio = self._real_ratio if real else self._nominal_ratio
+            ratios = ratio(time + np.append(0.0, checked_terms(terms)))
+            return np.asarray(ratios[1:] / ratios[0])
+
+        return self._shifts.recall((real, time, terms.shape, terms.tobytes()), compute)
 
     def _nominal_ratio(self, times: Array) -> Array:
         """D(T)."""
@@ -136,19 +137,21 @@ class _AnchoredScenarios:
     cash: Array
     equity: Array
     cpi: Array
-    states: Mapping[str, Array]
     _raw: Scenarios
     _source: AnchoredModel
 
+    @property
+    def states(self) -> Mapping[str, Array]:
+        return self._raw.states
+
     def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
-        return self._shifted(self._raw.nominal_prices, self._source._nominal_shift, i, terms)
+        return self._shifted(False, i, terms)
 
     def real_prices(self, i: int, terms: ArrayLike) -> Array:
-        return self._shifted(self._raw.real_prices, self._source._real_shift, i, terms)
+        return self._shifted(True, i, terms)
 
-    def _shifted(
-        self, prices: Callable[[int, Array], Array], shift: Callable[[Array], Array], i: int, terms: ArrayLike
-    ) -> Array:
-        terms = checked_terms(terms)
-        ratios = shift(self.times[i] + np.append(0.0, terms))
-        return np.asarray(prices(i, terms) * (ratios[1:] / ratios[0]))
+    def _shifted(self, real: bool, i: int, terms: ArrayLike) -> Array:
+        terms = np.atleast_1d(np.asarray(terms, dtype=float))
+        shift = self._source._shift(real, float(self.times[i]), terms)
+        prices = self._raw.real_prices if real else self._raw.nominal_prices
+        return np.asarray(prices(i, terms) * shift)

@@ -7,14 +7,14 @@ indices are simply further states.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
-from math import ceil, log2
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._memo import Memo
 
 _SHORT_STEP = 0.5  # the largest norm of A x step at which the series are summed
 _SERIES_TERMS = 20
@@ -22,13 +22,14 @@ _RANK_TOLERANCE = 1e-12  # a share of a variable's variance below which what is 
 _INDEFINITE = 1e-8
 _PIVOT_SHARE = 1 / 67  # not a round number, so that round correlations do not land on it
 _CACHED_STEPS = 4096
+_MANY_PATHS = 256
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
     """X(t + length) given X(t) is normal, with mean `transition @ X(t) + offset`.
 
-    transition: (n, n). offset: (n,). covariance: (n, n).
+    transition: (n, n). offset: (n,). covariance: (n, n). For several lengths, each has a first axis more.
     """
 
     transition: Array
@@ -51,16 +52,28 @@ class LinearSystem:
     drift: Array
     constant: Array
     covariance: Array
-    _steps: dict[float, Step] = field(default_factory=dict, init=False, repr=False)
+    _steps: Memo[Step] = field(default_factory=partial(Memo, _CACHED_STEPS), init=False, repr=False)
 
     def step(self, length: float) -> Step:
         """The exact step over `length` years, remembered for the next block of paths."""
-        step = self._steps.get(length)
-        if step is None:
-            if len(self._steps) >= _CACHED_STEPS:
-                self._steps.clear()
-            step = self._steps[length] = exact_step(self.drift, self.constant, self.covariance, length)
-        return step
+        return self._steps.recall(
+            length, lambda: exact_step(self.drift, self.constant, self.covariance, length)
+        )
+
+    def steps(self, lengths: Array) -> Step:
+        """The exact steps over (lengths,) years, stacked. Each is the same to the bit in any company."""
+        wanted = lengths.tolist()
+        known = {length: step for length in wanted if (step := self._steps.get(length)) is not None}
+        if new := [length for length in dict.fromkeys(wanted) if length not in known]:
+            found = _exact_steps(self.drift, self.constant, self.covariance, np.array(new))
+            for length, *parts in zip(new, *found, strict=True):
+                known[length] = self._steps.keep(length, Step(*parts))
+        steps, n = [known[length] for length in wanted], self.constant.size
+        return Step(
+            np.reshape([step.transition for step in steps], (-1, n, n)),
+            np.reshape([step.offset for step in steps], (-1, n)),
+            np.reshape([step.covariance for step in steps], (-1, n, n)),
+        )
 
     def simulate(self, start: ArrayLike, times: Array, paths: int, rng: np.random.Generator) -> Array:
         """(n, dates, paths) from `start`, (n,) or (n, paths), at increasing `times`, (dates,).
@@ -87,25 +100,35 @@ def exact_step(drift: Array, constant: Array, covariance: Array, length: float) 
     short step we sum the power series, in which a state that no noise reaches keeps a variance of exactly 0;
     a Pade approximant would leave rounding there, which `covariance_factor` would take for risk.
     """
-    if not 0 <= length < np.inf:
-        raise InputError(f"A step of {length} years cannot be taken. Use a finite time of 0 or more.")
+    return Step(*(part[0] for part in _exact_steps(drift, constant, covariance, np.array([length]))))
+
+
+def _exact_steps(
+    drift: Array, constant: Array, covariance: Array, lengths: Array
+) -> tuple[Array, Array, Array]:
+    """The parts of `exact_step` for each of (lengths,). Each has its own matrix products and doublings."""
+    if (unusable := lengths[~((lengths >= 0) & (lengths < np.inf))]).size:
+        raise InputError(f"A step of {unusable[0]} years cannot be taken. Use a finite time of 0 or more.")
     size = max(np.linalg.norm(drift, 1), np.linalg.norm(drift, np.inf))
-    doublings = ceil(log2(max(float(size) * length / _SHORT_STEP, 1.0)))
-    h = length / 2.0**doublings
+    doublings = np.ceil(np.log2(np.maximum(size * lengths / _SHORT_STEP, 1.0))).astype(int)
+    h = np.ldexp(lengths, -doublings)[:, None, None]
     scaled, identity = drift * h, np.eye(constant.size)
 
     mean_growth, spread = identity, covariance  # Horner's rule, from the last term
     for order in range(_SERIES_TERMS, 1, -1):
         mean_growth = identity + scaled @ mean_growth / order
         half = scaled @ spread / order
-        spread = covariance + half + half.T
-    transition, offset, spread = identity + scaled @ mean_growth, h * mean_growth @ constant, h * spread
+        spread = covariance + half + half.swapaxes(1, 2)
+    transition = identity + scaled @ mean_growth
+    offset, spread = h * mean_growth @ constant[:, None], h * spread
 
-    for _ in range(doublings):
-        offset = offset + transition @ offset
-        spread = spread + transition @ spread @ transition.T
-        transition = transition @ transition
-    return Step(transition, offset, (spread + spread.T) / 2)
+    for done in range(doublings.max()):
+        short = slice(None) if done < doublings.min() else doublings > done
+        growth = transition[short]
+        offset[short] += growth @ offset[short]
+        spread[short] += growth @ spread[short] @ growth.swapaxes(1, 2)
+        transition[short] = growth @ growth
+    return transition, offset[:, :, 0], (spread + spread.swapaxes(1, 2)) / 2
 
 
 def covariance_factor(covariance: Array) -> Array:
@@ -128,6 +151,24 @@ def covariance_factor(covariance: Array) -> Array:
     if not np.abs(rest).max() <= _INDEFINITE:
         raise InputError("The covariance matrix is not positive semidefinite. Check the correlations.")
     return scale[:, None] * factor[:, :rank]
+
+
+def exp_affine(loadings: Array, factors: Array) -> Array:
+    """(terms, paths) exp(loadings @ factors), from (terms, k) loadings and (k, paths) factors.
+
+    With few factors and many paths, a product for each term is several times faster than one in all.
+    """
+    logs: Array = (
+        (loadings[:, None] @ factors)[:, 0] if factors.shape[1] >= _MANY_PATHS else loadings @ factors
+    )
+    return np.exp(logs, out=logs)
+
+
+def with_ones(factors: Array) -> Array:
+    """(k + 1, paths): the (k, paths) factors, and a last row of ones for a constant term."""
+    stack = np.empty((len(factors) + 1, factors.shape[1]))
+    stack[:-1], stack[-1] = factors, 1.0
+    return stack
 
 
 @contextmanager

@@ -172,6 +172,6 @@ def even_grid(years: int, steps_per_year: int) -> Array:
 def checked_terms(terms: ArrayLike) -> Array:
     """(terms,) years, refused unless each is between 0 and the longest that anchoring needs."""
     terms = np.atleast_1d(np.asarray(terms, dtype=float))
-    if terms.ndim != 1 or not ((terms >= 0) & (terms <= 2 * MAX_YEARS)).all():
+    if terms.ndim != 1 or (terms.size and not 0 <= terms.min() <= terms.max() <= 2 * MAX_YEARS):
         raise InputError(f"terms must be a flat list of years from 0 to {2 * MAX_YEARS}.")
     return terms

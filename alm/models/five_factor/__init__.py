@@ -1,6 +1,8 @@
 """The five-factor model of Jarner and Preisel (2017): scenarios, closed forms and portfolio analytics."""
 
-from alm.models.five_factor._calibration import calibrate
+from typing import TYPE_CHECKING
+
+from alm.models._lazy import on_first_use
 from alm.models.five_factor._distributions import (
     Normal,
     asymptotic_volatility,
@@ -21,6 +23,11 @@ from alm.models.five_factor._portfolio import (
     sharpe_ratio_distribution,
 )
 from alm.models.five_factor._scenarios import FiveFactorScenarios
+
+if TYPE_CHECKING:
+    from alm.models.five_factor._calibration import calibrate
+else:
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration")
 
 __all__ = [
     "FiveFactor",

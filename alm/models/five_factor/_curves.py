@@ -7,8 +7,7 @@ import numpy as np
 from alm._arrays import Array
 from alm.models._gaussian import refusing_overflow
 from alm.models._integrals import lambda_, psi, upsilon
-
-_CACHED_TERM_LISTS = 2048
+from alm.models._memo import Memo
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,7 +23,7 @@ class Curves:
     sigma_pi: float
     sigma_I: float
     rho: float
-    _cache: dict[bytes, tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
+    _cache: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
 
     def nominal(self, terms: Array) -> Array:
         """The log price of a nominal zero-coupon bond (eq. 39)."""
@@ -45,11 +44,8 @@ class Curves:
 
     def _loadings(self, terms: Array) -> tuple[Array, Array]:
         """The log nominal price and term x break-even inflation. Every date asks for the same terms."""
-        key = terms.tobytes()
-        loadings = self._cache.get(key)
-        if loadings is None:
-            if len(self._cache) >= _CACHED_TERM_LISTS:
-                self._cache.clear()
+
+        def compute() -> tuple[Array, Array]:
             with refusing_overflow("The five-factor model's bond prices"):
                 on_r, on_pi, none = psi(self.a, terms), psi(self.k, terms), np.zeros_like(terms)
                 nominal = self.b * (on_r - terms) + self.sigma_r**2 / 2 * upsilon(self.a, terms)
@@ -59,9 +55,9 @@ class Curves:
                     + self.sigma_pi**2 / 2 * upsilon(self.k, terms)
                     - self.rho * self.sigma_r * self.sigma_pi * lambda_(self.a, self.k, terms)
                 )
-            loadings = np.array([nominal, -on_r, none]), np.array([breakeven, none, on_pi])
-            self._cache[key] = loadings
-        return loadings
+            return np.array([nominal, -on_r, none]), np.array([breakeven, none, on_pi])
+
+        return self._cache.recall(terms.tobytes(), compute)
 
 
 def _per_year(loadings: Array, terms: Array, limit: list[float]) -> Array:

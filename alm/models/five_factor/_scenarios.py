@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
-from alm.models._gaussian import refusing_overflow
+from alm.models._gaussian import exp_affine, refusing_overflow
 from alm.models._integrals import psi
 from alm.models._interface import MAX_YEARS, checked_terms, finite_number
 from alm.models.five_factor._curves import Curves
@@ -35,7 +35,7 @@ class FiveFactorScenarios:
 
     def breakeven_rates(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): continuously compounded break-even inflation at date index i (eq. 51)."""
-        return self._affine(i, self._curves.breakeven_rates(checked_terms(terms)))
+        return self._factors(i).T @ self._curves.breakeven_rates(checked_terms(terms))
 
     def nominal_index(self, maturity: float) -> Array:
         """(dates, paths): nominal bonds rebalanced continuously to `maturity` years (eq. 40), from 1."""
@@ -65,15 +65,14 @@ class FiveFactorScenarios:
         shocks = r - r[0] - q.a * (q.b * t - r_integral)
         return np.asarray(r_integral - on_r * shocks - (on_r * q.sigma_r) ** 2 / 2 * t)
 
-    def _affine(self, i: int, loadings: Array) -> Array:
+    def _factors(self, i: int) -> Array:
         factors = np.empty((3, self.cash.shape[1]))
         factors[0], factors[1], factors[2] = 1.0, self.states["r"][i], self.states["pi"][i]
-        return factors.T @ loadings
+        return factors
 
     def _prices(self, i: int, loadings: Array) -> Array:
         with refusing_overflow("The five-factor model's bond prices"):
-            logs = self._affine(i, loadings)
-            return np.exp(logs, out=logs)
+            return exp_affine(loadings.T, self._factors(i)).T
 
 
 def checked_maturity(maturity: object, name: str = "maturity") -> float:

@@ -1,8 +1,8 @@
 """The Jarrow-Yildirim model as Selves and Stamirowski (2010) estimate it, and its bond analytics."""
 
-from alm.models.jarrow_yildirim._backtest import HedgeTest, MeanTest, hedging_backtest
-from alm.models.jarrow_yildirim._calibration import calibrate
-from alm.models.jarrow_yildirim._frontier import BondFrontiers, bond_frontiers, expected_returns
+from typing import TYPE_CHECKING
+
+from alm.models._lazy import on_first_use
 from alm.models.jarrow_yildirim._hedging import (
     Replication,
     duration,
@@ -13,6 +13,22 @@ from alm.models.jarrow_yildirim._hedging import (
     sensitivities,
 )
 from alm.models.jarrow_yildirim._model import JarrowYildirim
+
+if TYPE_CHECKING:
+    from alm.models.jarrow_yildirim._backtest import HedgeTest, MeanTest, hedging_backtest
+    from alm.models.jarrow_yildirim._calibration import calibrate
+    from alm.models.jarrow_yildirim._frontier import BondFrontiers, bond_frontiers, expected_returns
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        HedgeTest="_backtest",
+        MeanTest="_backtest",
+        hedging_backtest="_backtest",
+        calibrate="_calibration",
+        BondFrontiers="_frontier",
+        bond_frontiers="_frontier",
+        expected_returns="_frontier",
+    )
 
 __all__ = [
     "BondFrontiers",

@@ -6,9 +6,9 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.market import Curve
+from alm.models._gaussian import exp_affine
 from alm.models._integrals import psi, upsilon
-
-_REMEMBERED = 4096
+from alm.models._memo import Memo
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class TermStructure:
     curve: Curve
     a: float
     sigma: float
-    _loadings: dict[tuple[float, bytes], Array] = field(default_factory=dict, init=False, repr=False)
+    _loadings: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
 
     def forward_rate(self, times: Array) -> Array:
         """f(0, t), in the shape of `times`; at a term of the curve, the rate that holds from there on."""
@@ -39,20 +39,18 @@ class TermStructure:
 
     def loadings(self, time: float, terms: Array) -> Array:
         """(2, terms): A and -b of eq. 20, so that a log price at `time` is A - b r."""
-        key = (time, terms.tobytes())
-        if key not in self._loadings:
-            if len(self._loadings) >= _REMEMBERED:
-                self._loadings.clear()
+
+        def compute() -> Array:
             b = psi(self.a, terms)
             logs = self.curve.log_discount(time + np.append(0.0, terms))
             convexity = (self.sigma * b) ** 2 * psi(2 * self.a, time) / 2
             level = logs[1:] - logs[0] + b * self.forward_rate(np.array(time)) - convexity
-            self._loadings[key] = np.stack([level, -b])
-        return self._loadings[key]
+            return np.stack([level, -b])
+
+        return self._loadings.recall((time, terms.tobytes()), compute)
 
     def prices(self, time: float, terms: Array, short_rates: Array) -> Array:
         """(paths, terms): zero-coupon prices at `time` given the short rates, (paths,)."""
-        factors = np.ones((short_rates.size, 2))
-        factors[:, 1] = short_rates
-        logs: Array = factors @ self.loadings(time, terms)
-        return np.exp(logs, out=logs)
+        factors = np.ones((2, short_rates.size))
+        factors[1] = short_rates
+        return exp_affine(self.loadings(time, terms).T, factors).T

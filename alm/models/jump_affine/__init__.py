@@ -1,6 +1,8 @@
 """The jump model of van den Goorbergh, Molenaar, Steenbeek and Vlaar (2011): scenarios, prices and risk."""
 
-from alm.models.jump_affine._calibration import calibrate, jump_probabilities
+from typing import TYPE_CHECKING
+
+from alm.models._lazy import on_first_use
 from alm.models.jump_affine._model import JumpAffine
 from alm.models.jump_affine._pricing import equity_option, forward_swap_rate, real_rates, swaption, zero_rates
 from alm.models.jump_affine._risk import (
@@ -10,6 +12,11 @@ from alm.models.jump_affine._risk import (
     feller_conditions,
     risk_term_structure,
 )
+
+if TYPE_CHECKING:
+    from alm.models.jump_affine._calibration import calibrate, jump_probabilities
+else:
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration", jump_probabilities="_calibration")
 
 __all__ = [
     "FellerCondition",

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._gaussian import exp_affine, with_ones
 from alm.models._interface import MAX_YEARS, checked_terms
+from alm.models._memo import Memo
 from alm.models.jump_affine._law import Law
 
 QUARTERS = 8 * MAX_YEARS  # the longest term
-_MEMO_SIZE = 4096
 _LARGEST_LOG = 700.0
 
 
@@ -50,7 +51,8 @@ class AffineCurve:
     targets: Array
     announced: bool
     extrapolate: bool
-    _memo: dict[tuple[int, bytes], tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
+    _memo: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
+    _tables: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
 
     @cached_property
     def _recursion(self) -> tuple[Array, Array, Array]:
@@ -59,31 +61,28 @@ class AffineCurve:
     def loadings(self, quarter: int, terms: ArrayLike) -> tuple[Array, Array]:
         """A (terms,) and B (terms, 6) at a date in quarters, linear between quarterly terms."""
         terms = checked_terms(terms)
-        key = (min(quarter, len(self.targets) - 1), terms.tobytes())
-        if key not in self._memo:
-            if len(self._memo) >= _MEMO_SIZE:
-                self._memo.clear()
-            self._memo[key] = self._interpolated(key[0], terms)
-        return self._memo[key]
+        quarter = min(quarter, len(self.targets) - 1)
+        return self._memo.recall((quarter, terms.tobytes()), lambda: self._interpolated(quarter, terms))
 
     def prices(self, quarter: int, x: Array, terms: ArrayLike) -> Array:
         """(paths, terms) from states x (6, paths)."""
         a, b = self.loadings(quarter, terms)
-        logs = x.T @ -b.T
-        logs -= a
-        return np.asarray(np.exp(logs, out=logs))
+        return exp_affine(-np.column_stack([b, a]), with_ones(x)).T
 
-    def _interpolated(self, quarter: int, terms: Array) -> tuple[Array, Array]:
+    def _table(self, quarter: int) -> Array:
+        """(quarterly terms, 7) A and B at a date in quarters."""
         a, h, b = self._recursion
         known = self.targets[quarter : None if self.announced else quarter + 1]
         last = known[-1]
+        a = a + np.append(0.0, last * np.cumsum(h) + np.convolve(h, known - last)[: h.size])
+        table = np.column_stack([a, b])
+        return _extrapolated(table) if self.extrapolate else table
+
+    def _interpolated(self, quarter: int, terms: Array) -> tuple[Array, Array]:
         low, high = np.floor(4 * terms).astype(int), np.ceil(4 * terms).astype(int)
         weight = 4 * terms - low
         with np.errstate(all="ignore"):
-            a = a + np.append(0.0, last * np.cumsum(h) + np.convolve(h, known - last)[: h.size])
-            table = np.column_stack([a, b])
-            if self.extrapolate:
-                table = _extrapolated(table)
+            table = self._tables.recall(quarter, lambda: self._table(quarter))
             rows = table[low] + weight[:, None] * (table[high] - table[low])
         usable = (np.abs(rows) < _LARGEST_LOG).all(axis=1)
         if not usable.all():

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
-from alm.models._gaussian import LinearSystem, refusing_overflow
+from alm.models._gaussian import LinearSystem, exp_affine, refusing_overflow, with_ones
 from alm.models._interface import checked_terms
+from alm.models._memo import Memo
 
 RATES = slice(None, -3)
 CASH, EQUITY, CPI = -3, -2, -1
-
-_CACHED_LISTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +23,20 @@ class Curves:
     """Zero-coupon prices as means of exp(-log cash) and exp(log cpi - log cash) under the Q dynamics."""
 
     system: LinearSystem
-    _memo: dict[tuple[bool, bytes], tuple[Array, Array]] = field(default_factory=dict, init=False, repr=False)
+    _memo: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
 
     def loadings(self, terms: ArrayLike, real: bool) -> tuple[Array, Array]:
         """level (terms,) and slopes (n + 1, terms), with log price = level + rates @ slopes."""
         terms = checked_terms(terms)
-        key = (real, terms.tobytes())
-        if key not in self._memo:
-            if len(self._memo) >= _CACHED_LISTS:
-                self._memo.clear()
+
+        def compute() -> tuple[Array, Array]:
             payoff = np.zeros_like(self.system.constant)
             payoff[[CASH, CPI]] = -1.0, float(real)
-            level, slopes = np.empty(terms.size), np.empty((payoff[RATES].size, terms.size))
-            for j, term in enumerate(terms.tolist()):
-                law = self.system.step(term)
-                level[j] = payoff @ (law.offset + law.covariance @ payoff / 2)
-                slopes[:, j] = payoff @ law.transition[:, RATES]
-            self._memo[key] = level, slopes
-        return self._memo[key]
+            laws = self.system.steps(terms)
+            level = (laws.offset + laws.covariance @ payoff / 2) @ payoff
+            return level, (payoff @ laws.transition[:, :, RATES]).T
+
+        return self._memo.recall((real, terms.tobytes()), compute)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +62,7 @@ class OUScenarios:
     def _prices(self, i: int, terms: ArrayLike, real: bool) -> Array:
         with refusing_overflow("The multivariate OU model's bond prices"):
             level, slopes = self.curves.loadings(terms, real)
-            logs: Array = self.rates[:, i].T @ slopes
-            logs += level
-            np.exp(logs, out=logs)
-        return logs
+            return exp_affine(np.column_stack([slopes.T, level]), with_ones(self.rates[:, i])).T
 
 
 def excess_return(system: LinearSystem, length: float) -> tuple[Array, float, float]:

@@ -1,6 +1,8 @@
 """The positive-interest model of Cairns (2000): scenarios, yields, volatilities and calibration."""
 
-from alm.models.positive_interest._calibration import calibrate
+from typing import TYPE_CHECKING
+
+from alm.models._lazy import on_first_use
 from alm.models.positive_interest._model import PositiveInterest
 from alm.models.positive_interest._yields import (
     forward_rates,
@@ -10,6 +12,11 @@ from alm.models.positive_interest._yields import (
     real_yields,
     zero_yields,
 )
+
+if TYPE_CHECKING:
+    from alm.models.positive_interest._calibration import calibrate
+else:
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration")
 
 __all__ = [
     "PositiveInterest",

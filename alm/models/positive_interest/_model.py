@@ -13,6 +13,7 @@ from alm.market import Market
 from alm.models._gaussian import LinearSystem, refusing_overflow
 from alm.models._integrals import psi
 from alm.models._interface import MAX_YEARS, Measure, Model, finite_number
+from alm.models._memo import Memo
 from alm.models.positive_interest._quadrature import Kernel, Panels, ShortRule, accurate_panels, short_rule
 from alm.models.positive_interest._scenarios import PositiveInterestScenarios, draw, pilot_premiums
 
@@ -29,7 +30,6 @@ _BOUNDS = {
 _MATCHED_TERMS = np.array([1.0, 5.0, 10.0, 20.0, 30.0])
 _FLOOR, _CEILING = 0.025, 0.15  # of the nominal yields that the starting state follows
 _YIELD_PER_SD = 0.002  # the misfit that we accept to keep a factor one standard deviation nearer its mean
-_CACHED_TERMS = 256
 
 
 def _vector(name: str, value: Any, low: float, high: float) -> Array:
@@ -183,22 +183,18 @@ class PositiveInterest(Model):
         return LinearSystem(drift, constant, shocks @ shocks.T)
 
     @cached_property
-    def _remembered_loadings(self) -> dict[bytes, Array]:
-        return {}
+    def _remembered(self) -> Memo[Array]:
+        return Memo()
 
     def _real_loadings(self, terms: Array) -> Array:
         """(terms, 3) -B1, -B2 and A of section 3.2, from the law of the integral of r_Q."""
-        memo, key, n = self._remembered_loadings, terms.tobytes(), self.alpha.size
-        if key not in memo:
-            if len(memo) >= _CACHED_TERMS:
-                memo.clear()
-            steps = [self._systems["Q"].step(term) for term in terms.tolist()]
-            rows = [
-                [*-s.transition[n + 2, n : n + 2], s.covariance[n + 2, n + 2] / 2 - s.offset[n + 2]]
-                for s in steps
-            ]
-            memo[key] = np.reshape(rows, (-1, 3))
-        return memo[key]
+
+        def compute() -> Array:
+            laws, n = self._systems["Q"].steps(terms), self.alpha.size
+            level = laws.covariance[:, n + 2, n + 2] / 2 - laws.offset[:, n + 2]
+            return np.column_stack([-laws.transition[:, n + 2, n : n + 2], level])
+
+        return self._remembered.recall(terms.tobytes(), compute)
 
     def _draw(
         self, times: Array, paths: int, rng: np.random.Generator, measure: Measure
@@ -288,8 +284,8 @@ class PositiveInterest(Model):
     def mean_log_cpi(self, times: Array) -> Array:
         """(dates,) under P, the mean of log cpi at each time."""
         times, n = np.asarray(times, dtype=float), self.alpha.size
-        steps = [self._systems["P"].step(time) for time in times.tolist()]
-        means = np.array([step.transition @ self._gaussian_start + step.offset for step in steps])
+        laws = self._systems["P"].steps(times)
+        means = laws.transition @ self._gaussian_start + laws.offset
         log_cash = self._mean_log_cash(np.sqrt(times)) - self._mean_log_cash(0.0)
         return np.asarray(log_cash - means[:, n + 2] + means[:, n + 3])
 

@@ -5,13 +5,15 @@ integrate the exponential into the weights, so that long terms keep their relati
 """
 
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._gaussian import exp_affine, with_ones
+from alm.models._memo import Memo
 
 _ORDERS = (8, 10, 12, 16, 24, 32, 48)
 _TOLERANCE = 2e-7  # a fifth of 0.01 bp
@@ -44,8 +46,7 @@ def _legendre(order: int) -> tuple[Array, Array]:
 
 def heights(exponents: Array, x: Array) -> Array:
     """(nodes, states) G at the states x, (factors, states)."""
-    logs = exponents @ np.vstack([x, np.ones(x.shape[1])])
-    return np.asarray(np.exp(logs, out=logs))
+    return exp_affine(exponents, with_ones(x))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Panels:
 
     kernel: Kernel
     order: int
-    _tails: dict[bytes, Array] = field(default_factory=dict, init=False, repr=False)
+    _tails: Memo[Array] = field(default_factory=partial(Memo, _CACHED_TERMS), init=False, repr=False)
 
     @cached_property
     def _edges(self) -> Array:
@@ -91,16 +92,15 @@ class Panels:
 
     def tails(self, terms: Array) -> Array:
         """(terms, nodes) weights on G for the integral of H from each term on."""
-        key = terms.tobytes()
-        if key not in self._tails:
-            if len(self._tails) >= _CACHED_TERMS:
-                self._tails.clear()
+
+        def compute() -> Array:
             panel = np.searchsorted(self._edges, terms, side="right") - 1
             tails = self.weights * (np.arange(self.weights.size) // self.order > panel[:, None])
             columns = panel[:, None] * self.order + np.arange(self.order)
             np.put_along_axis(tails, columns, self._partial(panel.astype(float), terms), axis=1)
-            self._tails[key] = tails
-        return self._tails[key]
+            return tails
+
+        return self._tails.recall(terms.tobytes(), compute)
 
     def shares(self, x: Array) -> Array:
         """(nodes, states) G over the integral of H."""
