@@ -41,7 +41,7 @@ class Calibration:
 
         A failed fit writes only the report, and leaves an earlier parameter file as it is.
         """
-        from reports import render_fit
+        from reports._fit import render_fit
 
         path = Path(path)
         contents = {report_path(path).name: render_fit(self._report).encode()}

@@ -1,4 +1,4 @@
-"""A fit as the plain data that `reports.render_fit` takes, with the checks on its residuals."""
+"""A fit as the plain data that `reports._fit.render_fit` takes, with the checks on its residuals."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -15,7 +15,7 @@ from alm.cli import main
 from alm.models import KINDS
 from alm.models._calibration import Comparison, Estimate, Exhibit
 from alm.models._registry import model_package
-from reports import render_fit
+from reports._fit import render_fit
 
 SERIES = 'frequency = "annual"\n[series.equity]\nfile = "h.csv"\ncolumn = "r"\ntransform = "none"\n'
 RETURNS = np.random.default_rng(1).normal(0.05, 0.2, 40).round(4)
