@@ -14,6 +14,11 @@ def run_script(*arguments):
     subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
+def test_no_script_is_left_out_of_these_tests():
+    scripts = {path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("[!_]*.py")}
+    assert scripts == {"invent_members.py", *(f"papers/{kind.replace('-', '_')}.py" for kind in KINDS)}
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_papers_example_draws_its_figures(kind, tmp_path):
     run_script(EXAMPLES / "papers" / f"{kind.replace('-', '_')}.py", tmp_path)

@@ -11,7 +11,7 @@ from alm.cli._terminal import print_table
 def tables(
     words: Annotated[list[str], typer.Argument(metavar="WORD...", help="Such as: Pri-2012 retiree female")],
 ) -> None:
-    """Find the Society of Actuaries' mortality tables and improvement scales."""
+    """Find mortality tables and improvement scales by name."""
     from liabilities import LiabilityError, search_tables
 
     wanted = " ".join(words)
