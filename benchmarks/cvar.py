@@ -45,7 +45,7 @@ def measure(optimiser: Callable[[np.ndarray], np.ndarray], returns: np.ndarray) 
 
 def main() -> None:
     if find_spec("skfolio") is None:
-        print("Skipped: skfolio is not installed. Install it with `pip install skfolio`.")
+        print("Skipped: skfolio is not installed. `make bench` installs it.")
         return
     for optimiser in (ours, theirs):
         optimiser(make_returns(1000, 0))

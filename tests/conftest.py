@@ -13,4 +13,18 @@ def data():
     folder = os.environ.get("ALM_TEST_DATA")
     if not folder:
         pytest.skip("set ALM_TEST_DATA to the folder of publishers' files")
-    return Path(folder)
+    from alm.inputs import _history_columns
+
+    read, sheets = _history_columns.read_grid, {}
+
+    def read_each_sheet_once(path, options):
+        """Many calibrations use the same large workbook."""
+        if options.sheet is None or not path.is_relative_to(folder):
+            return read(path, options)
+        if (path, options.sheet) not in sheets:
+            sheets[path, options.sheet] = read(path, options)
+        return sheets[path, options.sheet]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_history_columns, "read_grid", read_each_sheet_once)
+        yield Path(folder)

@@ -47,8 +47,9 @@ def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
     return {"bad_path": pd.concat(frames)}
 
 
-def appraise(name: str, model: ScenarioSource, years: int, seed: int) -> dict[str, pd.DataFrame]:
+def appraise(job: Job, years: int, seed: int) -> dict[str, pd.DataFrame]:
     """What the model expects, and whether its scenarios are sound."""
+    name, model = job.name, job.model
     figures = outlook(model, seed=seed)
     if isinstance(model, AnchoredModel) and model.market.inflation is not None:
         figures["view_premium"] = model.view_premium(years)

@@ -1,10 +1,11 @@
 """Running a study: optimise, project every strategy on the same paths, and measure."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ from alm.study._evidence import appraise, bad_path, bad_path_number
 from alm.study._holdings import describe_strategies, first_holdings
 from alm.study._measure import Gathering, Rows
 from alm.study._optimize import Solution, find_frontier, find_optimum
-from alm.study._project import BlockResult, Job
+from alm.study._project import Job
 from alm.study._results import Results
 from alm.study._size import check_size, default_workers, sample_file
 from alm.study._study import Note, Optimization, Study
@@ -125,11 +126,9 @@ def _project(study: Study, jobs: list[Job], team: Workers, meter: _Meter) -> dic
         job.name: blocks(study, job.name, Stream.COMMON, simulation.paths, simulation.years) for job in jobs
     }
 
-    def starts() -> Iterator[Pending[BlockResult]]:
-        for job in jobs:
-            yield from map(team.task(job.project), common[job.name])
-
-    results = team.in_order(starts())
+    # One parcel serves all of a model's tasks, so that each worker fills that model's caches once.
+    start = {job.name: team.task(partial(_apply, job)) for job in jobs}
+    results = team.in_order(start[job.name](Job.project, block) for job in jobs for block in common[job.name])
     rows: Rows = defaultdict(list)
     later: list[Pending[dict[str, pd.DataFrame]]] = []
     for job in jobs:
@@ -139,16 +138,18 @@ def _project(study: Study, jobs: list[Job], team: Workers, meter: _Meter) -> dic
                 meter.starting(f"Projecting under {job.name}")
                 gathering.add(next(results)())
             number = bad_path_number(gathering.outcomes(study.strategies[0].name, job.year))
-            later.append(team.task(partial(bad_path, job, common[job.name][number // BLOCK_PATHS], number))())
-            later.append(
-                team.task(partial(appraise, job.name, job.model, simulation.years, simulation.seed))()
-            )
+            later.append(start[job.name](bad_path, common[job.name][number // BLOCK_PATHS], number))
+            later.append(start[job.name](appraise, simulation.years, simulation.seed))
             for key, parts in gathering.measure().items():
                 rows[key] += parts
     for task in later:
         for key, table in task().items():
             rows[key].append(table)
     return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
+
+
+def _apply(job: Job, function: Callable[..., Any], *arguments: object) -> Any:
+    return function(job, *arguments)
 
 
 def _today(

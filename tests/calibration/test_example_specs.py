@@ -8,26 +8,12 @@ import pytest
 
 import alm
 from alm.calibration import calibrate
-from alm.inputs import _history_columns
 from alm.models import KINDS, validate
 from alm.models.jump_affine import feller_conditions, jump_probabilities
 from alm.study._demo import write_example
 from reports import render_html
 
 SPECS = sorted((Path(__file__).parents[2] / "examples" / "calibration").glob("*.toml"))
-GRIDS = {}
-
-
-@pytest.fixture(autouse=True)
-def parse_each_sheet_once(monkeypatch):
-    read = _history_columns.read_grid
-
-    def remembered(path, options):
-        if (path, options.sheet) not in GRIDS:
-            GRIDS[path, options.sheet] = read(path, options)
-        return GRIDS[path, options.sheet]
-
-    monkeypatch.setattr(_history_columns, "read_grid", remembered)
 
 
 def test_every_model_has_an_example():

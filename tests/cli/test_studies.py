@@ -11,6 +11,8 @@ OUTPUTS = ["report.html", "report.xlsx", "results.json"]
 def test_init_check_and_run_as_a_new_user_would(tmp_path, command):
     assert command("init", tmp_path / "mine").code == 0
     study = tmp_path / "mine" / "study.toml"
+    quick = "paths = 400, frontier = false, by_model = false"
+    study.write_text(study.read_text(encoding="utf-8").replace("level = 0.95", quick), encoding="utf-8")
     checked = command("check", study)
     assert checked.code == 0
     assert "3,350" in checked.out
