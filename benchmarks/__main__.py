@@ -3,6 +3,8 @@
 import sys
 from importlib import import_module
 
+from threadpoolctl import threadpool_limits
+
 _TABLES = ("engine", "models")
 _OTHERS = ("members", "cvar", "calibration")
 
@@ -22,4 +24,7 @@ def main(names: list[str]) -> None:
             print(f"  {what:<72}{figure:7.2f}  {target}", flush=True)
 
 
-main(sys.argv[1:])
+# Most figures are CPU times, which would count BLAS threads that only wait. scipy brings a BLAS of its own.
+import_module("scipy.linalg")
+with threadpool_limits(1):
+    main(sys.argv[1:])

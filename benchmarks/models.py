@@ -1,4 +1,4 @@
-"""The speed of the Gaussian models, as ratios: `OPENBLAS_NUM_THREADS=1 python benchmarks/models.py`.
+"""The speed of the Gaussian models, as ratios: `python -m benchmarks models`.
 
 Each draws 10,000 real-world paths of 600 monthly steps in one call. Times are process CPU time, the least of
 three rounds in which the things compared take turns.

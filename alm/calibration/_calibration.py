@@ -5,10 +5,13 @@ import inspect
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from alm._errors import InputError, located, suggest
 from alm._output import write_files
@@ -89,7 +92,11 @@ def calibrate(
         if progress:
             progress("Reading the history", None)
         reading = read_history(settings, [path.parent] if data is None else [Path(data), path.parent])
-        fit = package.calibrate(reading.history, start, settings.fixed, progress=progress, **settings.options)
+        import_module("scipy.linalg")  # so that its BLAS is limited too
+        with threadpool_limits(1):  # a search should not depend on the number of cores
+            fit = package.calibrate(
+                reading.history, start, settings.fixed, progress=progress, **settings.options
+            )
         entries = preset_entries(kind, settings.preset)
         if fit.failure is None:
             entries = final_entries(settings, entries, values, fit)
