@@ -3,15 +3,18 @@
 import os
 import pickle
 import signal
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache, partial
 from importlib import import_module, metadata
 from typing import Any, ParamSpec, TypeVar
 
 import cloudpickle
+import psutil
 from threadpoolctl import threadpool_limits
 
 from alm._errors import InputError
@@ -77,7 +80,9 @@ def workers_on(executor: Executor | None, count: int) -> Iterator[Workers]:
     if executor is None and count > 1:
         from loky import ProcessPoolExecutor
 
-        executor = pool = ProcessPoolExecutor(count, initializer=_prepare, env=_ONE_THREAD)
+        executor = pool = ProcessPoolExecutor(
+            count, initializer=_prepare, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
         pool.submit(os.getpid)  # so that the processes start while this one plans
     workers = Workers(executor, count)
     try:
@@ -136,10 +141,20 @@ def _lost_workers() -> Iterator[None]:
         ) from error
 
 
-def _prepare() -> None:
+def _prepare(parent: int) -> None:
     """Ctrl-C is for the main process, which then stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
     import_module("alm.study._project")
+
+
+def _leave_with(parent: int) -> None:
+    """A main process that is killed cannot stop its workers, so they watch for that themselves."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)
 
 
 def _perform(version: str, parcel: bytes, arguments: tuple[object, ...], keywords: dict[str, object]) -> Any:

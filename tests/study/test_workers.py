@@ -7,7 +7,9 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import alm
@@ -71,6 +73,32 @@ def test_a_worker_that_dies_gives_a_clear_error(tmp_path):
     study = alm.load_study(write_study(tmp_path)).with_strategy("Mine", lambda state: os._exit(1))
     with pytest.raises(alm.InputError, match="workers were lost"):
         alm.run(study, workers=2)
+
+
+def test_workers_do_not_outlive_a_killed_run(tmp_path):
+    path = write_study(tmp_path, simulation="paths = 500000\nyears = 10")
+    run = psutil.Popen([sys.executable, "-m", "alm", "run", path, "--workers", "2", "--out", tmp_path])
+
+    def workers():
+        with suppress(psutil.NoSuchProcess):  # other children come and go
+            return [child for child in run.children() if "LokyProcess" in " ".join(child.cmdline())]
+        return []
+
+    def living(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    while len(started := workers()) < 2 or min(worker.num_threads() for worker in started) < 2:
+        assert run.poll() is None
+        time.sleep(0.1)
+    run.kill()
+    run.wait()
+    for _ in range(600):
+        if not any(map(living, started)):
+            break
+        time.sleep(0.1)
+    assert not any(map(living, started))
 
 
 @pytest.fixture
