@@ -16,7 +16,7 @@ from alm.projection._interface import Ledger, require_finite
 from alm.projection._ledger import FUND_METRICS, OVERLAY_SERIES, Accounts
 from alm.projection._metrics import Metrics
 from alm.projection._policy import Policy
-from alm.projection._portfolio import Mandate, Portfolio
+from alm.projection._portfolio import Mandate
 from alm.projection._prices import Curves
 from alm.projection._roll_forward import Step, roll_forward
 from alm.projection._valuation import SAME_TIME
@@ -114,5 +114,5 @@ class FundProjection:
         steps = next(islice(dates, year * self._curves.steps_per_year, None))
         return np.stack([step.net_funding_ratio for step in steps])
 
-    def opening(self, mandate: Mandate) -> Portfolio:
-        return next(self.steps(mandate)).portfolio
+    def first_weights(self, mandate: Mandate) -> Array:
+        return next(self.steps(mandate)).portfolio.weights[:, 0]

@@ -10,7 +10,7 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import Scenarios
 from alm.projection._assets import OwnRisk
-from alm.projection._portfolio import Mandate, Portfolio
+from alm.projection._portfolio import Mandate
 
 # A fund's history on one block under one strategy: series by name, each (years + 1, paths).
 # Events are true or false. A series that is the same on all paths may be a broadcast view.
@@ -26,8 +26,8 @@ class Projection(Protocol):
     def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
         """(mandates, paths) what the optimiser works on, at that year."""
 
-    def opening(self, mandate: Mandate) -> Portfolio:
-        """What the mandate holds at time 0."""
+    def first_weights(self, mandate: Mandate) -> Array:
+        """(assets,) what the mandate holds at time 0."""
 
 
 class Plan(Protocol):

@@ -58,16 +58,9 @@ class _Sheet:
 
     def add(self, name: str, row: int, value: Array | float) -> None:
         if isinstance(value, np.ndarray) or value:
-            self._own(name)[row] += value
-
-    def put(self, name: str, row: int, value: Array | float) -> None:
-        if isinstance(value, np.ndarray) or value:
-            self._own(name)[row] = value
-
-    def _own(self, name: str) -> Array:
-        if name not in self.used:
-            self.used[name] = np.zeros(self.zero.shape)
-        return self.used[name]
+            if name not in self.used:
+                self.used[name] = np.zeros(self.zero.shape)
+            self.used[name][row] += value
 
     def __getitem__(self, name: str) -> Array:
         return self.used.get(name, self.zero)
@@ -109,7 +102,7 @@ class Accounts:
             add("repair", year + 1, step.payments.repair)
             add("payroll", year + 1, step.payroll)
             for name, value in self._position(step).items():
-                self._series.put(name, year, value)
+                self._series.add(name, year, value)
 
     def _position(self, step: Step) -> dict[str, Array | float]:
         assets, liabilities, funding_ratio = step.position

@@ -132,10 +132,10 @@ class SavingsProjection:
         wealth = [next(islice(self.steps(m), year * self._per_year, None)).wealth for m in mandates]
         return np.asarray(np.stack(wealth) / self._cpi[year])
 
-    def opening(self, mandate: Mandate) -> Portfolio:
+    def first_weights(self, mandate: Mandate) -> Array:
         portfolio, first = Portfolio(self._universe, mandate), next(self.steps(mandate))
         portfolio.invest(0, first.wealth + first.deposit - first.fees)
-        return portfolio
+        return portfolio.weights[:, 0]
 
     def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
         """Row y holds the position at year y and the flows of the year before."""

@@ -42,8 +42,8 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
     fund = study.fund
     assert isinstance(fund, DefinedBenefitFund)
     names, rows = [asset.name for asset in study.assets], []
-    for policy in dict.fromkeys(holding.strategy.policy for holding in holdings):
-        before = value_benefits(fund.benefits, policy, today)
+    for policy, before in {holding.strategy.policy: holding.benefits for holding in holdings}.items():
+        assert before is not None
         for order, stress in enumerate(study.stresses):
             shocked = Shocked(today, stress)
             after = value_benefits(fund.benefits, policy, shocked)
@@ -52,7 +52,7 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
             if stress.benefits is not None:
                 after = value_benefits(stress.benefits, policy, shocked)
             changes, owed = price_changes(study.assets, today, stress, match), after.measured.sum()
-            for place, (strategy, mix, overlay) in enumerate(holdings):
+            for place, (strategy, mix, overlay, _) in enumerate(holdings):
                 if strategy.policy == policy:
                     hedge = strategy.hedge
                     hedged = (

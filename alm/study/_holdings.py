@@ -19,11 +19,12 @@ _RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
 
 
 class Holding(NamedTuple):
-    """What a strategy holds at time 0: its (assets,) weights, and the amount in its overlay."""
+    """What a strategy holds at time 0: (assets,) weights and an overlay, against the benefits, if any."""
 
     strategy: Strategy
     mix: Array
     overlay: float
+    benefits: BenefitValues | None
 
 
 def first_holdings(
@@ -31,23 +32,24 @@ def first_holdings(
 ) -> list[Holding]:
     """How each strategy would hold the fund's `assets`."""
     projection, holdings = plan.on(today, OwnRisk()), []
+    policies = {strategy.policy for strategy in study.strategies}
+    owed = {policy: benefits_today(study.fund, policy, today) for policy in policies}
     for strategy in study.strategies:
-        mix, overlay = projection.opening(mandates[strategy.name]).weights[:, 0], 0.0
-        if strategy.hedge and (benefits := benefits_today(study.fund, strategy.policy, today)):
+        mix, benefits = projection.first_weights(mandates[strategy.name]), owed[strategy.policy]
+        overlay = 0.0
+        if strategy.hedge and benefits:
             overlay = overlay_today(study.assets, assets * mix, strategy.hedge, benefits)
-        holdings.append(Holding(strategy, mix, overlay))
+        holdings.append(Holding(strategy, mix, overlay, benefits))
     return holdings
 
 
-def describe_strategies(
-    study: Study, assets: float, holdings: Sequence[Holding], today: Scenarios
-) -> dict[str, pd.DataFrame]:
+def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]) -> dict[str, pd.DataFrame]:
     """Each strategy in words, its first weights, and its risk by factor. `assets` is the fund's amount."""
     weights, risks = [], []
-    for strategy, mix, overlay in holdings:
-        weights += [(strategy.name, a.name, float(w)) for a, w in zip(study.assets, mix, strict=True)]
-        benefits = benefits_today(study.fund, strategy.policy, today)
-        risks += _risks(study, strategy, mix, overlay, assets, benefits)
+    for holding in holdings:
+        name = holding.strategy.name
+        weights += [(name, a.name, float(w)) for a, w in zip(study.assets, holding.mix, strict=True)]
+        risks += _risks(study, assets, holding)
     words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
     policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
@@ -59,15 +61,9 @@ def describe_strategies(
     }
 
 
-def _risks(
-    study: Study,
-    strategy: Strategy,
-    mix: Array,
-    overlay: float,
-    assets: float,
-    benefits: BenefitValues | None,
-) -> list[tuple[object, ...]]:
+def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, ...]]:
     """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
+    strategy, mix, overlay, benefits = holding
     factors = factor_model(study.models, study.assets, benefits)
     drivers, own = mix @ factors.drivers, float(np.linalg.norm(mix * factors.own))
     bases = {"assets": (drivers, own)}
@@ -83,6 +79,6 @@ def _risks(
     targets = {("assets", name): split[name] / sum(map(abs, split.values())) for name in FACTORS if split}
     return [
         (strategy.name, basis, factor, exposure, contribution, targets.get((basis, factor), np.nan))
-        for basis, holding in bases.items()
-        for factor, exposure, contribution in breakdown(factors.model, *holding)
+        for basis, loads in bases.items()
+        for factor, exposure, contribution in breakdown(factors.model, *loads)
     ]

@@ -160,7 +160,7 @@ def _today(
     curves = today(study, model)
     assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
     holdings = first_holdings(study, plan, assets, mandates, curves)
-    tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings, curves)
+    tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings)
     if study.stresses:
         tables["stresses"] = stress_tests(study, assets, holdings, curves)
     if study.annuities is not None:
