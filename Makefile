@@ -39,8 +39,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dev]"
+.venv/installed-dev: pyproject.toml .ci/typed.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint .ci/typed.txt -e ".[dev]"
 	touch $@ .venv/installed
 
 # skfolio brings cvxpy-base, which writes another release over cvxpy's files. So the benchmarks have an

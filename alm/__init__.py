@@ -8,27 +8,22 @@
 Names are imported on first use, so that the command line starts quickly.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from alm._errors import InputError
+from alm._lazy import on_first_use
 
 if TYPE_CHECKING:
     from alm.market import Curve, Market
     from alm.models import anchor, make_model
     from alm.study import Results, Study, load_results, load_study, run
-
-_HOMES = {
-    "Curve": "alm.market",
-    "Market": "alm.market",
-    "anchor": "alm.models",
-    "make_model": "alm.models",
-    "Results": "alm.study",
-    "Study": "alm.study",
-    "load_results": "alm.study",
-    "load_study": "alm.study",
-    "run": "alm.study",
-}
+else:
+    __getattr__, _ = on_first_use(
+        __name__,
+        **dict.fromkeys(("Curve", "Market"), "market"),
+        **dict.fromkeys(("anchor", "make_model"), "models"),
+        **dict.fromkeys(("Results", "Study", "load_results", "load_study", "run"), "study"),
+    )
 
 __all__ = [
     "Curve",
@@ -42,12 +37,6 @@ __all__ = [
     "make_model",
     "run",
 ]
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'alm' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -12,7 +12,7 @@ import tomllib
 from pathlib import Path
 
 from alm.calibration import calibrate
-from alm.cli._terminal import progress_bar
+from alm.cli import progress_bar
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "calibration"
 LIMITS = {"jump-affine": 180.0}  # seconds

@@ -13,8 +13,7 @@ from math import inf, nan
 
 import numpy as np
 
-from alm.models import Model, make_model
-from alm.models._interface import even_grid
+from alm.models import Model, even_grid, make_model
 
 GAUSSIAN = ("five-factor", "multivariate-ou", "jarrow-yildirim", "positive-interest")
 PATHS, YEARS, STEPS_A_YEAR = 10_000, 50, 12

@@ -1,6 +1,6 @@
 """What to show: result tables become one document, which is rendered as a page and as a workbook."""
 
-from reports._html import render_html
-from reports._workbook import render_workbook
+from reports.excel import render_workbook
+from reports.html import render_html
 
 __all__ = ["render_html", "render_workbook"]

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reports._formats import Format, Span, counted, span, word
-from reports._palette import strategy_colour
+from reports.document import Format, Span, counted, span, strategy_colour, word
 
 Record = Mapping[str, Any]
 FORMAT = 1

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strategies._constraints import Constraints
-from strategies._errors import SolverError, StrategyError
+from strategies._errors import StrategyError
 from strategies._weights import Array, asset_names, finite, percent, tidy
+from strategies.optimizer import Constraints, solve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,15 +75,13 @@ def _closest(matrix: Array, wanted: Array, lower: Array, upper: Array, proportio
     limits: list[Any] = [holdings >= lower * total, holdings <= upper * total]
     limits.append(total >= 0 if proportions else total == 1)
 
-    def solve(aim: Any, *more: Any) -> Array:
+    def least(aim: Any, *more: Any) -> Array:
         problem = cp.Problem(cp.Minimize(aim), [*limits, *more])
-        problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-10)
-        if problem.status != cp.OPTIMAL:
-            raise SolverError(f"The closest mix was not found ({problem.status}). Widen the bounds.")
+        solve(problem, "Widen the bounds.", tol_gap_abs=1e-12, tol_gap_rel=1e-10)
         return np.asarray(holdings.value)
 
-    reached = matrix @ solve(cp.sum_squares(matrix @ holdings - wanted))
+    reached = matrix @ least(cp.sum_squares(matrix @ holdings - wanted))
     if proportions and np.linalg.norm(reached) < 1e-4:
         raise StrategyError("No mix within the bounds leans toward this split at all. Widen the bounds.")
-    best = solve(cp.sum_squares(holdings), cp.abs(matrix @ holdings - reached) <= _TIE)
+    best = least(cp.sum_squares(holdings), cp.abs(matrix @ holdings - reached) <= _TIE)
     return np.asarray(best / best.sum())

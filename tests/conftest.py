@@ -13,9 +13,9 @@ def data():
     folder = os.environ.get("ALM_TEST_DATA")
     if not folder:
         pytest.skip("set ALM_TEST_DATA to the folder of publishers' files")
-    from alm.inputs import _history_columns
+    from alm.inputs.history import _columns
 
-    read, sheets = _history_columns.read_grid, {}
+    read, sheets = _columns.read_grid, {}
 
     def read_each_sheet_once(path, options):
         """Many calibrations use the same large workbook."""
@@ -26,5 +26,5 @@ def data():
         return sheets[path, options.sheet]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_history_columns, "read_grid", read_each_sheet_once)
+        patch.setattr(_columns, "read_grid", read_each_sheet_once)
         yield Path(folder)

@@ -11,10 +11,8 @@ from alm._errors import InputError, suggest
 from alm.annuities._closed_form import closed_form_factors, global_process, ou_model
 from alm.annuities._simulated import draws, simulated_factors
 from alm.market import Market
-from alm.models import ScenarioSource
-from alm.models._blocks import Stream
-from alm.models._interface import finite_number, is_antithetic
-from alm.projection._assets import Asset
+from alm.models import ScenarioSource, Stream, finite_number, is_antithetic
+from alm.projection.assets import Asset
 from liabilities import Annuity, DiscountFactors
 
 PATHS, SEED, MATURITY = 10_000, 1, 10.0

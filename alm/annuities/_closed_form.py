@@ -7,8 +7,7 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.annuities._simulated import horizon
-from alm.models import AnchoredModel, ScenarioSource, make_model
-from alm.models._gaussian import covariance_factor
+from alm.models import AnchoredModel, ScenarioSource, covariance_factor, make_model
 from alm.models.multivariate_ou import MultivariateOU, OUProcess, published_global
 from liabilities import DiscountFactors
 

@@ -22,10 +22,8 @@ from alm.annuities._basis import (
 from alm.annuities._closed_form import closed_form_factors, ou_model
 from alm.annuities._simulated import draws, simulated_factors
 from alm.market import Market
-from alm.models import ScenarioSource
-from alm.models._blocks import Stream
-from alm.models._interface import is_antithetic
-from alm.projection._assets import Asset
+from alm.models import ScenarioSource, Stream, is_antithetic
+from alm.projection.assets import Asset
 from liabilities import (
     Annuity,
     DiscountFactors,

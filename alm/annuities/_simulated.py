@@ -7,10 +7,8 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.models import ScenarioSource
-from alm.models._blocks import Stream, split_paths
-from alm.models._interface import MAX_PATHS, MAX_YEARS, is_antithetic, whole_number
-from alm.projection._assets import Asset, asset_growth
+from alm.models import MAX_PATHS, MAX_YEARS, ScenarioSource, Stream, is_antithetic, split_paths, whole_number
+from alm.projection.assets import Asset, asset_growth
 from liabilities import DiscountFactors
 
 FEWEST_PATHS = 100

@@ -6,7 +6,7 @@ calibration = calibrate("five-factor", "spec.toml", data="history")
 calibration.save("parameters.toml")
 """
 
-from alm.calibration._calibration import Calibration, calibrate
-from alm.models._calibration import Fit, History
+from alm.calibration._calibration import Calibration, calibrate, report_path as report_path
+from alm.models.estimation import Fit, History
 
 __all__ = ["Calibration", "Fit", "History", "calibrate"]

@@ -1,6 +1,5 @@
 """From a spec file to a fitted model, its parameter file and its report."""
 
-import hashlib
 import inspect
 import tomllib
 from collections.abc import Callable, Mapping
@@ -14,13 +13,13 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from alm._errors import InputError, located, suggest
+from alm._fingerprints import record_fingerprint
 from alm._output import write_files
 from alm.calibration._parameters import final_entries, parameter_file, starting_values
-from alm.inputs._history import HistoryReading, read_history
-from alm.inputs.schema._calibration import CalibrationSpec, read_spec
-from alm.models import Model, make_model
-from alm.models._calibration import Fit, History, Progress
-from alm.models._registry import Entry, check_names, model_from, model_package, preset_entries
+from alm.inputs.history import HistoryReading, read_history
+from alm.inputs.schema import CalibrationSpec, read_spec
+from alm.models import Entry, Model, check_names, make_model, model_from, model_package, preset_entries
+from alm.models.estimation import Fit, History, Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class Calibration:
 
         A failed fit writes only the report, and leaves an earlier parameter file as it is.
         """
-        from reports._fit import render_fit
+        from reports.fit import render_fit
 
         path = Path(path)
         contents = {report_path(path).name: render_fit(self._report).encode()}
@@ -101,7 +100,9 @@ def calibrate(
         if fit.failure is None:
             entries = final_entries(settings, entries, values, fit)
 
-    hashes = {path.name: hashlib.sha256(path.read_bytes()).hexdigest(), **reading.hashes}
+    hashes: dict[str, str] = {}
+    record_fingerprint(hashes, path.name, path)
+    hashes |= reading.hashes
     record = _record(settings, reading, fit, hashes)
     description = _description(settings, reading, entries)
     text, model = "", None

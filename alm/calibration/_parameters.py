@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from alm._errors import InputError
-from alm.inputs.schema._calibration import CalibrationSpec
-from alm.models._calibration import Fit
-from alm.models._registry import Entry
+from alm.inputs.schema import CalibrationSpec
+from alm.models import Entry
+from alm.models.estimation import Fit
 
 
 def plain(value: Any) -> Any:

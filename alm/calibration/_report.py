@@ -7,9 +7,9 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.calibration._parameters import plain
-from alm.inputs._history import HistoryReading
-from alm.models._calibration import Fit
-from alm.models._registry import Entry
+from alm.inputs.history import HistoryReading
+from alm.models import Entry
+from alm.models.estimation import Fit
 
 _FEWEST = 10  # residuals, below which no check means anything
 _MOST_LAGS = 10

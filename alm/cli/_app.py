@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from alm._errors import InputError, printable
-from alm.cli import _annuity, _calibrate, _models, _studies, _tables
+from alm.cli import _calibrate, _models, _studies, _tables
+from alm.cli.annuity import annuity
 
 app = typer.Typer(
     help="Asset-liability studies for pension funds. Start with: alm demo",
@@ -25,7 +26,7 @@ for command in (
     _studies.check,
     _studies.run,
     _studies.report,
-    _annuity.annuity,
+    annuity,
     _models.validate,
     _models.scenarios,
     _calibrate.calibrate,

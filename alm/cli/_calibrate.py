@@ -23,7 +23,7 @@ def calibrate(
 ) -> None:
     """Fit a model to history. Exits with 1 if the fit fails."""
     import alm.calibration
-    from alm.calibration._calibration import report_path
+    from alm.calibration import report_path
 
     report_path(out)
     if out.resolve() == spec.resolve():

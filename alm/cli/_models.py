@@ -55,7 +55,7 @@ def scenarios(
 def validate(study: StudyPath, paths: Paths = None, seed: Seed = None) -> None:
     """Test each model's scenarios. Exits with 1 if a test fails."""
     import alm.models
-    from alm.models._validation import FALSE_ALARM, FEWEST_PATHS
+    from alm.models import FALSE_ALARM, FEWEST_PATHS
     from alm.study import load_study
 
     loaded = load_study(study).with_simulation(paths=paths, seed=seed)

@@ -54,7 +54,7 @@ def run(
     """Run a study, and write its reports."""
     import alm.study
     from alm.inputs.schema import Simulation, parse
-    from alm.study._workers import dask_cluster
+    from alm.study.running import dask_cluster
 
     if cluster is not None and workers is not None:
         raise InputError("--workers has no effect with --cluster, which has workers of its own. Keep one.")

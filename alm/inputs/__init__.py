@@ -1,15 +1,16 @@
 """Everything that reads the user's files: the study schema, and the tables that it names. Internal."""
 
-from alm.inputs._cash_flows import read_cash_flows
-from alm.inputs._curves import CurveSource, read_curve
-from alm.inputs._members import read_members
-from alm.inputs._mortality import MortalitySource, read_mortality
-from alm.inputs._section import Reading
+from alm.inputs._section import Reading, Section
+from alm.inputs.cash_flows import read_cash_flows
+from alm.inputs.curves import CurveSource, read_curve
+from alm.inputs.members import read_members
+from alm.inputs.mortality import MortalitySource, read_mortality
 
 __all__ = [
     "CurveSource",
     "MortalitySource",
     "Reading",
+    "Section",
     "read_cash_flows",
     "read_curve",
     "read_members",

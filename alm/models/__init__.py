@@ -1,10 +1,39 @@
 """Capital-market models behind one scenario interface."""
 
 from alm.models._anchoring import AnchoredModel, anchor
-from alm.models._interface import Measure, Model, Provenance, Scenarios, ScenarioSource
+from alm.models._blocks import (
+    BLOCK_PATHS as BLOCK_PATHS,
+    Block as Block,
+    Stream as Stream,
+    name_key as name_key,
+    split_paths as split_paths,
+)
+from alm.models._gaussian import covariance_factor as covariance_factor
+from alm.models._integrals import psi as psi
+from alm.models._interface import (
+    MAX_PATHS as MAX_PATHS,
+    MAX_YEARS as MAX_YEARS,
+    Measure,
+    Model,
+    Provenance,
+    Scenarios,
+    ScenarioSource,
+    even_grid as even_grid,
+    finite_number as finite_number,
+    is_antithetic as is_antithetic,
+    whole_number as whole_number,
+)
 from alm.models._outlook import outlook
-from alm.models._registry import KINDS, make_model
-from alm.models._validation import validate
+from alm.models._registry import (
+    KINDS,
+    Entry as Entry,
+    check_names as check_names,
+    make_model,
+    model_from as model_from,
+    model_package as model_package,
+    preset_entries as preset_entries,
+)
+from alm.models._validation import FALSE_ALARM as FALSE_ALARM, FEWEST_PATHS as FEWEST_PATHS, validate
 
 __all__ = [
     "KINDS",

@@ -17,8 +17,8 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.market import Market
+from alm.models._cache import Cache
 from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
-from alm.models._memo import Memo
 from alm.models._pilot import pilot_moments
 
 
@@ -35,7 +35,7 @@ class AnchoredModel:
 
     model: ScenarioSource
     market: Market
-    _shifts: Memo[Array] = field(default_factory=partial(Memo, 4096), init=False, repr=False)
+    _shifts: Cache[Array] = field(default_factory=partial(Cache, 4096), init=False, repr=False)
     # A view is small, and may take a pilot run to find, so it goes with the model to the workers.
     _views: dict[tuple[str, bytes], Array] = field(default_factory=dict, init=False, repr=False)
 

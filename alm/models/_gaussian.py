@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.models._memo import Memo
+from alm.models._cache import Cache
 
 _SHORT_STEP = 0.5  # the largest norm of A x step at which the series are summed
 _SERIES_TERMS = 20
@@ -52,7 +52,7 @@ class LinearSystem:
     drift: Array
     constant: Array
     covariance: Array
-    _steps: Memo[Step] = field(default_factory=partial(Memo, _CACHED_STEPS), init=False, repr=False)
+    _steps: Cache[Step] = field(default_factory=partial(Cache, _CACHED_STEPS), init=False, repr=False)
 
     def step(self, length: float) -> Step:
         """The exact step over `length` years, remembered for the next block of paths."""

@@ -1,10 +1,6 @@
 """From scenarios to the fund's path under each strategy, and from paths to metrics. Internal."""
 
-from alm.projection._assets import Asset, AssetKind, OwnRisk, asset_growth, look_through
-from alm.projection._fund import DefinedBenefitFund, FundPlan
 from alm.projection._interface import Ledger, Plan, Projection
-from alm.projection._ledger import threshold_metric
-from alm.projection._metrics import Estimate, Metrics, Tally, averages, spread, spread_gaps, tally
 from alm.projection._policy import (
     ConditionalIndexation,
     Contributions,
@@ -15,14 +11,43 @@ from alm.projection._policy import (
     Policy,
     Recovery,
 )
-from alm.projection._portfolio import Hedge, Mandate
-from alm.projection._samples import Samples, without_repeats
-from alm.projection._savings import SavingsAccount, SavingsPlan
-from alm.projection._savings_terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
-from alm.projection._statistics import Sample, Statistic, paired_errors
-from alm.projection._stress import Shocked, Stress, price_changes
-from alm.projection._today import BenefitValues, overlay_today, value_benefits
-from alm.projection._valuation import SAME_TIME
+from alm.projection.assets import Asset, AssetKind, Hedge, Mandate, OwnRisk, asset_growth, look_through
+from alm.projection.fund import (
+    BenefitValues,
+    DefinedBenefitFund,
+    FundPlan,
+    Shocked,
+    Stress,
+    overlay_today,
+    price_changes,
+    threshold_metric,
+    value_benefits,
+)
+from alm.projection.metrics import (
+    Estimate,
+    Metrics,
+    Sample,
+    Samples,
+    Statistic,
+    Tally,
+    averages,
+    paired_errors,
+    spread,
+    spread_gaps,
+    tally,
+    without_repeats,
+)
+from alm.projection.savings import (
+    Drawdown,
+    Fees,
+    Increase,
+    LifeAnnuity,
+    Retirement,
+    Salary,
+    SavingsAccount,
+    SavingsPlan,
+)
+from alm.projection.valuation import SAME_TIME
 
 __all__ = [
     "SAME_TIME",

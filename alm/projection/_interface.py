@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import Scenarios
-from alm.projection._assets import OwnRisk
-from alm.projection._portfolio import Mandate
+from alm.projection.assets import Mandate, OwnRisk
 
 # A fund's history on one block under one strategy: series by name, each (years + 1, paths).
 # Events are true or false. A series that is the same on all paths may be a broadcast view.

@@ -1,7 +1,6 @@
 """A study's blocks of paths, and its fund made ready for them."""
 
-from alm.models import Scenarios, ScenarioSource
-from alm.models._blocks import Block, Stream, split_paths
+from alm.models import Block, Scenarios, ScenarioSource, Stream, split_paths
 from alm.projection import (
     BenefitValues,
     DefinedBenefitFund,

@@ -13,9 +13,9 @@ from alm.calibration import Fit, calibrate
 from alm.calibration._report import residual_checks
 from alm.cli import main
 from alm.models import KINDS
-from alm.models._calibration import Comparison, Estimate, Exhibit
 from alm.models._registry import model_package
-from reports._fit import render_fit
+from alm.models.estimation._fit import Comparison, Estimate, Exhibit
+from reports.fit._report import render_fit
 
 SERIES = 'frequency = "annual"\n[series.equity]\nfile = "h.csv"\ncolumn = "r"\ntransform = "none"\n'
 RETURNS = np.random.default_rng(1).normal(0.05, 0.2, 40).round(4)

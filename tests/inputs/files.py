@@ -4,9 +4,9 @@ import datetime
 
 from openpyxl import Workbook
 
-from alm.inputs._cash_flows import CashFlowFile, read_cash_flows
-from alm.inputs._curves import CurveSource, read_curve
-from alm.inputs._members import MemberFile, read_members
+from alm.inputs.cash_flows._reader import CashFlowFile, read_cash_flows
+from alm.inputs.curves._reader import CurveSource, read_curve
+from alm.inputs.members._reader import MemberFile, read_members
 
 TODAY = datetime.date(2025, 12, 31)
 

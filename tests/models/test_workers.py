@@ -9,8 +9,8 @@ import pytest
 
 import alm
 from alm.models import KINDS
+from alm.models._cache import Cache
 from alm.models._gaussian import LinearSystem, exact_step, exp_affine
-from alm.models._memo import Memo
 from alm.models._registry import model_package
 
 TERMS = np.array([0, 0.25, 1, 7.3, 30, 90])
@@ -57,7 +57,7 @@ def test_simulating_an_unpickled_model_imports_nothing_heavy():
     done = subprocess.run([sys.executable, "-c", code], input=models, capture_output=True, check=True)
     loaded = set(done.stdout.decode().split())
     assert "alm.models.five_factor" in loaded
-    assert not loaded & {"scipy", "pandas", "cvxpy", "strategies", "alm.models._calibration"}
+    assert not loaded & {"scipy", "pandas", "cvxpy", "strategies", "alm.models.estimation"}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -89,6 +89,6 @@ def test_exp_affine_for_few_and_many_paths(paths):
 
 
 def test_a_full_memo_forgets():
-    memo = Memo(2)
+    memo = Cache(2)
     assert [memo.recall(key, lambda key=key: 2 * key) for key in (1, 2, 3)] == [2, 4, 6]
     assert (memo.get(1), memo.recall(3, lambda: 0)) == (None, 6)

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from reports import render_html, render_workbook
-from reports._palette import MUTED
-from reports._xlsx import sheet_names
+from reports.document._palette import MUTED
+from reports.excel._xlsx import sheet_names
 from tests.reports.reading import Page, cells, workbook
 from tests.reports.synthetic import make_results
 

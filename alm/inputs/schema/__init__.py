@@ -1,6 +1,7 @@
 """The study file's schema: what may be written, checked before any other file is opened."""
 
 from alm.inputs.schema._board import AnnuitiesSection, ReportSection
+from alm.inputs.schema._calibration import CHANGES, CalibrationSpec, SeriesSection, read_spec, yield_term
 from alm.inputs.schema._fund import FundSection, MortalitySection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, PolicySection
@@ -9,8 +10,10 @@ from alm.inputs.schema._strategies import FactorsSection, OptimizeSection, Strat
 from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study
 
 __all__ = [
+    "CHANGES",
     "AccrualSection",
     "AnnuitiesSection",
+    "CalibrationSpec",
     "FactorsSection",
     "FundSection",
     "MarketSection",
@@ -20,9 +23,12 @@ __all__ = [
     "PolicySection",
     "ReportSection",
     "SavingsSection",
+    "SeriesSection",
     "Simulation",
     "StrategySection",
     "StudyFile",
     "parse",
+    "read_spec",
     "read_study",
+    "yield_term",
 ]

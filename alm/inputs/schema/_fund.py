@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from alm.inputs._cash_flows import CashFlowFile
-from alm.inputs._members import MemberFile
-from alm.inputs._mortality import MortalitySource
 from alm.inputs._section import Number, Section, Whole
+from alm.inputs.cash_flows import CashFlowFile
+from alm.inputs.members import MemberFile
+from alm.inputs.mortality import MortalitySource
 from alm.inputs.schema._checks import Amount, Ratio, exactly_one, refuse, shorthand
 from alm.inputs.schema._policy import PolicySection
 

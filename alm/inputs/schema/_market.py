@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from alm.inputs._curves import CurveSource
 from alm.inputs._section import Number, Section, Text
+from alm.inputs.curves import CurveSource
 from alm.inputs.schema._checks import exactly_one, given
 
 

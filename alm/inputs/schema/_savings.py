@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
-from alm.inputs._mortality import MortalitySource
 from alm.inputs._section import Number, Section
+from alm.inputs.mortality import MortalitySource
 from alm.inputs.schema._checks import Amount, Share, YearlyRate, at_least_one, exactly_one, refuse
 from alm.inputs.schema._fund import PaymentSection
 

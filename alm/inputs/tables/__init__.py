@@ -2,15 +2,17 @@
 
 from alm.inputs.tables._dates import as_date, dates
 from alm.inputs.tables._files import read_grid
-from alm.inputs.tables._grid import Grid
+from alm.inputs.tables._grid import MAX_BYTES, Grid
 from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, fold, plain_name, table_under
 from alm.inputs.tables._numbers import numbers
 from alm.inputs.tables._options import FileOptions, TableFile
+from alm.inputs.tables._remarks import is_remarks
 from alm.inputs.tables._table import Table, counted
 from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
 
 __all__ = [
     "HEADER_ROWS",
+    "MAX_BYTES",
     "Field",
     "FileOptions",
     "Grid",
@@ -23,6 +25,7 @@ __all__ = [
     "drop_totals",
     "find_table",
     "fold",
+    "is_remarks",
     "is_sum",
     "leave_out",
     "numbers",

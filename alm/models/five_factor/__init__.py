@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from alm.models._lazy import on_first_use
+from alm._lazy import on_first_use
 from alm.models.five_factor._distributions import (
     Normal,
     asymptotic_volatility,
@@ -12,7 +12,8 @@ from alm.models.five_factor._distributions import (
     state_moments,
     zero_rates,
 )
-from alm.models.five_factor._model import FiveFactor, correlation_range, driver_correlations
+from alm.models.five_factor._dynamics import correlation_range, driver_correlations
+from alm.models.five_factor._model import FiveFactor
 from alm.models.five_factor._portfolio import (
     driver_loadings,
     excess_return_distribution,
@@ -25,9 +26,9 @@ from alm.models.five_factor._portfolio import (
 from alm.models.five_factor._scenarios import FiveFactorScenarios
 
 if TYPE_CHECKING:
-    from alm.models.five_factor._calibration import calibrate
+    from alm.models.five_factor.calibration import calibrate
 else:
-    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration")
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="calibration")
 
 __all__ = [
     "FiveFactor",

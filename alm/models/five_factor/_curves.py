@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from alm._arrays import Array
+from alm.models._cache import Cache
 from alm.models._gaussian import refusing_overflow
 from alm.models._integrals import lambda_, psi, upsilon
-from alm.models._memo import Memo
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,7 +23,7 @@ class Curves:
     sigma_pi: float
     sigma_I: float
     rho: float
-    _cache: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
+    _cache: Cache[tuple[Array, Array]] = field(default_factory=Cache, init=False, repr=False)
 
     def nominal(self, terms: Array) -> Array:
         """The log price of a nominal zero-coupon bond (eq. 39)."""

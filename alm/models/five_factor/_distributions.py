@@ -10,7 +10,7 @@ from alm._arrays import Array
 from alm._errors import InputError, suggest
 from alm.models._integrals import gamma, lambda_, psi, theta
 from alm.models._interface import checked_terms, finite_number
-from alm.models.five_factor._model import FiveFactor, driver_correlations
+from alm.models.five_factor._dynamics import Dynamics, driver_correlations
 from alm.models.five_factor._scenarios import checked_maturity
 
 Index = Literal["cash", "equity", "cpi", "real_equity", "nominal_index", "inflation_index"]
@@ -49,7 +49,7 @@ class Factors:
         return self.premium + self.premium_slope * self.means(times)
 
 
-def factors_of(m: FiveFactor) -> Factors:
+def factors_of(m: Dynamics) -> Factors:
     """The parameters arranged by driver, with the prices of risk of Proposition 7.1."""
     return Factors(
         speed=np.array([m.alpha, m.kappa, m.beta, 0.0]),
@@ -62,7 +62,7 @@ def factors_of(m: FiveFactor) -> Factors:
     )
 
 
-def exposures(model: FiveFactor, nominal_maturity: float, inflation_maturity: float) -> Array:
+def exposures(model: Dynamics, nominal_maturity: float, inflation_maturity: float) -> Array:
     """(3, 4) L of eq. 64 without its volatilities, so that premiums stay defined when one is zero."""
     nominal = checked_maturity(nominal_maturity, "nominal_maturity")
     real = checked_maturity(inflation_maturity, "inflation_maturity")
@@ -84,22 +84,24 @@ def checked_times(times: ArrayLike) -> Array:
     return times
 
 
-def zero_rates(model: FiveFactor, terms: ArrayLike) -> Array:
+def zero_rates(model: Dynamics, terms: ArrayLike) -> Array:
     """(terms,) today's continuously compounded nominal zero rates (eq. 9)."""
-    return np.array([1.0, model.r0, model.pi0]) @ model._curves.zero_rates(checked_terms(terms))
+    return np.asarray(np.array([1.0, model.r0, model.pi0]) @ model._curves.zero_rates(checked_terms(terms)))
 
 
-def breakeven_rates(model: FiveFactor, terms: ArrayLike) -> Array:
+def breakeven_rates(model: Dynamics, terms: ArrayLike) -> Array:
     """(terms,) today's continuously compounded break-even inflation (eq. 51)."""
-    return np.array([1.0, model.r0, model.pi0]) @ model._curves.breakeven_rates(checked_terms(terms))
+    return np.asarray(
+        np.array([1.0, model.r0, model.pi0]) @ model._curves.breakeven_rates(checked_terms(terms))
+    )
 
 
-def real_rates(model: FiveFactor, terms: ArrayLike) -> Array:
+def real_rates(model: Dynamics, terms: ArrayLike) -> Array:
     """(terms,) today's continuously compounded real zero rates (eq. 50)."""
     return zero_rates(model, terms) - breakeven_rates(model, terms)
 
 
-def state_moments(model: FiveFactor, time: float) -> tuple[Array, Array]:
+def state_moments(model: Dynamics, time: float) -> tuple[Array, Array]:
     """Table 1: the mean, (7,), and covariance, (7, 7), of (r, int r, x, int x, pi, int pi, W_S) at `time`."""
     t = finite_number("time", time, 0)
     f, correlations = factors_of(model), driver_correlations(model)
@@ -116,7 +118,7 @@ def state_moments(model: FiveFactor, time: float) -> tuple[Array, Array]:
     return np.append(means, 0.0), (unit * np.kron(scales, np.ones((2, 2))))[:7, :7]
 
 
-def named_moments(model: FiveFactor, time: float) -> dict[str, tuple[float, float]]:
+def named_moments(model: Dynamics, time: float) -> dict[str, tuple[float, float]]:
     """The mean and variance at `time` of each state and log index, by name."""
     mean, covariance = state_moments(model, time)
     moments = {
@@ -129,7 +131,7 @@ def named_moments(model: FiveFactor, time: float) -> dict[str, tuple[float, floa
 
 
 def log_index_distribution(
-    model: FiveFactor, index: Index, times: ArrayLike, maturity: float | None = None
+    model: Dynamics, index: Index, times: ArrayLike, maturity: float | None = None
 ) -> Normal:
     """The distribution of the log of an index that starts at 1. The two bond indices need a `maturity`.
 
@@ -148,7 +150,7 @@ def log_index_distribution(
     return Normal(trend * t + _mean_integrals(f, t) @ on_integrals, np.sqrt(np.maximum(variance, 0.0)))
 
 
-def asymptotic_volatility(model: FiveFactor, index: Index, maturity: float | None = None) -> float:
+def asymptotic_volatility(model: Dynamics, index: Index, maturity: float | None = None) -> float:
     """The limit of the log index's standard deviation over the root of time (eqs 59-61)."""
     f = factors_of(model)
     _, on_integrals, on_drivers = _log_index(model, index, maturity)
@@ -170,7 +172,7 @@ def _mean_integrals(f: Factors, t: Array) -> Array:
     return np.asarray(f.level * t[..., None] + weights * (f.start - f.level))
 
 
-def _log_index(model: FiveFactor, index: Index, maturity: float | None) -> tuple[float, Array, Array]:
+def _log_index(model: Dynamics, index: Index, maturity: float | None) -> tuple[float, Array, Array]:
     """A log index as trend x t + weights, (4,), on the states' integrals + weights, (4,), on the drivers."""
     if index not in get_args(Index):
         raise InputError(f"Unknown index '{index}'. {suggest(str(index), get_args(Index))}")

@@ -11,7 +11,8 @@ from alm._errors import InputError
 from alm.models._integrals import psi
 from alm.models._interface import finite_number
 from alm.models.five_factor._distributions import Normal, checked_times, exposures, factors_of
-from alm.models.five_factor._model import FiveFactor, driver_correlations
+from alm.models.five_factor._dynamics import driver_correlations
+from alm.models.five_factor._model import FiveFactor
 
 _NO_RISK = 1e-7  # a volatility this share of its parts is what rounding leaves of a perfect hedge
 

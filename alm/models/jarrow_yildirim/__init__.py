@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from alm.models._lazy import on_first_use
+from alm._lazy import on_first_use
 from alm.models.jarrow_yildirim._hedging import (
     Replication,
     duration,
@@ -15,16 +15,15 @@ from alm.models.jarrow_yildirim._hedging import (
 from alm.models.jarrow_yildirim._model import JarrowYildirim
 
 if TYPE_CHECKING:
-    from alm.models.jarrow_yildirim._backtest import HedgeTest, MeanTest, hedging_backtest
-    from alm.models.jarrow_yildirim._calibration import calibrate
     from alm.models.jarrow_yildirim._frontier import BondFrontiers, bond_frontiers, expected_returns
+    from alm.models.jarrow_yildirim.calibration import HedgeTest, MeanTest, calibrate, hedging_backtest
 else:
     __getattr__, __dir__ = on_first_use(
         __name__,
-        HedgeTest="_backtest",
-        MeanTest="_backtest",
-        hedging_backtest="_backtest",
-        calibrate="_calibration",
+        HedgeTest="calibration",
+        MeanTest="calibration",
+        hedging_backtest="calibration",
+        calibrate="calibration",
         BondFrontiers="_frontier",
         bond_frontiers="_frontier",
         expected_returns="_frontier",

@@ -6,9 +6,9 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.market import Curve
+from alm.models._cache import Cache
 from alm.models._gaussian import exp_affine
 from alm.models._integrals import psi, upsilon
-from alm.models._memo import Memo
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class TermStructure:
     curve: Curve
     a: float
     sigma: float
-    _loadings: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
+    _loadings: Cache[Array] = field(default_factory=Cache, init=False, repr=False)
 
     def forward_rate(self, times: Array) -> Array:
         """f(0, t), in the shape of `times`; at a term of the curve, the rate that holds from there on."""

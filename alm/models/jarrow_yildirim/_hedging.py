@@ -45,7 +45,7 @@ def hedge_ratios(model: JarrowYildirim, bond: Payments, first: Payments, second:
     (p0, d0), (p1, d1), (p2, d2) = (_price_and_duration(model, each) for each in (bond, first, second))
     if abs(d2 - d1) < _SAME_DURATION:
         raise InputError(f"Both hedging bonds have a duration of {d1:.4g}. Use two different maturities.")
-    return np.array([p0 / p1 * (d2 - d0), p0 / p2 * (d0 - d1)]) / (d2 - d1)
+    return np.asarray(np.array([p0 / p1 * (d2 - d0), p0 / p2 * (d0 - d1)]) / (d2 - d1))
 
 
 def _return_loadings(model: JarrowYildirim, bond: Payments) -> Array:

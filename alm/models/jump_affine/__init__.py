@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from alm.models._lazy import on_first_use
+from alm._lazy import on_first_use
 from alm.models.jump_affine._model import JumpAffine
 from alm.models.jump_affine._pricing import equity_option, forward_swap_rate, real_rates, swaption, zero_rates
 from alm.models.jump_affine._risk import (
@@ -14,9 +14,9 @@ from alm.models.jump_affine._risk import (
 )
 
 if TYPE_CHECKING:
-    from alm.models.jump_affine._calibration import calibrate, jump_probabilities
+    from alm.models.jump_affine.calibration import calibrate, jump_probabilities
 else:
-    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration", jump_probabilities="_calibration")
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="calibration", jump_probabilities="calibration")
 
 __all__ = [
     "FellerCondition",

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._cache import Cache
 from alm.models._gaussian import exp_affine, with_ones
 from alm.models._interface import MAX_YEARS, checked_terms
-from alm.models._memo import Memo
-from alm.models.jump_affine._law import Law
+from alm.models.jump_affine._transition import Transition
 
 QUARTERS = 8 * MAX_YEARS  # the longest term
 _LARGEST_LOG = 700.0
 
 
-def bond_recursion(law: Law, rate: Array, quarters: int) -> tuple[Array, Array, Array]:
+def bond_recursion(law: Transition, rate: Array, quarters: int) -> tuple[Array, Array, Array]:
     """Eqs 16 and 17 for a bond discounted by rate @ x each quarter; `law` is that under Q.
 
     Returns A (quarters + 1,) at a target of 0, h (quarters,) and B (quarters + 1, 6). The target of the
@@ -46,13 +46,13 @@ class AffineCurve:
     announced: whether prices know the later targets, or take the date's own to hold for ever.
     """
 
-    law: Law
+    law: Transition
     rate: Array
     targets: Array
     announced: bool
     extrapolate: bool
-    _memo: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
-    _tables: Memo[Array] = field(default_factory=Memo, init=False, repr=False)
+    _memo: Cache[tuple[Array, Array]] = field(default_factory=Cache, init=False, repr=False)
+    _tables: Cache[Array] = field(default_factory=Cache, init=False, repr=False)
 
     @cached_property
     def _recursion(self) -> tuple[Array, Array, Array]:

@@ -13,9 +13,10 @@ from alm.market import Market
 from alm.models._gaussian import refusing_overflow
 from alm.models._interface import Measure, Model, finite_number
 from alm.models._pilot import pilot_moments
+from alm.models.jump_affine._checks import Schedule, checked_target, finite_array, quarterly_targets
 from alm.models.jump_affine._curves import AffineCurve
-from alm.models.jump_affine._inputs import Schedule, checked_target, finite_array, quarterly_targets
-from alm.models.jump_affine._law import (
+from alm.models.jump_affine._scenarios import JumpAffineScenarios, draw_paths, whole_quarters
+from alm.models.jump_affine._transition import (
     CS,
     EQUITY_SHOCK,
     L_PI,
@@ -25,13 +26,12 @@ from alm.models.jump_affine._law import (
     PI,
     STATES,
     XS,
-    Law,
+    Transition,
     Y,
     accumulated_moments,
-    pricing_law,
+    pricing_transition,
     yearly_excess_growth,
 )
-from alm.models.jump_affine._scenarios import JumpAffineScenarios, draw_paths, whole_quarters
 
 _BY_STATE = "one each for " + ", ".join(STATES)
 _FREE_ROWS = "shocks 3, 5 and 6 (xi gives the first two, and equity's no-arbitrage condition the fourth)"
@@ -185,10 +185,10 @@ class JumpAffine(Model):
         return np.array([(0, 1, 0), (0, 0, 1), *((1.01 - v, v * m, v * (1 - m)) for v, m in mixes)])
 
     @cached_property
-    def _real_world(self) -> Law:
+    def _real_world(self) -> Transition:
         factors = np.array([[1, self.beta_my, 0, 0, 0, 0], [0, 0, -self.beta_rx, self.beta_rd, 1, 0]])
         pull = np.eye(6) - self.Gamma
-        return Law(
+        return Transition(
             c=pull @ self.mu0 - self.p * self.nu,
             c_pibar=pull @ self.mu_pibar,
             Gamma=self.Gamma,
@@ -200,13 +200,13 @@ class JumpAffine(Model):
         )
 
     @cached_property
-    def _pricing(self) -> Law:
+    def _pricing(self) -> Transition:
         law = self._real_world
         prices = np.zeros((6, 8))
         prices[:2, :7] = self.xi[:, None] * np.column_stack([law.alpha, law.beta])[:2]
         prices[0, 1 + MP] = self.lambda_mp
         prices[[2, 4, 5]] = np.column_stack([self.lambda0, self.Lambda1])
-        return pricing_law(law, self.phi, prices)
+        return pricing_transition(law, self.phi, prices)
 
     @cached_property
     def _nominal(self) -> AffineCurve:

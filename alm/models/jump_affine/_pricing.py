@@ -12,8 +12,8 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models._interface import checked_terms, finite_number, whole_number
 from alm.models.jump_affine._curves import AffineCurve
-from alm.models.jump_affine._law import L_XS, L_Y
 from alm.models.jump_affine._model import JumpAffine
+from alm.models.jump_affine._transition import L_XS, L_Y
 
 
 def zero_rates(model: JumpAffine, terms: ArrayLike, state: ArrayLike | None = None) -> Array:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from alm._arrays import Array
 from alm._errors import InputError, suggest
 from alm.models._interface import MAX_YEARS, Measure, finite_number, whole_number
-from alm.models.jump_affine._law import CS, L_PI, L_XS, L_Y, PI, STATES, accumulated_moments
 from alm.models.jump_affine._model import JumpAffine
+from alm.models.jump_affine._transition import CS, L_PI, L_XS, L_Y, PI, STATES, accumulated_moments
 
 _PARTS = ("total", "no-jump", "jump", "constant", "monetary", "risk-aversion")
 _TOLERANCE = 1e-9

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models.jump_affine._curves import AffineCurve
-from alm.models.jump_affine._law import CS, L_PI, L_XS, L_Y, STATES, Law, Y
+from alm.models.jump_affine._transition import CS, L_PI, L_XS, L_Y, STATES, Transition, Y
 
 _REDRAW_ROUNDS = 50
 
@@ -52,7 +52,7 @@ def whole_quarters(times: Array) -> NDArray[np.int64]:
 
 
 def draw_paths(
-    law: Law,
+    law: Transition,
     x0: Array,
     targets: Array,
     quarters: NDArray[np.int64],
@@ -90,7 +90,9 @@ def _normals(rng: np.random.Generator, groups: int, width: int) -> Array:
     return z if width == 1 else np.stack([z, -z], axis=2).reshape(6, -1)
 
 
-def _redraw(law: Law, x: Array, mean: Array, scale: Array, rng: np.random.Generator, width: int) -> None:
+def _redraw(
+    law: Transition, x: Array, mean: Array, scale: Array, rng: np.random.Generator, width: int
+) -> None:
     """Section 5: draw again, in place, where a variance, the short rate or the spread is negative.
 
     Jumps stay as they are. A pair whose mean is inadmissible can never pass, so the last round stands.

@@ -80,7 +80,8 @@ class OUProcess:
             )
         drift = np.real(logm(phi)) / step
         half = drift @ solve_discrete_lyapunov(phi, noise)
-        diffusion = -(half + half.T)  # the VAR and the OU process share their stationary covariance
+        # The VAR and the OU process share their stationary covariance.
+        diffusion = np.asarray(-(half + half.T), dtype=float)
         if not _is_semidefinite(diffusion):
             raise InputError(
                 "The sigma sigma' that Phi and Sigma_a imply is not positive semidefinite (eigenvalue "

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
+from alm.models._cache import Cache
 from alm.models._gaussian import LinearSystem, exp_affine, refusing_overflow, with_ones
 from alm.models._interface import checked_terms
-from alm.models._memo import Memo
 
 RATES = slice(None, -3)
 CASH, EQUITY, CPI = -3, -2, -1
@@ -23,7 +23,7 @@ class Curves:
     """Zero-coupon prices as means of exp(-log cash) and exp(log cpi - log cash) under the Q dynamics."""
 
     system: LinearSystem
-    _memo: Memo[tuple[Array, Array]] = field(default_factory=Memo, init=False, repr=False)
+    _memo: Cache[tuple[Array, Array]] = field(default_factory=Cache, init=False, repr=False)
 
     def loadings(self, terms: ArrayLike, real: bool) -> tuple[Array, Array]:
         """level (terms,) and slopes (n + 1, terms), with log price = level + rates @ slopes."""

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from alm.models._lazy import on_first_use
+from alm._lazy import on_first_use
 from alm.models.positive_interest._model import PositiveInterest
 from alm.models.positive_interest._yields import (
     forward_rates,
@@ -14,9 +14,9 @@ from alm.models.positive_interest._yields import (
 )
 
 if TYPE_CHECKING:
-    from alm.models.positive_interest._calibration import calibrate
+    from alm.models.positive_interest.calibration import calibrate
 else:
-    __getattr__, __dir__ = on_first_use(__name__, calibrate="_calibration")
+    __getattr__, __dir__ = on_first_use(__name__, calibrate="calibration")
 
 __all__ = [
     "PositiveInterest",

@@ -9,11 +9,12 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
+from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._cache import Cache
 from alm.models._gaussian import exp_affine, with_ones
-from alm.models._memo import Memo
 
 _ORDERS = (8, 10, 12, 16, 24, 32, 48)
 _TOLERANCE = 2e-7  # a fifth of 0.01 bp
@@ -55,7 +56,7 @@ class Panels:
 
     kernel: Kernel
     order: int
-    _tails: Memo[Array] = field(default_factory=partial(Memo, _CACHED_TERMS), init=False, repr=False)
+    _tails: Cache[Array] = field(default_factory=partial(Cache, _CACHED_TERMS), init=False, repr=False)
 
     @cached_property
     def _edges(self) -> Array:
@@ -118,7 +119,7 @@ class Panels:
         """(states, terms) zero yields, for terms above 0."""
         return np.asarray(-np.log(self.prices(self.shares(x), terms)) / terms)
 
-    def pars(self, x: Array, counts: Array, frequency: int) -> Array:
+    def pars(self, x: Array, counts: NDArray[np.int_], frequency: int) -> Array:
         """(states, counts) par yields of bonds with `counts` coupons, `frequency` of them a year."""
         prices = self.prices(self.shares(x), np.arange(1, counts.max() + 1) / frequency)
         return np.asarray(frequency * (1 - prices) / prices.cumsum(axis=1))[:, counts - 1]

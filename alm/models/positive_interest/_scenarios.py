@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
+from alm.models._cache import Cache
 from alm.models._gaussian import exp_affine, with_ones
 from alm.models._interface import Measure, checked_terms
-from alm.models._memo import Memo
+from alm.models.positive_interest._dynamics import Dynamics
 from alm.models.positive_interest._stepping import (
     CASH,
     CPI,
@@ -27,9 +27,6 @@ from alm.models.positive_interest._stepping import (
     Stepper,
     start,
 )
-
-if TYPE_CHECKING:
-    from alm.models.positive_interest._model import PositiveInterest
 
 _STEPS_A_YEAR = 4  # at least; trapezoids over a whole year leave a visible bias
 _SAME_STEP = 1e-12  # the steps of an even grid differ by rounding
@@ -46,8 +43,8 @@ class PositiveInterestScenarios:
     equity: Array
     cpi: Array
     _kept: Array  # (factors + 10, dates, paths), see `_stepping`
-    _model: "PositiveInterest"
-    _shares: Memo[Array] = field(default_factory=lambda: Memo(1), init=False, repr=False)
+    _model: Dynamics
+    _shares: Cache[Array] = field(default_factory=lambda: Cache(1), init=False, repr=False)
 
     @cached_property
     def states(self) -> Mapping[str, Array]:
@@ -76,7 +73,7 @@ class PositiveInterestScenarios:
 
 
 def draw(
-    model: "PositiveInterest", times: Array, paths: int, rng: np.random.Generator, measure: Measure
+    model: Dynamics, times: Array, paths: int, rng: np.random.Generator, measure: Measure
 ) -> PositiveInterestScenarios:
     """Paths at `times`, by inner steps of at most a quarter."""
     first = start(model, paths)
@@ -95,7 +92,7 @@ def draw(
     return PositiveInterestScenarios(times, kept[CASH], kept[EQUITY], kept[CPI], kept, model)
 
 
-def pilot_premiums(model: "PositiveInterest", years: int) -> Array:
+def pilot_premiums(model: Dynamics, years: int) -> Array:
     """(years,) mean equity growth over cash growth, less 1, from fixed mirrored paths.
 
     Each year is run again with equity's own shock absorbed into the measure (Girsanov), which leaves only

@@ -3,21 +3,17 @@
 A state is (factors + 10, paths): the factors x, and then the rows named below, counted from its end.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from alm._arrays import Array
 from alm.models._interface import Measure
-
-if TYPE_CHECKING:
-    from alm.models.positive_interest._model import PositiveInterest
+from alm.models.positive_interest._dynamics import Dynamics
 
 # PAID is the integral of the dividend yield.
 RATE, REAL_RATE, REAL_LEVEL, SURPRISE, REAL_SURPRISE, CASH, EQUITY, CPI, YIELD, PAID = range(-10, 0)
 
 
-def start(model: "PositiveInterest", paths: int) -> Array:
+def start(model: Dynamics, paths: int) -> Array:
     """The state at time 0. CASH, EQUITY and CPI hold logs."""
     rate = model._short.rate(model.x0[:, None])[0]
     rest = [rate, model.r_Q0, model.m_Q0, model.R0, model.R_Q0, 0.0, 0.0, 0.0, model.y0, 0.0]
@@ -30,7 +26,7 @@ class Stepper:
     shock: (rank,) the loadings of equity's shock on the normals.
     """
 
-    def __init__(self, model: "PositiveInterest", h: float, measure: Measure, paths: int) -> None:
+    def __init__(self, model: Dynamics, h: float, measure: Measure, paths: int) -> None:
         self._model, self._h, self._measure = model, h, measure
         n = model.alpha.size
         self._on_factors, self._on_rest = _linear_parts(model, h, measure)
@@ -63,7 +59,7 @@ class Stepper:
         new[EQUITY] += on_yield * paid
 
 
-def _linear_parts(m: "PositiveInterest", h: float, measure: Measure) -> tuple[Array, Array]:
+def _linear_parts(m: Dynamics, h: float, measure: Measure) -> tuple[Array, Array]:
     """Loadings on the stack of the old state, 1, the new short rate and the normals.
 
     They give the new factors without V, and the rows from REAL_RATE to YIELD without their terms in y; the

@@ -1,0 +1,204 @@
+"""A strategy's holdings from one date to the next, for any kind of fund. Costs and fees are defined here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from alm._arrays import Array
+from alm._errors import InputError
+from alm.projection._policy import Policy
+from alm.projection.assets._returns import Universe
+from alm.projection.valuation import Exposure, ratio
+from strategies import Derisking, FixedMix, FundState, GlidePath, Rule
+
+_TOTAL_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Hedge:
+    """An overlay, bought with borrowed cash, that brings the interest hedge ratio to `ratio`.
+
+    It holds the named `asset`, or else the liabilities' own cash flows.
+    """
+
+    ratio: float
+    asset: str | None = None
+
+
+@dataclass(frozen=True)
+class Mandate:
+    """What a strategy decides. `held` is the mix that it takes over, and pays to trade away from."""
+
+    rule: Rule
+    policy: Policy = Policy()  # noqa: RUF009 (frozen)
+    hedge: Hedge | None = None
+    held: Mapping[str, float] | None = None
+
+
+class Earnings(NamedTuple):
+    """A step's result, each (paths,): closing `value` = amount invested + `income` - `costs`.
+
+    costs: trading costs and fees, taken at the start of the step.
+    written_off: what a leveraged fund lost beyond all it had. `income` leaves it out.
+    """
+
+    value: Array
+    income: Array
+    costs: Array | float
+    written_off: Array | float
+
+
+class Portfolio:
+    """Call `invest` at each date and `earn` at the next.
+
+    weights: (assets, paths or 1) as last set. overlay: (paths,) the amount that the hedge holds.
+    """
+
+    def __init__(self, universe: Universe, mandate: Mandate) -> None:
+        self._universe, self._mandate = universe, mandate
+        hedge = mandate.hedge
+        self._hedged_with = (
+            None if hedge is None or hedge.asset is None else universe.names.index(hedge.asset)
+        )
+        self._charged = universe.costs.any() or universe.fees.any()
+        self._fixed = isinstance(mandate.rule, FixedMix)
+        self._drifted: Array | None = None
+        self._highest: Array | None = None
+        self._closing: tuple[Array, Array | float] | None = None
+        self.overlay: Array | float = 0.0
+
+    def invest(
+        self, i: int, amount: Array, funding_ratio: Array | None = None, owed: Exposure | None = None
+    ) -> None:
+        """Spread (paths,) `amount` as the rule says at date index `i`, and pay for doing so."""
+        self._date, self._amount, self._owed = i, amount, owed
+        if i == 0 or not self._fixed:
+            self.weights = self._target(amount, funding_ratio)
+        self._costs: Array | float = 0.0
+        self._set_overlay()
+        if self._charged:
+            self._costs = np.minimum(self._charges(), amount)
+            self._amount = amount - self._costs
+            self._set_overlay()
+
+    def earn(self, still_owed: Array | None = None) -> Earnings:
+        """Move to the next date, at which the benefits given to `invest` are worth `still_owed`."""
+        universe, amount, i = self._universe, self._amount, self._date
+        growth = universe.growth[i]
+        cash = universe.scenarios.cash[i + 1] / universe.scenarios.cash[i]
+        match = cash
+        if self._owed is not None and still_owed is not None:
+            match = ratio(still_owed, self._owed.value, otherwise=cash)
+        holdings = self.weights * growth
+        for j in universe.matches:
+            holdings[j] = self.weights[j] * match
+        total = holdings.sum(axis=0)
+        gross, overlay = amount * total, self.overlay
+        if self._mandate.hedge is not None:
+            hedge = match if self._hedged_with is None else growth[self._hedged_with]
+            gross, overlay = gross + overlay * (hedge - cash), overlay * hedge
+        if self._charged:
+            self._closing = holdings * amount, overlay
+        if not self._fixed:
+            target = np.broadcast_to(self.weights, holdings.shape).copy()
+            self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
+        if gross.min() >= 0:
+            return Earnings(gross, gross - amount, self._costs, 0.0)
+        value = np.maximum(gross, 0.0)
+        return Earnings(value, value - amount, self._costs, value - gross)
+
+    def risks(self) -> tuple[Array, Array]:
+        """The (paths,) rate risk and inflation risk of all that is held, in the units of `Exposure`."""
+        universe, owed = self._universe, self._owed
+        rate, inflation = universe.durations @ self.weights * self._amount
+        matched: Array | float = 0.0
+        if self._hedged_with is None:
+            matched = self.overlay
+        else:
+            rate, inflation = (rate, inflation) + universe.durations[
+                :, self._hedged_with, None
+            ] * self.overlay
+        for j in universe.matches:
+            matched = matched + self.weights[j] * self._amount
+        if owed is None or not isinstance(matched, np.ndarray):
+            return rate, inflation
+        share = ratio(matched, owed.value, otherwise=0.0)
+        return rate + share * owed.rate_risk, inflation + share * owed.inflation_risk
+
+    def _target(self, amount: Array, funding_ratio: Array | None) -> Array:
+        s, rule, so_far = self._universe.scenarios, self._mandate.rule, slice(self._date + 1)
+        if funding_ratio is not None:
+            self._highest = np.maximum(
+                funding_ratio, funding_ratio if self._highest is None else self._highest
+            )
+        state = FundState(
+            time=float(s.times[self._date]),
+            assets=self._universe.names,
+            weights=self._drifted,
+            funding_ratio=None if funding_ratio is None else _read_only(funding_ratio),
+            wealth=_read_only(amount),
+            highest_funding_ratio=None if self._highest is None else _read_only(self._highest),
+            history={name: _read_only(getattr(s, name)[so_far]) for name in ("cash", "equity", "cpi")},
+            nominal_prices=partial(s.nominal_prices, self._date),
+        )
+        weights = rule(state)
+        if not isinstance(rule, FixedMix | GlidePath | Derisking):
+            weights = _checked(weights, state)
+        return np.atleast_2d(weights).T
+
+    def _set_overlay(self) -> None:
+        hedge, owed = self._mandate.hedge, self._owed
+        if hedge is None or owed is None:
+            return
+        self.overlay = 0.0
+        missing = (hedge.ratio * owed.rate_risk - self.risks()[0]) * (self._amount > 0) * (owed.value > 0)
+        if self._hedged_with is None:
+            self.overlay = ratio(missing * owed.value, owed.rate_risk, otherwise=0.0)
+        else:
+            self.overlay = missing / self._universe.durations[0, self._hedged_with]
+
+    def _charges(self) -> Array:
+        """The cost of every purchase and sale, those that meet cash flows included, and the step's fees."""
+        universe, held = self._universe, self._mandate.held
+        wanted = self.weights * self._amount
+        before, overlay_before = wanted, self.overlay
+        if self._closing is not None:
+            before, overlay_before = self._closing
+        elif held is not None:
+            before = np.array([[held.get(name, 0.0)] for name in universe.names]) * self._amount
+        charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
+        hedges = universe.matches[:1] if self._hedged_with is None else [self._hedged_with]
+        for j in hedges if self._mandate.hedge is not None else ():
+            charges += universe.costs[j] * np.abs(self.overlay - overlay_before)
+            charges += universe.fees[j] * np.abs(self.overlay)
+        return np.asarray(charges)
+
+
+def _read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def _checked(answer: object, state: FundState) -> Array:
+    """A rule's weights, refused unless they are a mix for every path."""
+    assets, paths = len(state.assets), len(state.wealth)
+    place = f"At year {state.time:g} the rule"
+    try:
+        weights = np.array(answer, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{place} returns a {type(answer).__name__}. Return an array of weights.") from None
+    if weights.shape not in ((assets,), (paths, assets)):
+        raise InputError(
+            f"{place} returns shape {weights.shape}. Return ({assets},) or ({paths}, {assets}) weights, "
+            f"in the order {', '.join(state.assets)}."
+        )
+    totals = np.atleast_1d(weights.sum(axis=-1))
+    if (wrong := totals[~(np.abs(totals - 1) <= _TOTAL_TOLERANCE)]).size:
+        raise InputError(
+            f"{place} returns weights that total {wrong[0]:.6g}. Return finite ones that total 1."
+        )
+    return weights

@@ -1,0 +1,174 @@
+"""A defined-benefit fund's yearly accounts, and the metrics that are read from them."""
+
+import numpy as np
+
+from alm._arrays import Array
+from alm.projection._interface import Ledger
+from alm.projection.assets import Hedge, Universe
+from alm.projection.fund._collateral import RISES, collateral
+from alm.projection.fund._roll_forward import Step
+from alm.projection.metrics import FAN, Metrics
+from alm.projection.valuation import ACCRUED, INDEXED, Book, present_value, ratio
+
+# A smaller cut only mends rounding.
+_LEAST_CUT = 1e-9
+
+_FLOWS = ("investment_return", "contributions", "repair", "benefits", "costs", "payroll")
+_COST = ("mean", "p50", "p95", "cvar95")
+
+FUND_METRICS = Metrics(
+    distributions={
+        "funding_ratio": FAN,
+        "net_funding_ratio": FAN,
+        "surplus": ("mean", "p5", "p50", "p95"),
+        "contributions": _COST,
+        "contributions_pv": _COST,
+        "purchasing_power": FAN,
+    },
+    means=(
+        "assets",
+        "liabilities",
+        "benefits",
+        "costs",
+        "repair",
+        "unpaid_benefits",
+        "contribution_rate",
+        "net_cash_flow_ratio",
+        "duration",
+        "interest_hedge_ratio",
+        "inflation_hedge_ratio",
+    ),
+    events=("underfunding", "ever_underfunded", "cut", "ever_cut", "ruin"),
+)
+OVERLAY_SERIES = ("overlay", *RISES)
+
+
+def threshold_metric(ever: bool, level: float) -> str:
+    """The name of the chance of a funding ratio below `level`, such as ever_below_90_probability."""
+    return f"{'ever_' * ever}below_{100 * level:.10g}_probability"
+
+
+class _Sheet:
+    """(rows, paths) series by name. Most funds leave many at zero, and those take no memory."""
+
+    def __init__(self, rows: int, paths: int) -> None:
+        self.zero = np.broadcast_to(0.0, (rows, paths))
+        self.used: dict[str, Array] = {}
+
+    def add(self, name: str, row: int, value: Array | float) -> None:
+        if isinstance(value, np.ndarray) or value:
+            if name not in self.used:
+                self.used[name] = np.zeros(self.zero.shape)
+            self.used[name][row] += value
+
+    def __getitem__(self, name: str) -> Array:
+        return self.used.get(name, self.zero)
+
+
+class Accounts:
+    """Gathers one strategy's steps. Row y holds the position at year y and the flows of the year before."""
+
+    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None, years: int) -> None:
+        scenarios = self._scenarios = universe.scenarios
+        self._book, self._hedge = book, hedge
+        self._bond = next((a for a in universe.assets if hedge is not None and a.name == hedge.asset), None)
+        self._steps_per_year = round(1 / scenarios.times[1])
+        paths = scenarios.cash.shape[1]
+        # The flows have one row more, for the year that starts at the horizon.
+        self._series, self._flows = _Sheet(years + 1, paths), _Sheet(years + 2, paths)
+        self._lowest = np.full(paths, np.inf)
+        today = book.at(0)
+        values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
+        self._indexed_share = values[0] / values.sum()
+
+    def add(self, step: Step) -> None:
+        year, into_year = divmod(step.date, self._steps_per_year)
+        add = self._flows.add
+        if step.earnings is not None:
+            row = year + (into_year > 0)
+            add("investment_return", row, step.earnings.income)
+            add("costs", row, step.earnings.costs)
+            add("written_off", row, step.earnings.written_off)
+        add("benefits", year + 1, step.due - step.unpaid)
+        add("unpaid", year + 1, step.unpaid)
+        add("costs", year + 1, step.expenses)
+        self._lowest = np.fmin(self._lowest, step.position.funding_ratio)
+        if not into_year:
+            paid = step.payments.regular + step.payments.repair
+            if isinstance(paid, np.ndarray) or paid:
+                add("contributions", year + 1, paid)
+                add("discounted", year + 1, paid / self._scenarios.cash[step.date])
+            add("repair", year + 1, step.payments.repair)
+            add("payroll", year + 1, step.payroll)
+            for name, value in self._position(step).items():
+                self._series.add(name, year, value)
+
+    def _position(self, step: Step) -> dict[str, Array | float]:
+        assets, liabilities, funding_ratio = step.position
+        rate_risk, inflation_risk = step.portfolio.risks()
+        hedged = self._hedge is not None
+        calls = {
+            name: collateral(step, self._book, self._bond, rise) if hedged else 0.0
+            for name, rise in RISES.items()
+        }
+        return {
+            **calls,
+            "overlay": step.portfolio.overlay,
+            "assets": assets,
+            "liabilities": liabilities,
+            "funding_ratio": funding_ratio,
+            "net_funding_ratio": step.net_funding_ratio,
+            "lowest_funding_ratio": self._lowest,
+            "cut_share": step.cut,
+            "purchasing_power": self._purchasing_power(step),
+            "duration": ratio(present_value(step.measured_rights.granted, step.values.timed), liabilities),
+            "interest_hedge_ratio": ratio(rate_risk, step.owed.rate_risk),
+            "inflation_hedge_ratio": ratio(inflation_risk, step.owed.inflation_risk),
+        }
+
+    def _purchasing_power(self, step: Step) -> Array:
+        """Of the pensions accrued by the valuation date, as now granted, against full indexation."""
+        granted, share = step.rights.granted, self._indexed_share
+        accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]
+        return np.asarray(share * granted[INDEXED] + (1 - share) * accrued)
+
+    def _share_paid(self) -> Array:
+        """Of the benefits of the year that starts at each row; where none are due, of the last that were."""
+        paid = self._flows["benefits"][1:]
+        shares = ratio(paid, paid + self._flows["unpaid"][1:])
+        for year, row in enumerate(shares):
+            np.copyto(row, shares[year - 1] if year else 1.0, where=np.isnan(row))
+        return shares
+
+    def close(self) -> Ledger:
+        series, zero, used = self._series, self._series.zero, self._flows.used
+        flows = {name: self._flows[name][:-1] for name in (*_FLOWS, "written_off")}
+
+        def to_date(name: str) -> Array:
+            return used[name][:-1].cumsum(axis=0) if name in used else zero
+
+        assets, unpaid = series["assets"], to_date("unpaid")
+        net_flow = flows["contributions"] - flows["benefits"] - flows["costs"]
+        opening = np.maximum(np.concatenate([assets[:1], assets[:-1]]), np.abs(net_flow))
+        if "unpaid" in used:
+            series.used["purchasing_power"] *= self._share_paid()
+        rate = np.broadcast_to(np.nan, zero.shape)
+        if "payroll" in used:
+            rate = ratio(flows["contributions"], flows["payroll"])
+            rate[0] = 0.0
+        cut = series["cut_share"] > _LEAST_CUT
+        return {
+            **dict.fromkeys((*OVERLAY_SERIES, "cut_share"), zero),
+            **series.used,
+            **flows,
+            "underfunding": series["funding_ratio"] < 1,
+            "ever_underfunded": series["lowest_funding_ratio"] < 1,
+            "cut": cut,
+            "ever_cut": np.logical_or.accumulate(cut),
+            "ruin": (unpaid > 0) | (to_date("written_off") > 0),
+            "surplus": assets - series["liabilities"],
+            "unpaid_benefits": unpaid,
+            "contributions_pv": to_date("discounted"),
+            "contribution_rate": rate,
+            "net_cash_flow_ratio": net_flow / np.maximum(opening, np.finfo(float).tiny),
+        }

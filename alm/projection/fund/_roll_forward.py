@@ -1,0 +1,132 @@
+"""A defined-benefit fund from date to date, under one strategy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm._arrays import Array
+from alm.projection._policy import MARKET_VALUE
+from alm.projection.assets import Earnings, Mandate, Portfolio, Universe
+from alm.projection.fund._decisions import (
+    Payments,
+    Position,
+    Rights,
+    after_accrual,
+    after_cut,
+    after_indexation,
+    cut_share,
+    sponsor_payments,
+)
+from alm.projection.valuation import FIRST_COHORT, Book, Exposure, UnitValues, present_value, ratio
+
+# Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
+# surplus would grow without bound against the liabilities as they run off.
+ROUNDING = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """All that happened at one date, in order. Amounts are (paths,), in the money of that date.
+
+    earnings: of the step that ends here. support: accumulated to this date, before its decisions.
+    measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
+    portfolio: as rebalanced; it is valid only until the next step is drawn.
+    """
+
+    date: int
+    earnings: Earnings | None
+    values: UnitValues
+    position: Position
+    support: Array
+    measured_rights: Rights
+    cut: Array | float
+    rights: Rights
+    payroll: Array | float
+    payments: Payments
+    expenses: Array | float
+    due: Array
+    unpaid: Array | float
+    owed: Exposure
+    portfolio: Portfolio
+
+    @property
+    def net_funding_ratio(self) -> Array:
+        """Assets less support, over the value of the ambition."""
+        rights, liabilities = self.measured_rights, self.position.liabilities
+        if rights.ambition is rights.granted and not self.support.any():
+            return self.position.funding_ratio
+        if rights.ambition is not rights.granted:
+            liabilities = present_value(rights.ambition, self.values.measured)
+        return _funding_ratio(self.position.assets - self.support, liabilities)
+
+
+def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate: Mandate) -> Iterator[Step]:
+    """At each date: measure; at whole years, decide; settle what is due before the next date; rebalance."""
+    s, policy = universe.scenarios, mandate.policy
+    dates, paths = s.cash.shape
+    steps_per_year = round(1 / s.times[1])
+    portfolio = Portfolio(universe, mandate)
+    units = np.ones((FIRST_COHORT, paths))
+    rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
+    earnings, at_market = None, policy.measure == MARKET_VALUE
+
+    for i in range(dates):
+        values = book.at(i)
+        due, later = present_value(rights.granted, values.due), present_value(rights.granted, values.later)
+        market_value = due + later
+        if i:
+            earnings = portfolio.earn(market_value)
+            assets = earnings.value
+            support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
+        assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
+        liabilities = market_value if at_market else present_value(rights.granted, values.measured)
+        position = Position(assets, liabilities, _funding_ratio(assets, liabilities))
+
+        measured_rights, payments = rights, Payments()
+        cut: Array | float = 0.0
+        payroll: Array | float = 0.0
+        year, into_year = divmod(i, steps_per_year)
+        if not into_year:
+            if policy.conditional is not None and year:
+                inflation = s.cpi[i] / s.cpi[i - steps_per_year] - 1
+                rights = after_indexation(rights, policy.conditional, position, inflation, values.measured)
+            if policy.cuts is not None:
+                cut = cut_share(policy.cuts, position.funding_ratio)
+                rights = after_cut(rights, cut)
+            if policy.accrual is not None:
+                rights = after_accrual(rights, s.cpi[i] / book.index[i])
+                payroll = policy.accrual.earned.payroll[year] * s.cpi[i]
+            payments = sponsor_payments(policy, year, position, rights, values.measured, payroll)
+            if rights is not measured_rights:
+                due, later = (
+                    present_value(rights.granted, values.due),
+                    present_value(rights.granted, values.later),
+                )
+
+        available = assets + (payments.regular + payments.repair)
+        expenses: Array | float = 0.0
+        if (rates := policy.expenses) is not None:
+            running = (rates.fixed * s.cpi[i] + rates.assets * assets) / steps_per_year
+            expenses = np.minimum(running + rates.benefits * due, available)
+        available = available - expenses
+        # In this order a fund with no surplus keeps exactly the value of its later benefits.
+        left = (available - (due + later)) + later
+        unpaid: Array | float = 0.0
+        if left.min() < 0:
+            unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
+        owed = Exposure(later, rights.granted, values)
+        portfolio.invest(i, left, position.funding_ratio, owed)
+        yield Step(
+            i, earnings, values, position, support, measured_rights, cut, rights,
+            payroll, payments, expenses, due, unpaid, owed, portfolio,
+        )  # fmt: skip
+
+        support = support + unpaid + (payments.repair - payments.waived)
+        if rights.ambition is not rights.granted:
+            support += present_value(rights.ambition, values.due) - due
+
+
+def _funding_ratio(assets: Array, liabilities: Array) -> Array:
+    found = ratio(assets, liabilities)
+    return np.where(np.abs(found - 1) <= ROUNDING, 1.0, found)

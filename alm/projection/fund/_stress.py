@@ -1,0 +1,72 @@
+"""Today's balance sheet after a sudden shock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alm._arrays import Array
+from alm.models import Scenarios
+from alm.projection.assets import Asset, look_through
+from alm.projection.valuation import SAME_TIME
+from liabilities import CashFlows
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """A shock with no time to respond.
+
+    rates: added to every annual nominal zero rate, with break-even inflation unchanged.
+    inflation: added to every annual break-even rate, with nominal rates unchanged.
+    equity, mortality: relative changes. `benefits` are the expected payments under that mortality.
+    assets: further relative changes in the price of the assets named.
+    """
+
+    name: str
+    rates: float = 0.0
+    inflation: float = 0.0
+    equity: float = 0.0
+    mortality: float = 0.0
+    assets: Mapping[str, float] = field(default_factory=dict)
+    benefits: CashFlows | None = None
+
+
+class Shocked:
+    """Scenarios whose curves have moved by a stress."""
+
+    def __init__(self, base: Scenarios, stress: Stress) -> None:
+        self._base, self._stress = base, stress
+        self.times, self.cash, self.equity, self.cpi = base.times, base.cash, base.equity, base.cpi
+        self.states = base.states
+
+    def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
+        return 1 / _shifted(1 / self._base.nominal_prices(i, terms), terms, self._stress.rates)
+
+    def real_prices(self, i: int, terms: ArrayLike) -> Array:
+        index = self._base.real_prices(i, terms) / self._base.nominal_prices(i, terms)
+        return self.nominal_prices(i, terms) * _shifted(index, terms, self._stress.inflation)
+
+
+def _shifted(growth: Array, terms: ArrayLike, shift: float) -> Array:
+    """(paths, terms) growth factors, with `shift` added to their annual rates."""
+    years = np.asarray(terms, dtype=float)
+    return np.asarray(growth * (1 + shift * growth ** (-1 / np.maximum(years, SAME_TIME))) ** years)
+
+
+def price_changes(assets: Sequence[Asset], today: Scenarios, stress: Stress, match: float) -> Array:
+    """(assets,) each price after the stress, over that before. `match` is that of the liabilities' flows."""
+    shocked = Shocked(today, stress)
+
+    def change(asset: Asset) -> float:
+        term = np.array([asset.maturity])
+        if asset.kind == "nominal-bond":
+            return float(shocked.nominal_prices(0, term)[0, 0] / today.nominal_prices(0, term)[0, 0])
+        if asset.kind == "inflation-bond":
+            return float(shocked.real_prices(0, term)[0, 0] / today.real_prices(0, term)[0, 0])
+        return {"equity": 1 + stress.equity, "liability-match": match}.get(asset.kind, 1.0)
+
+    further = np.array([1 + stress.assets.get(asset.name, 0.0) for asset in assets])
+    custom = np.array([asset.kind == "custom" for asset in assets])
+    basic = np.array([change(asset) for asset in assets]) * further
+    return np.asarray(look_through(assets) @ basic * np.where(custom, further, 1.0))

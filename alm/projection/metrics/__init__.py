@@ -1,0 +1,30 @@
+"""From paths to means, percentiles and chances, each with its standard error."""
+
+from alm.projection.metrics._metrics import (
+    FAN,
+    Estimate,
+    Metrics,
+    Tally,
+    averages,
+    spread,
+    spread_gaps,
+    tally,
+)
+from alm.projection.metrics._samples import Samples, without_repeats
+from alm.projection.metrics._statistics import Sample, Statistic, paired_errors
+
+__all__ = [
+    "FAN",
+    "Estimate",
+    "Metrics",
+    "Sample",
+    "Samples",
+    "Statistic",
+    "Tally",
+    "averages",
+    "paired_errors",
+    "spread",
+    "spread_gaps",
+    "tally",
+    "without_repeats",
+]

@@ -1,0 +1,206 @@
+"""A savings account: as described, as planned, and on one block of paths."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from alm._arrays import Array
+from alm.models import Scenarios
+from alm.projection._interface import Ledger, require_finite
+from alm.projection._policy import Policy
+from alm.projection.assets import Asset, Earnings, Mandate, OwnRisk, Portfolio, Universe, universe_on
+from alm.projection.metrics import FAN, Metrics
+from alm.projection.savings._income import annuity_price, outliving
+from alm.projection.savings._terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
+
+# A smaller relative shortfall is rounding.
+_ROUNDING = 1e-9
+_FLOWS = ("deposits", "investment_return", "costs", "withdrawals")
+
+
+@dataclass(frozen=True, eq=False)
+class SavingsAccount:
+    """Today's wealth, and the first year's `deposit`. Deposits stop after `years`, the year of retirement
+    if there is one, and otherwise the horizon.
+    """
+
+    kind: ClassVar[str] = "savings"
+    outcome: ClassVar[str] = "real_wealth"
+
+    years: int
+    initial: float = 0.0
+    deposit: float = 0.0
+    increase: Increase = Increase()  # noqa: RUF009 (frozen)
+    salary: Salary | None = None
+    fees: Fees = Fees()  # noqa: RUF009 (frozen)
+    retirement: Retirement | None = None
+
+    def metrics(self, hedged: bool) -> Metrics:
+        """What is reported. An account has no overlay, so `hedged` changes nothing."""
+        spread = ["wealth", "real_wealth"]
+        means, events = [*_FLOWS, "real_paid_in", "real_costs"], ["real_loss"]
+        if self.retirement is not None:
+            spread += ["real_income"] + ["replacement_ratio"] * (self.salary is not None)
+            events += ["missed_target"] * (self.retirement.target is not None)
+            if isinstance(self.retirement.payout, Drawdown):
+                events += ["ruin", "outliving"]
+            else:
+                means.append("annuity_price")
+        return Metrics(dict.fromkeys(spread, FAN), tuple(means), tuple(events))
+
+    def last_year(self, policy: Policy) -> int:
+        """The year at which saving ends. An account has no policy, so that changes nothing."""
+        return self.years
+
+    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Scenarios) -> "SavingsPlan":
+        """Nothing is valued today, so the plan is the same for every model."""
+        return SavingsPlan(self, tuple(assets))
+
+
+@dataclass(frozen=True, eq=False)
+class SavingsPlan:
+    account: SavingsAccount
+    assets: tuple[Asset, ...]
+
+    def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "SavingsProjection":
+        return SavingsProjection(self, universe_on(self.assets, scenarios, own_risk))
+
+
+class Step(NamedTuple):
+    """One date, each (paths,): the last step's earnings, the wealth they leave, and then this date's flows.
+
+    short: true where the withdrawal is less than the drawdown asks.
+    """
+
+    earnings: Earnings | None
+    wealth: Array
+    deposit: Array
+    withdrawal: Array
+    fees: Array
+    short: NDArray[np.bool_]
+
+
+class SavingsProjection:
+    """An account on one block of paths."""
+
+    def __init__(self, plan: SavingsPlan, universe: Universe) -> None:
+        scenarios = self._scenarios = universe.scenarios
+        self._account, self._universe = plan.account, universe
+        require_finite(self._universe.growth, scenarios.cpi)
+        self._per_year = round(1 / scenarios.times[1])
+        self._cpi = scenarios.cpi[:: self._per_year]
+        self._deposits = plan.account.deposit / self._per_year * plan.account.increase.index(self._cpi)
+
+    def steps(self, mandate: Mandate) -> Iterator[Step]:
+        """The account at each date. The last date's flows are those that would follow the horizon."""
+        account, per_year, fees = self._account, self._per_year, self._account.fees
+        payout = account.retirement and account.retirement.payout
+        portfolio = Portfolio(self._universe, mandate)
+        charge = 1 - (1 - fees.assets) ** (1 / per_year)
+        nothing = np.zeros(self._cpi.shape[1])
+        wealth, earnings = nothing + account.initial, None
+        for i in range(len(self._scenarios.times)):
+            year, retiring = i // per_year, i == account.years * per_year
+            deposit = self._deposits[year] if year < account.years else nothing
+            due = nothing
+            if retiring and isinstance(payout, LifeAnnuity):
+                due = wealth
+            elif year >= account.years and isinstance(payout, Drawdown):
+                if retiring:
+                    first = payout.income * self._cpi[year] + payout.share * wealth
+                    drawn = first / per_year * payout.increase.index(self._cpi[year:])
+                due = drawn[year - account.years]
+            withdrawal = np.minimum(due, wealth)
+            balance = wealth + deposit - withdrawal
+            flat = fees.deposits * deposit + fees.fixed / per_year * self._cpi[year]
+            invested = np.maximum(balance - flat, 0.0) * (1 - charge)
+            # A share of nothing is no withdrawal at all, so an empty account is always short.
+            short = (withdrawal < due * (1 - _ROUNDING)) | (wealth <= 0)
+            yield Step(earnings, wealth, deposit, withdrawal, balance - invested, short)
+            if i < len(self._universe.growth):
+                portfolio.invest(i, invested)
+                earnings = portfolio.earn()
+                wealth = earnings.value
+
+    def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
+        wealth = [next(islice(self.steps(m), year * self._per_year, None)).wealth for m in mandates]
+        return np.asarray(np.stack(wealth) / self._cpi[year])
+
+    def first_weights(self, mandate: Mandate) -> Array:
+        portfolio, first = Portfolio(self._universe, mandate), next(self.steps(mandate))
+        portfolio.invest(0, first.wealth + first.deposit - first.fees)
+        return portfolio.weights[:, 0]
+
+    def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
+        """Row y holds the position at year y and the flows of the year before."""
+        return [self._ledger(list(self.steps(mandate))) for mandate in mandates]
+
+    def _ledger(self, steps: list[Step]) -> Ledger:
+        account, s = self._account, self._scenarios
+        wealth = np.stack([step.wealth for step in steps[:: self._per_year]])
+        require_finite(wealth)
+        earned = [step.earnings for step in steps if step.earnings is not None]
+        deposits = np.stack([step.deposit for step in steps[:-1]])
+        withdrawals = np.stack([step.withdrawal for step in steps[:-1]])
+        fees = np.stack([step.fees for step in steps[:-1]])
+        trading = np.stack([np.broadcast_to(earnings.costs, fees.shape[1]) for earnings in earned])
+
+        real_wealth = wealth / self._cpi
+        paid_in = account.initial + self._yearly(deposits / s.cpi[:-1]).cumsum(axis=0)
+        loss = (real_wealth < paid_in * (1 - _ROUNDING)).astype(float)
+        loss[account.years + 1 :] = np.nan
+        return {
+            "wealth": wealth,
+            "real_wealth": real_wealth,
+            "deposits": self._yearly(deposits),
+            "investment_return": self._yearly(np.stack([earnings.income for earnings in earned])),
+            "costs": self._yearly(fees + trading),
+            "withdrawals": self._yearly(withdrawals),
+            "real_paid_in": paid_in,
+            "real_costs": self._yearly((fees + trading) / s.cpi[:-1]).cumsum(axis=0),
+            "real_loss": loss,
+            **({} if account.retirement is None else self._retired(account.retirement, steps)),
+        }
+
+    def _yearly(self, flows: Array) -> Array:
+        """(steps, paths) flows as (years + 1, paths) totals of the year before."""
+        totals = flows.reshape(-1, self._per_year, flows.shape[1]).sum(axis=1)
+        return np.vstack([np.zeros_like(totals[:1]), totals])
+
+    @cached_property
+    def _annuity_price(self) -> Array:
+        retirement = self._account.retirement
+        assert retirement is not None
+        assert isinstance(retirement.payout, LifeAnnuity)
+        price = annuity_price(
+            self._scenarios, retirement.year * self._per_year, retirement, retirement.payout
+        )
+        require_finite(price)
+        return price
+
+    def _retired(self, retirement: Retirement, steps: list[Step]) -> Ledger:
+        """The series that start at retirement, and are undefined before it."""
+        year, per_year, payout = retirement.year, self._per_year, retirement.payout
+        steps, cpi = steps[year * per_year :], self._cpi[year:]
+        if isinstance(payout, LifeAnnuity):
+            income = steps[0].wealth / self._annuity_price * payout.increase.index(cpi)
+            series = {"annuity_price": self._annuity_price}
+        else:
+            income = per_year * np.stack([step.withdrawal for step in steps[::per_year]])
+            short = np.stack([step.short for step in steps])
+            series = {
+                "ruin": np.logical_or.accumulate(short)[::per_year],
+                "outliving": outliving(retirement, short, per_year),
+            }
+        series["real_income"] = income / cpi
+        if self._account.salary is not None:
+            series["replacement_ratio"] = income / cpi / self._account.salary.final(year)
+        if retirement.target is not None:
+            series["missed_target"] = (income / cpi < retirement.target * (1 - _ROUNDING)).astype(float)
+        before = np.full((year, cpi.shape[1]), np.nan)
+        return {name: np.vstack([before, np.broadcast_to(rows, cpi.shape)]) for name, rows in series.items()}

@@ -1,0 +1,54 @@
+"""How a study was understood, in words."""
+
+from alm.projection import FundPlan, SavingsAccount
+from alm.study._blocks import plan_for
+from alm.study._study import Note, Study
+from alm.study.running import check_size
+from alm.study.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
+
+
+def explain(study: Study) -> list[Note]:
+    """The settings in force, every choice made in reading the files, and today's balance sheet."""
+    check_size(study)
+    simulation, fund = study.simulation, study.fund
+    if isinstance(fund, SavingsAccount):
+        policy, terms = {}, [Note(*term) for term in account_in_words(fund, study.currency).items()]
+    else:
+        policy = policy_in_words(fund.policy)
+        terms = [Note("policy", text) for text in policy.values()]
+    notes = [
+        Note("study", f"{study.name}, valued at {study.valuation_date}."),
+        Note(
+            "study",
+            f"{simulation.paths:,} paths over {simulation.years} years, {simulation.steps_per_year} "
+            f"step{'s' * (simulation.steps_per_year > 1)} a year, seed {simulation.seed}.",
+        ),
+        *study.notes,
+        *terms,
+        *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
+    ]
+    for strategy in study.strategies:
+        how = strategy_in_words(strategy, study)[1]
+        if strategy.first_mix is not None:
+            how = f"{mix_in_words(strategy.first_mix)}. {how}"
+        own = [
+            text
+            for lever, text in policy_in_words(strategy.policy).items()
+            if text != policy.get(lever, text)
+        ]
+        notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}", *own])))
+    unit = f"{study.currency} ".lstrip()
+    for name in study.models:
+        plan = plan_for(study, name)
+        if not isinstance(plan, FundPlan):
+            continue
+        notes.append(
+            Note(
+                "balance sheet",
+                f"{name}: assets {unit}{plan.initial_assets:,.0f}, "
+                f"liabilities {unit}{plan.liabilities:,.0f}, "
+                f"funding ratio {plan.initial_assets / plan.liabilities:.1%}, "
+                f"duration {plan.duration:.1f} years.",
+            )
+        )
+    return notes

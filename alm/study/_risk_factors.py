@@ -1,0 +1,111 @@
+"""The study's assets and liabilities in the five-factor model's terms (Jarner and Preisel, section 7).
+
+A row of drivers is a holding's volatility from each of (W_S, W_r, W_pi, W_I), as in eq. 64.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from alm._arrays import Array
+from alm._errors import InputError
+from alm.models import AnchoredModel, ScenarioSource, make_model, psi
+from alm.models.five_factor import FiveFactor, driver_correlations, driver_loadings
+from alm.projection import Asset, BenefitValues, look_through
+
+FACTORS = ("equity", "rates", "inflation")
+_CORE = ("equity", "nominal-bond", "inflation-bond")
+
+
+@dataclass(frozen=True, eq=False)
+class FactorModel:
+    """drivers: (assets, 4). own: (assets,) the volatility that no driver explains."""
+
+    model: FiveFactor
+    assets: tuple[Asset, ...]
+    drivers: Array
+    own: Array
+
+    @property
+    def names(self) -> list[str]:
+        return [asset.name for asset in self.assets]
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Each asset's volatility from each factor (eq. 71)."""
+        return pd.DataFrame(on_factors(self.drivers), index=self.names, columns=FACTORS)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of the assets' instantaneous returns, a year."""
+        common = self.drivers @ driver_correlations(self.model) @ self.drivers.T
+        return pd.DataFrame(common + np.diag(self.own**2), index=self.names, columns=self.names)
+
+    def first(self, kind: str) -> str | None:
+        return next((asset.name for asset in self.assets if asset.kind == kind), None)
+
+    def core(self) -> list[str]:
+        """Equity and one bond index of each kind: the first of each in [assets]."""
+        if missing := [kind for kind in _CORE if self.first(kind) is None]:
+            raise InputError(
+                f"A split by factor needs equity and both kinds of bond. Add an asset of kind '{missing[0]}'."
+            )
+        return [str(self.first(kind)) for kind in _CORE]
+
+
+def factor_model(
+    models: Mapping[str, ScenarioSource], assets: Sequence[Asset], benefits: BenefitValues | None
+) -> FactorModel:
+    """With the study's first five-factor model, or else that model's default preset."""
+    plain = (source.model if isinstance(source, AnchoredModel) else source for source in models.values())
+    model = next((each for each in plain if isinstance(each, FiveFactor)), None) or make_model("five-factor")
+    assert isinstance(model, FiveFactor)
+    rows = np.zeros((len(assets), 4))
+    for j, asset in enumerate(assets):
+        if asset.kind in _CORE:
+            maturity = asset.maturity or 1.0
+            rows[j] = driver_loadings(model, maturity, maturity)[_CORE.index(asset.kind)]
+        elif asset.kind == "liability-match" and benefits is not None:
+            rows[j] = liability_drivers(model, benefits)
+    own = np.array([asset.volatility for asset in assets])
+    return FactorModel(model, tuple(assets), look_through(assets) @ rows, own)
+
+
+def liability_drivers(model: FiveFactor, benefits: BenefitValues) -> Array:
+    """(4,) those of the bonds that replicate the benefits, for each unit of market value."""
+    shares = benefits.market / benefits.market.sum()
+    linked = benefits.linked / benefits.market.sum()
+    return np.array(
+        [
+            0.0,
+            -model.sigma_r * shares @ psi(model.a, benefits.times),
+            model.sigma_pi * linked @ psi(model.k, benefits.times),
+            model.sigma_I * linked.sum(),
+        ]
+    )
+
+
+def on_factors(drivers: Array) -> Array:
+    """(..., 3) from (..., 4). A factor is positive for a long position in equity, bonds or linkers."""
+    equity, rates, expected, unexpected = np.moveaxis(drivers, -1, 0)
+    return np.asarray(
+        np.stack(
+            [equity, -rates, np.copysign(np.hypot(expected, unexpected), expected + unexpected)], axis=-1
+        )
+        + 0.0
+    )
+
+
+def breakdown(model: FiveFactor, drivers: Array, own: float) -> list[tuple[str, float, float]]:
+    """For each factor, then `own` risk and the total: its volatility alone, and its part of the total.
+
+    The parts are Euler's: each one's covariance with the whole, over the volatility of the whole.
+    """
+    parts = drivers * (driver_correlations(model) @ drivers)
+    variances = np.array([parts[0], parts[1], parts[2] + parts[3], own**2])
+    total = float(np.sqrt(max(variances.sum(), 0.0)))
+    contributions = variances / total if total > 1e-12 else np.zeros(4)
+    rows = zip((*FACTORS, "own"), [*on_factors(drivers).tolist(), own], contributions.tolist(), strict=True)
+    return [*rows, ("total", total, total)]

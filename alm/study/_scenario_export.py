@@ -1,0 +1,115 @@
+"""A model's paths as a table, for use in other tools."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from alm._arrays import Array
+from alm._errors import InputError, printable, suggest
+from alm._output import replacing
+from alm.models import MAX_YEARS, Measure, Scenarios, Stream
+from alm.projection import Asset, OwnRisk, asset_growth
+from alm.study._blocks import blocks
+from alm.study._study import Study
+
+_EXCEL_ROWS = 1_048_575
+
+
+def export_scenarios(
+    study: Study,
+    model: str,
+    path: Path,
+    measure: Measure,
+    terms: Sequence[float],
+    progress: Callable[[float], None],
+) -> int:
+    """Write a row for each path and date, and return their number. Under P they are the run's own paths."""
+    if model not in study.models:
+        raise InputError(f"The study has no model '{model}'. {suggest(model, study.models)}")
+    if not all(0 < term <= MAX_YEARS for term in terms):
+        raise InputError(f"The terms are {list(terms)}. Give years above 0 and up to {MAX_YEARS}.")
+    simulation = study.simulation
+    dates = simulation.years * simulation.steps_per_year + 1
+    write = _writer(path, simulation.paths, dates)
+
+    def tables() -> Iterator[pd.DataFrame]:
+        done = 0
+        for block in blocks(study, model, Stream.COMMON, simulation.paths, simulation.years):
+            progress(done / simulation.paths)
+            scenarios = block.draw(study.models[model], measure)
+            custom = _custom_indices(study.assets, scenarios, OwnRisk(block.seed, measure))
+            yield _table(scenarios, custom, np.unique(terms), first_path=done + 1)
+            done += block.paths
+
+    with replacing(path.parent, [path.name]) as aside:
+        write(tables(), aside[path.name])
+    return simulation.paths * dates
+
+
+def _custom_indices(assets: Sequence[Asset], s: Scenarios, own_risk: OwnRisk) -> dict[str, Array]:
+    """The total return index of each asset that the study defines, before costs and fees."""
+    if not (custom := [j for j, asset in enumerate(assets) if asset.kind == "custom"]):
+        return {}
+    growth = asset_growth(assets, s, own_risk)
+    return {f"asset_{assets[j].name}": np.vstack([s.cash[:1], growth[:, j].cumprod(axis=0)]) for j in custom}
+
+
+def _table(s: Scenarios, custom: dict[str, Array], terms: np.ndarray, first_path: int) -> pd.DataFrame:
+    dates, paths = s.cash.shape
+    series = {"cash": s.cash, "equity": s.equity, "cpi": s.cpi, **custom}
+    series |= {f"state_{name}": values for name, values in s.states.items()}
+    for curve, prices in (("nominal", s.nominal_prices), ("real", s.real_prices)):
+        yields = np.stack([prices(i, terms) for i in range(dates)]) ** (-1 / terms) - 1
+        series |= {f"{curve}_yield_{term:.12g}y": yields[..., j] for j, term in enumerate(terms)}
+    keys = {"path": np.repeat(first_path + np.arange(paths), dates), "time": np.tile(s.times, paths)}
+    return pd.DataFrame(keys | {name: values.T.ravel() for name, values in series.items()})
+
+
+def _writer(path: Path, paths: int, dates: int) -> Callable[[Iterable[pd.DataFrame], Path], None]:
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx" and paths * dates > _EXCEL_ROWS:
+        raise InputError(
+            f"{path}: {paths * dates:,} rows do not fit a sheet. "
+            f"Use --paths {_EXCEL_ROWS // dates} or fewer, or write .csv or .parquet."
+        )
+    if suffix == ".parquet" and find_spec("pyarrow") is None:
+        raise InputError(f"{path}: Parquet needs the parquet extra. Run: pip install pyarrow")
+    writers = {".csv": _write_csv, ".xlsx": _write_excel, ".parquet": _write_parquet}
+    if suffix not in writers:
+        raise InputError(f"{path}: the ending says which format to write. Use .csv, .xlsx or .parquet.")
+    return writers[suffix]
+
+
+def _write_csv(tables: Iterable[pd.DataFrame], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        for number, table in enumerate(tables):
+            table.to_csv(stream, header=number == 0, index=False, lineterminator="\n")
+
+
+def _write_excel(tables: Iterable[pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("Scenarios")
+    sheet.freeze_panes = "C2"
+    for number, table in enumerate(tables):
+        if number == 0:
+            sheet.append([printable(name) for name in table.columns])
+        for row in table.itertuples(index=False, name=None):
+            sheet.append(row)
+    workbook.save(path)
+
+
+def _write_parquet(tables: Iterable[pd.DataFrame], path: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    parts = (pa.Table.from_pandas(table, preserve_index=False) for table in tables)
+    first = next(parts)
+    with pq.ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for part in parts:
+            writer.write_table(part)

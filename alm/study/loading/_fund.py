@@ -1,0 +1,169 @@
+"""From the study's [fund] to expected benefits and policies."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from alm._errors import InputError, located
+from alm.inputs import read_cash_flows
+from alm.inputs.schema import PolicySection, StudyFile
+from alm.projection import (
+    ConditionalIndexation,
+    Contributions,
+    DefinedBenefitFund,
+    Expenses,
+    Guarantee,
+    Measure,
+    Policy,
+    Recovery,
+    SavingsAccount,
+    Stress,
+)
+from alm.study.loading._board import load_stresses
+from alm.study.loading._input_log import InputLog
+from alm.study.loading._members import Membership, load_members
+from liabilities import CashFlows, LiabilityError
+
+
+class LoadedFund(NamedTuple):
+    """members: counts and totals by status. policies: by strategy."""
+
+    fund: DefinedBenefitFund | SavingsAccount
+    members: pd.DataFrame
+    policies: dict[str, Policy]
+    stresses: tuple[Stress, ...] = ()
+
+
+def load_fund(spec: StudyFile, log: InputLog) -> LoadedFund:
+    """A defined-benefit fund."""
+    section = spec.fund
+    assert section.kind == "defined-benefit"
+    parts: list[CashFlows] = []
+    members, summary = None, pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
+    if section.members is not None:
+        members = load_members(section, spec.valuation_date, log)
+        parts.append(members.benefits())
+        summary = members.by_status()
+    if section.cash_flows is not None:
+        with located("fund.cash_flows", LiabilityError):
+            path = log.find(section.cash_flows.file)
+            parts.append(
+                log.keep("cash flows", read_cash_flows(section.cash_flows, path, spec.valuation_date))
+            )
+    benefits = sum(parts[1:], parts[0])
+    if not benefits.nominal.sum() + benefits.real.sum() > 0:
+        raise InputError(
+            "fund: the benefits total zero or less. Give payments to members as positive amounts."
+        )
+
+    with located("fund.policy"):
+        own = _policy(section.policy, members, benefits, spec.simulation.years)
+    policies = dict.fromkeys((strategy.name for strategy in spec.strategies), own)
+    for strategy in spec.strategies:
+        if strategy.policy is not None:
+            with located(f"strategy '{strategy.name}': policy"):
+                merged = section.policy.replaced_by(strategy.policy)
+                policies[strategy.name] = _policy(merged, members, benefits, spec.simulation.years)
+    _check_receipts(benefits, [own, *policies.values()], log)
+    _warn_of_other_yardsticks(policies, log)
+    _check_needs(spec, members, benefits, [own, *policies.values()])
+    stresses = load_stresses(
+        spec, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
+    )
+    return LoadedFund(
+        DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies, stresses
+    )
+
+
+def _policy(section: PolicySection, members: Membership | None, benefits: CashFlows, years: int) -> Policy:
+    policy = Policy(
+        repair=Recovery(**section.repair.model_dump()) if section.repair else None,
+        holiday_above=section.holiday.above if section.holiday else None,
+        cuts=Recovery(**section.cuts.model_dump()) if section.cuts else None,
+        expenses=Expenses(**section.expenses.model_dump()) if section.expenses else None,
+        measure=Measure(**section.measure.model_dump()) if section.measure else Measure(),
+    )
+    if section.accrual is not None:
+        if members is None:
+            raise InputError("accrual needs actives and their salaries. Give fund.members, or remove it.")
+        policy = replace(policy, accrual=members.opened(section.accrual, years))
+    if (paid := section.contributions) is not None:
+        if policy.accrual is None and (paid.rate or paid.cost):
+            raise InputError(
+                "contributions are set by payroll or by the cost of accrual, and a closed fund has neither. "
+                'Add accrual, give a schedule of amounts, or set contributions = "none".'
+            )
+        policy = replace(
+            policy, contributions=Contributions(paid.rate, paid.cost, tuple(paid.schedule or ()))
+        )
+    elif section.holiday is not None:
+        raise InputError('holiday has no effect without contributions. Add them, or set holiday = "none".')
+
+    indexation = section.indexation
+    if indexation is None or indexation.rule == "none":
+        return policy
+    if policy.accrual is None and not benefits.nominal.any():
+        raise InputError("indexation has no effect, as every benefit is fully indexed already. Remove it.")
+    if indexation.start is not None and indexation.to is not None:
+        return replace(
+            policy, conditional=ConditionalIndexation(indexation.start, indexation.to, indexation.catch_up)
+        )
+    guarantee = Guarantee(indexation.rate or 0.0, indexation.rule == "full", indexation.floor, indexation.cap)
+    return replace(policy, guarantee=guarantee)
+
+
+def _check_needs(
+    spec: StudyFile, members: Membership | None, benefits: CashFlows, policies: list[Policy]
+) -> None:
+    market = spec.market
+    linked = benefits.real.any() or any(p.guarantee.linked or p.measure.curve == "real" for p in policies)
+    if linked and market is not None and not (market.real or market.breakeven) and market.inflation is None:
+        raise InputError(
+            "market: the fund has inflation-linked benefits, but there is no curve to value them on. "
+            "Add real = { rate = ... } or breakeven = { rate = ... }."
+        )
+    if members is not None and "spouses" in spec.fund.model_fields_set:
+        entrants = [p.accrual.terms.entrants for p in policies if p.accrual is not None]
+        if not (members.rows["spouse_fraction"] > 0).any() and not any(
+            e and e.spouse_fraction for e in entrants
+        ):
+            raise InputError("fund.spouses has no effect, as no member has a spouse_fraction. Remove it.")
+
+
+def _check_receipts(benefits: CashFlows, policies: list[Policy], log: InputLog) -> None:
+    """Negative cash flows count as negative benefits, which is right only in a plain fund."""
+    if min(benefits.nominal.min(), benefits.real.min()) >= 0:
+        return
+    remedy = "Give the benefits alone, and the receipts as a schedule of contributions in [fund.policy]."
+    remaining = np.cumsum((benefits.nominal + benefits.real)[::-1])[::-1]
+    if (remaining < 0).any():
+        time = benefits.times[np.argmax(remaining < 0)]
+        raise InputError(f"fund.cash_flows: from time {time:g} on, receipts exceed benefits. {remedy}")
+    if any(p.cuts or p.conditional or (p.expenses and p.expenses.benefits) for p in policies):
+        raise InputError(
+            "fund.cash_flows: some are negative, and cuts, conditional indexation or expenses on benefits "
+            f"would apply to those too. {remedy}"
+        )
+    log.note("warning", "Some cash flows are negative. They count as receipts, and lower the liabilities.")
+
+
+def _warn_of_other_yardsticks(policies: Mapping[str, Policy], log: InputLog) -> None:
+    """The net funding ratio allows for repair, holidays, cuts and indexation missed, and for no more."""
+    current = next(iter(policies.values()))
+    for name, policy in policies.items():
+        levers = {
+            "measure of the liabilities": policy.measure != current.measure,
+            "promised indexation": (policy.guarantee, not policy.conditional)
+            != (current.guarantee, not current.conditional),
+            "accrual": policy.accrual is not current.accrual,
+            "regular contributions": policy.contributions != current.contributions,
+        }
+        if changed := [lever for lever, differs in levers.items() if differs]:
+            log.note(
+                "warning",
+                f"{name} changes the {' and the '.join(changed)}, so its funding ratios are not like for "
+                "like with the current policy's. A higher one need not be a gain.",
+            )

@@ -1,0 +1,65 @@
+"""The files that a study names: found, fingerprinted and noted as they are read."""
+
+import glob
+import re
+import stat
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import TypeVar
+
+from alm._errors import InputError, suggest
+from alm._fingerprints import record_fingerprint
+from alm.inputs import Reading
+from alm.inputs.tables import MAX_BYTES
+from alm.study._study import Note
+
+T = TypeVar("T")
+
+
+@dataclass
+class InputLog:
+    """Gathers the hash of each file and the notes on how it was read."""
+
+    folder: Path
+    hashes: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def find(self, name: str) -> Path:
+        """The file that the study calls `name`, relative to the study's folder."""
+        if re.search("[\x00-\x1f]", name):
+            raise InputError(
+                f"In {name!r} a backslash and the letter after it were read as a special character. "
+                "Write folders with /, or use 'single quotes'."
+            )
+        path = self.folder / name.replace("\\", "/")
+        try:
+            _check_size(path)
+            # Results travel, so they do not show the folders of the analyst's machine.
+            record_fingerprint(self.hashes, path.name if PureWindowsPath(name).anchor else name, path)
+        except FileNotFoundError:
+            beside = sorted(item.name for item in path.parent.glob(f"*{glob.escape(path.suffix)}"))[:20]
+            hint = f" {suggest(path.name, beside)}" if beside else ""
+            raise InputError(
+                f"There is no file '{name}' (looked for {path}; paths are relative to the study file).{hint}"
+            ) from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"'{name}' cannot be read: {error}. Name a file that you may open.") from error
+        return path
+
+    def keep(self, topic: str, reading: Reading[T]) -> T:
+        """The reading's value, with its notes filed under `topic`."""
+        self.note(topic, *reading.notes)
+        self.note("warning", *(f"{topic.capitalize()}: {text}" for text in reading.warnings))
+        return reading.value
+
+    def note(self, topic: str, *sentences: str) -> None:
+        """File sentences under `topic`."""
+        self.notes += [Note(topic, sentence) for sentence in sentences]
+
+
+def _check_size(path: Path) -> None:
+    facts = path.stat()
+    if not stat.S_ISREG(facts.st_mode):
+        raise ValueError("it is a folder or a device")
+    if facts.st_size > MAX_BYTES:
+        raise ValueError(f"it holds {facts.st_size / 1e6:,.0f} MB, and the limit is 500 MB")

@@ -1,0 +1,111 @@
+"""From the study's [[strategies]] to rules."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from alm._errors import InputError, located
+from alm.inputs.schema import FactorsSection, StrategySection, StudyFile
+from alm.projection import DefinedBenefitFund, Hedge, Policy, SavingsAccount
+from alm.study._risk_factors import FACTORS, FactorModel
+from alm.study._study import Optimization, Strategy
+from alm.study.loading._assets import check_assets
+from alm.study.loading._optimizers import load_optimization
+from strategies import Derisking, FixedMix, GlidePath, Rule, StrategyError, factor_mix
+
+
+def load_strategies(
+    spec: StudyFile,
+    fund: DefinedBenefitFund | SavingsAccount,
+    policies: Mapping[str, Policy],
+    factors: Callable[[Policy], FactorModel],
+) -> tuple[Strategy, ...]:
+    """Every strategy with its policy, checked against the study's assets, models and horizon."""
+    strategies: list[Strategy] = []
+    for section in spec.strategies:
+        with located(f"strategy '{section.name}'", StrategyError):
+            policy, split = policies[section.name], None
+            rule: Rule | Optimization
+            if section.optimize is not None:
+                rule = load_optimization(
+                    section.optimize, spec, fund.last_year(policy), factors(policy), strategies
+                )
+            elif section.factors is not None:
+                split = {name: getattr(section.factors, name) for name in FACTORS}
+                rule = FixedMix(_factor_weights(section.factors, split, factors(policy), spec))
+            else:
+                rule = _rule(section, spec)
+            every, band = _rebalancing(section, spec)
+            strategies.append(Strategy(section.name, rule, policy, every, band, _hedge(section, spec), split))
+    return tuple(strategies)
+
+
+def _rule(section: StrategySection, spec: StudyFile) -> Rule:
+    assert section.weights is not None
+    check_assets("weights", section.weights, spec)
+    start = FixedMix(section.weights)
+    if section.glide is not None:
+        check_assets("glide", (name for stage in section.glide for name in stage.weights), spec)
+        return GlidePath({0: start.weights} | {stage.year: stage.weights for stage in section.glide})
+    if section.derisk is not None:
+        if spec.fund.kind == "savings":
+            raise InputError("derisk needs a funding ratio, which a savings account lacks. Use glide.")
+        check_assets("derisk", (name for stage in section.derisk for name in stage.weights), spec)
+        triggers = {stage.above: stage.weights for stage in section.derisk}
+        return Derisking(start.weights, triggers, section.reversible)
+    return start
+
+
+def _factor_weights(
+    section: FactorsSection, split: dict[str, float], factors: FactorModel, spec: StudyFile
+) -> dict[str, float]:
+    further = [*(section.assets or ()), *(section.bounds or ())]
+    check_assets("factors", further, spec)
+    core, loadings = factors.core(), factors.loadings
+    bounds = None if section.assets is None and section.bounds is None else section.bounds or {}
+    if section.volatility is None:
+        return factor_mix(loadings.loc[list(dict.fromkeys([*core, *further]))], split, bounds)
+    if (cash := factors.first("cash")) is None:
+        raise InputError(
+            'With a volatility, cash takes up the rest. Add cash = { kind = "cash" } to [assets].'
+        )
+    exact = factor_mix(loadings.loc[[*core, cash]], split, proportions=False)
+    weights = [exact.get(name, 0.0) for name in factors.names]
+    if not (variance := factors.covariance.to_numpy() @ weights @ weights) > 0:
+        raise InputError("This split hedges itself, so it has no volatility to scale. Change it.")
+    risks = {name: risk * section.volatility / math.sqrt(variance) for name, risk in split.items()}
+    usable = list(dict.fromkeys([*core, cash, *further]))
+    return factor_mix(loadings.loc[usable], risks, bounds, proportions=False)
+
+
+def _rebalancing(section: StrategySection, spec: StudyFile) -> tuple[float, float]:
+    """The years between reviews, and the band."""
+    if section.rebalance is None:
+        return 0.0, 0.0
+    every, band, steps = section.rebalance.every, section.rebalance.band, spec.simulation.steps_per_year
+    if every is None and band is None:
+        if section.glide or section.derisk:
+            raise InputError('With rebalance = "never" the mix could not change. Remove it.')
+        return math.inf, 0.0
+    if every is not None:
+        if (count := round(every * steps)) == 0 or abs(every * steps - count) > 0.01:
+            raise InputError(
+                f"rebalance.every is {every:g} years, which is not a whole number of steps of "
+                f"{1 / steps:.4g} years. Change it, or raise simulation.steps_per_year."
+            )
+        every = count / steps
+    return every or 0.0, band or 0.0
+
+
+def _hedge(section: StrategySection, spec: StudyFile) -> Hedge | None:
+    if section.hedge is None:
+        return None
+    if spec.fund.kind == "savings":
+        raise InputError("hedge needs liabilities, which a savings account lacks. Remove it.")
+    if (name := section.hedge.asset) is not None:
+        check_assets("hedge.asset", [name], spec)
+        if spec.assets[name].maturity is None:
+            raise InputError(
+                f"hedge.asset is '{name}', which is not a bond index. "
+                "Name one, or leave it out to hedge with the liabilities' own cash flows."
+            )
+    return Hedge(section.hedge.ratio, name)

@@ -1,0 +1,83 @@
+"""The result tables on what each strategy holds today, and the risks of that."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from alm._arrays import Array
+from alm.models import Scenarios
+from alm.projection import BenefitValues, Mandate, OwnRisk, Plan, SavingsAccount, overlay_today
+from alm.study._blocks import benefits_today
+from alm.study._risk_factors import FACTORS, breakdown, factor_model, liability_drivers
+from alm.study._study import Strategy, Study
+from alm.study.wording import policy_in_words, strategy_in_words
+
+_RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
+
+
+class Holding(NamedTuple):
+    """What a strategy holds at time 0: (assets,) weights and an overlay, against the benefits, if any."""
+
+    strategy: Strategy
+    mix: Array
+    overlay: float
+    benefits: BenefitValues | None
+
+
+def first_holdings(
+    study: Study, plan: Plan, assets: float, mandates: Mapping[str, Mandate], today: Scenarios
+) -> list[Holding]:
+    """How each strategy would hold the fund's `assets`."""
+    projection, holdings = plan.on(today, OwnRisk()), []
+    policies = {strategy.policy for strategy in study.strategies}
+    owed = {policy: benefits_today(study.fund, policy, today) for policy in policies}
+    for strategy in study.strategies:
+        mix, benefits = projection.first_weights(mandates[strategy.name]), owed[strategy.policy]
+        overlay = 0.0
+        if strategy.hedge and benefits:
+            overlay = overlay_today(study.assets, assets * mix, strategy.hedge, benefits)
+        holdings.append(Holding(strategy, mix, overlay, benefits))
+    return holdings
+
+
+def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]) -> dict[str, pd.DataFrame]:
+    """Each strategy in words, its first weights, and its risk by factor. `assets` is the fund's amount."""
+    weights, risks = [], []
+    for holding in holdings:
+        name = holding.strategy.name
+        weights += [(name, a.name, float(w)) for a, w in zip(study.assets, holding.mix, strict=True)]
+        risks += _risks(study, assets, holding)
+    words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
+    governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
+    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
+    return {
+        "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),
+        "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
+        "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
+        "risk": pd.DataFrame(risks, columns=_RISK),
+    }
+
+
+def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, ...]]:
+    """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
+    strategy, mix, overlay, benefits = holding
+    factors = factor_model(study.models, study.assets, benefits)
+    drivers, own = mix @ factors.drivers, float(np.linalg.norm(mix * factors.own))
+    bases = {"assets": (drivers, own)}
+    if benefits is not None:
+        owed = hedge = liability_drivers(factors.model, benefits)
+        if strategy.hedge is not None and strategy.hedge.asset is not None:
+            hedge = factors.drivers[factors.names.index(strategy.hedge.asset)]
+        if overlay:
+            drivers = drivers + overlay / assets * hedge
+        funded = assets / benefits.market.sum()
+        bases = {"assets": (drivers, own), "surplus": (funded * drivers - owed, funded * own)}
+    split = strategy.split or {}
+    targets = {("assets", name): split[name] / sum(map(abs, split.values())) for name in FACTORS if split}
+    return [
+        (strategy.name, basis, factor, exposure, contribution, targets.get((basis, factor), np.nan))
+        for basis, loads in bases.items()
+        for factor, exposure, contribution in breakdown(factors.model, *loads)
+    ]

@@ -1,0 +1,123 @@
+"""The result tables that describe the study itself."""
+
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from alm.models import AnchoredModel, Model, Scenarios
+from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
+from alm.study._study import Study
+from alm.study.wording import account_facts, account_in_words
+
+_PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
+_CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100])
+
+
+def run_facts(study: Study) -> dict[str, Any]:
+    """What it takes to repeat the run."""
+    versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
+    return {"versions": versions, **study.simulation.model_dump(), "inputs": dict(study.inputs)}
+
+
+def study_facts(study: Study) -> dict[str, Any]:
+    """What the reports say of the study as a whole."""
+    return {
+        "name": study.name,
+        "description": study.description,
+        "currency": study.currency,
+        "valuation_date": study.valuation_date.isoformat(),
+        "fund_kind": study.fund.kind,
+        "focus_year": study.focus_year,
+        "anchored": study.market is not None,
+        "equity_premium": study.market and study.market.equity_premium,
+        "inflation": study.market and study.market.inflation,
+        **study.presentation,
+        **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
+    }
+
+
+def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Scenarios) -> dict[str, pd.DataFrame]:
+    """The fund, the market, the assets and the models."""
+    assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
+    if isinstance(study.fund, SavingsAccount):
+        terms = list(account_in_words(study.fund, study.currency).items())
+        fund = {"account": pd.DataFrame(terms, columns=["term", "description"])}
+    else:
+        fund = {
+            "balance_sheet": balance_sheet(
+                {n: plan for n, plan in plans.items() if isinstance(plan, FundPlan)}
+            ),
+            "members": study.members,
+            "cash_flows": _cash_flows(study.fund),
+            "payments": _payments(study.fund, today),
+        }
+    return {
+        **fund,
+        "curves": _curves(study),
+        "assets": pd.DataFrame(assets, columns=["asset", "kind", "description"]),
+    } | _models(study)
+
+
+def balance_sheet(plans: Mapping[str, FundPlan]) -> pd.DataFrame:
+    """Today's position under each model."""
+    rows = [
+        (name, plan.initial_assets, plan.liabilities, plan.initial_assets / plan.liabilities, plan.duration)
+        for name, plan in plans.items()
+    ]
+    return pd.DataFrame(rows, columns=["model", "assets", "liabilities", "funding_ratio", "duration"])
+
+
+def _cash_flows(fund: DefinedBenefitFund) -> pd.DataFrame:
+    flows = fund.benefits
+    years = (flows.times + SAME_TIME).astype(int)
+    nominal, real = np.bincount(years, flows.nominal), np.bincount(years, flows.real)
+    return pd.DataFrame({"year": np.arange(1, nominal.size + 1), "nominal": nominal, "real": real})
+
+
+def _payments(fund: DefinedBenefitFund, today: Scenarios) -> pd.DataFrame:
+    flows, values = fund.benefits, value_benefits(fund.benefits, fund.policy, today)
+    factors = {"nominal_factor": values.nominal_factors, "real_factor": values.real_factors}
+    return pd.DataFrame({"time": flows.times, "nominal": flows.nominal, "real": flows.real} | factors)
+
+
+def _curves(study: Study) -> pd.DataFrame:
+    if study.market is None:
+        return pd.DataFrame(columns=["term", "nominal", "real"])
+    real = np.nan if study.market.real is None else study.market.real.zero_rate(_CURVE_TERMS)
+    nominal = study.market.nominal.zero_rate(_CURVE_TERMS)
+    return pd.DataFrame({"term": _CURVE_TERMS, "nominal": nominal, "real": real})
+
+
+def _models(study: Study) -> dict[str, pd.DataFrame]:
+    models, parameters = [], []
+    for name, source in study.models.items():
+        model = source.model if isinstance(source, AnchoredModel) else source
+        if not isinstance(model, Model):
+            models.append((name, type(model).__name__, "", "", "The user's own model.", ""))
+            continue
+        origin = model.provenance
+        models.append((name, model.kind, model.paper, origin.preset, origin.description, model.additions))
+        parameters += [
+            (name, key, _plain(value), origin.origins.get(key, "illustrative"))
+            for key, value in model.parameters.items()
+            if value is not None
+        ]
+    return {
+        "models": pd.DataFrame(
+            models, columns=["model", "kind", "paper", "preset", "description", "additions"]
+        ),
+        "parameters": pd.DataFrame(
+            parameters, columns=["model", "parameter", "value", "origin"], dtype=object
+        ),
+    }
+
+
+def _plain(value: object) -> object:
+    """A parameter's value as JSON can hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,81 @@
+"""The result tables that the board decides on: its limits, and the stress tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from alm.models import Scenarios
+from alm.projection import DefinedBenefitFund, Shocked, Stress, price_changes, value_benefits
+from alm.study._study import Limit, Study
+from alm.study.results._holdings import Holding
+from alm.study.wording import percent
+
+# A figure this close to a limit, relative to its size, is on it.
+_ROUNDING = 1e-9
+
+
+def check_limits(limits: Sequence[Limit], metrics: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The limits, and each strategy's figure against each. `met` is None where the figure is undefined."""
+    pairs = metrics[["model", "strategy"]].drop_duplicates()
+    checks = []
+    for number, limit in enumerate(limits, start=1):
+        figures = metrics[(metrics["metric"] == limit.metric) & (metrics["year"] == limit.year)]
+        low = -np.inf if limit.min is None else limit.min - _ROUNDING * abs(limit.min)
+        high = np.inf if limit.max is None else limit.max + _ROUNDING * abs(limit.max)
+        found = pairs.merge(figures, how="left")[["model", "strategy", "value", "std_error"]]
+        checks += [
+            (number, model, strategy, value, error, None if np.isnan(value) else bool(low <= value <= high))
+            for model, strategy, value, error in found.itertuples(index=False)
+        ]
+    numbered = [(number, *limit) for number, limit in enumerate(limits, start=1)]
+    return {
+        "limits": pd.DataFrame(numbered, columns=["limit", *Limit._fields]),
+        "limit_checks": pd.DataFrame(
+            checks, columns=["limit", "model", "strategy", "value", "std_error", "met"]
+        ),
+    }
+
+
+def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today: Scenarios) -> pd.DataFrame:
+    """Today's `assets`, held as each strategy would, and its liabilities, after each stress."""
+    fund = study.fund
+    assert isinstance(fund, DefinedBenefitFund)
+    names, rows = [asset.name for asset in study.assets], []
+    for policy, before in {holding.strategy.policy: holding.benefits for holding in holdings}.items():
+        assert before is not None
+        for order, stress in enumerate(study.stresses):
+            shocked = Shocked(today, stress)
+            after = value_benefits(fund.benefits, policy, shocked)
+            # Bonds that matched the expected payments do not follow a change in mortality.
+            match = after.market.sum() / before.market.sum()
+            if stress.benefits is not None:
+                after = value_benefits(stress.benefits, policy, shocked)
+            changes, owed = price_changes(study.assets, today, stress, match), after.measured.sum()
+            for place, (strategy, mix, overlay, _) in enumerate(holdings):
+                if strategy.policy == policy:
+                    hedge = strategy.hedge
+                    hedged = (
+                        match if hedge is None or hedge.asset is None else changes[names.index(hedge.asset)]
+                    )
+                    value = assets + assets * mix @ (changes - 1) + overlay * (hedged - 1)
+                    figures = (value, owed, value / owed, value / owed - assets / before.measured.sum())
+                    rows.append((order, place, stress.name, _in_words(stress), strategy.name, *figures))
+    columns = ["stress", "description", "strategy", "assets", "liabilities", "funding_ratio", "change"]
+    return pd.DataFrame([row[2:] for row in sorted(rows)], columns=columns)
+
+
+def _in_words(stress: Stress) -> str:
+    shifts = {"interest rates": stress.rates, "expected inflation": stress.inflation}
+    changes = [("equity", stress.equity), ("death rates", stress.mortality), *stress.assets.items()]
+
+    def way(size: float) -> str:
+        return "up" if size > 0 else "down"
+
+    parts = [
+        f"{name} {way(size)} {100 * abs(size):g} point{'s' * (abs(size) != 0.01)}"
+        for name, size in shifts.items()
+        if size
+    ]
+    parts += [f"{name} {way(size)} {percent(abs(size))}" for name, size in changes if size]
+    return f"With {', '.join(parts)}." if parts else "With no shock."

@@ -1,0 +1,71 @@
+"""What each model adds beside its metrics: one bad path in full, its outlook, and a short validation."""
+
+import numpy as np
+import pandas as pd
+
+from alm._errors import InputError
+from alm.models import BLOCK_PATHS, FEWEST_PATHS, AnchoredModel, Block, ScenarioSource, outlook, validate
+from alm.projection import Sample
+from alm.study.running._projection import Job
+
+_BAD = 0.05
+_VALIDATED_YEARS = 10
+_SERIES = (
+    *("investment_return", "contributions", "deposits", "benefits", "withdrawals", "costs"),
+    *("assets", "liabilities", "funding_ratio", "net_funding_ratio", "cut_share", "purchasing_power"),
+    *("wealth", "real_wealth"),
+)
+
+
+def bad_path_number(outcomes: Sample) -> int:
+    """The path, from 0, that lies nearest the 5th percentile of one row of outcomes."""
+    values = outcomes.values[0]
+    return int(np.argsort(values, kind="stable")[round(_BAD * (values.size - 1))])
+
+
+def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
+    """Every strategy on that path, which lies in `block`, from year 0 to the year of comparison."""
+    path = number % BLOCK_PATHS
+    s, ledgers = job.history(block)
+    dates = np.arange(job.year + 1) * block.steps_per_year
+    long_bond = np.array([s.nominal_prices(int(i), np.array([10.0]))[path, 0] for i in dates])
+    market = {
+        "year": np.arange(dates.size),
+        "path": number + 1,
+        "equity_return": np.append(0.0, s.equity[dates[1:], path] / s.equity[dates[:-1], path] - 1),
+        "inflation": np.append(0.0, s.cpi[dates[1:], path] / s.cpi[dates[:-1], path] - 1),
+        "yield_10y": long_bond**-0.1 - 1,
+    }
+    frames = []
+    for strategy, ledger in zip(job.mandates, ledgers, strict=True):
+        series = {name: ledger[name][: dates.size, path] for name in _SERIES if name in ledger}
+        held = "assets" if "assets" in series else "wealth"
+        opening = {f"opening_{held}": np.append(series[held][0], series[held][:-1])}
+        frames.append(pd.DataFrame({"model": job.name, "strategy": strategy} | market | opening | series))
+    return {"bad_path": pd.concat(frames)}
+
+
+def model_diagnostics(job: Job, years: int, seed: int) -> dict[str, pd.DataFrame]:
+    """What the model expects, and whether its scenarios are sound."""
+    name, model = job.name, job.model
+    figures = outlook(model, seed=seed)
+    if isinstance(model, AnchoredModel) and model.market.inflation is not None:
+        figures["view_premium"] = model.view_premium(years)
+    expected = pd.DataFrame({"model": name, "figure": list(figures), "value": list(figures.values())})
+    return {"outlook": expected, "validation": _quick_validation(name, model, seed)}
+
+
+def _quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFrame:
+    """One row on the tests of `alm validate`, at their smallest. A model that refuses Q gets no tests."""
+    tests = failed = 0
+    largest = np.nan
+    try:
+        table = validate({name: model}, FEWEST_PATHS, _VALIDATED_YEARS, seed=seed)
+    except InputError:
+        pass
+    else:
+        random = table[table["std_error"] > 1e-9 * table["expected"].abs().clip(lower=1e-3)]
+        tests, failed = len(table), int((~table["passed"]).sum())
+        largest = ((random["found"] - random["expected"]).abs() / random["std_error"]).max()
+    row = (name, tests, failed, FEWEST_PATHS, _VALIDATED_YEARS, float(largest))
+    return pd.DataFrame([row], columns=["model", "tests", "failed", "paths", "years", "largest_z"])

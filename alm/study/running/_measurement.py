@@ -1,0 +1,118 @@
+"""From one model's blocks to its rows of the result tables."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from itertools import permutations
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from alm._arrays import Array
+from alm.models import is_antithetic
+from alm.projection import Estimate, Sample, Samples, Tally, averages, paired_errors, spread, spread_gaps
+from alm.study._study import Study
+from alm.study.running._projection import BlockResult, Job
+from alm.study.running._trial_mixes import Trial, judge
+
+Rows = dict[str, list[pd.DataFrame]]
+
+_COLUMNS = ["model", "strategy", "metric", "year", "value", "std_error"]
+
+
+class Measurement:
+    """Add the blocks in order, so that the figures do not depend on who projected them."""
+
+    def __init__(self, study: Study, job: Job, file: IO[bytes] | None) -> None:
+        self._study, self._job, self._antithetic = study, job, is_antithetic(job.model)
+        self._samples = Samples(study.simulation.years + 1, study.kept_years, file)
+        self._tallies: dict[str, Tally] = {}
+        self._trials: dict[Trial, list[Array]] = defaultdict(list)
+        self._spreads: dict[Hashable, list[Estimate]] = {}
+
+    def add(self, block: BlockResult) -> None:
+        self._samples.add(block.paths, block.samples)
+        for name, tally in block.tallies.items():
+            self._tallies[name] = self._tallies[name] + tally if name in self._tallies else tally
+        for trial, outcomes in block.outcomes.items():
+            self._trials[trial].append(outcomes)
+
+    def outcomes(self, strategy: str, year: int) -> Sample:
+        """What the optimiser works on, on all the paths."""
+        return self._samples.at((strategy, self._study.fund.outcome), year)
+
+    def measure(self) -> Rows:
+        job, antithetic = self._job, self._antithetic
+        current, *candidates = job.mandates
+        years = np.arange(self._study.simulation.years + 1)
+        rows: Rows = defaultdict(list)
+        rows["metrics"] = [_tidy(job.name, name, years, self._levels(name)) for name in job.mandates]
+        gaps = [_tidy(job.name, name, years[[job.year]], self._gaps(name, current)) for name in candidates]
+        rows["differences"] = gaps or [rows["metrics"][0][:0]]
+        for series in (self._study.fund.outcome, "real_income"):
+            if series in job.metrics.distributions:
+                samples = {name: self._samples.at((name, series), job.year) for name in job.mandates}
+                rows["pairs"].append(_pairs(job, series, samples, antithetic))
+
+        trials = {trial: Sample(np.concatenate(parts)[None]) for trial, parts in self._trials.items()}
+        for name, problem in self._study.problems.items():
+            named = {strategy: self.outcomes(strategy, problem.year) for strategy in job.mandates}
+            for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
+                rows[key].append(table)
+        return rows
+
+    def _levels(self, strategy: str) -> list[Estimate]:
+        found = []
+        for series, figures in self._job.metrics.distributions.items():
+            known = (self._samples.identity((strategy, series)), figures)
+            if known not in self._spreads:
+                self._spreads[known] = spread(
+                    self._samples.whole((strategy, series)), figures, self._antithetic
+                )
+            found += _named(series, self._spreads[known])
+        return found + averages(self._tallies[strategy].moments)
+
+    def _gaps(self, strategy: str, current: str) -> list[Estimate]:
+        found = []
+        for series, figures in self._job.metrics.distributions.items():
+            ours, theirs = (self._samples.at((name, series), self._job.year) for name in (strategy, current))
+            found += _named(series, spread_gaps(ours, theirs, figures, self._antithetic))
+        return found + averages(self._tallies[strategy].gaps)
+
+
+def _named(series: str, figures: Sequence[Estimate]) -> list[Estimate]:
+    return [replace(figure, metric=f"{series}_{figure.metric}") for figure in figures]
+
+
+def _pairs(job: Job, series: str, samples: Mapping[str, Sample], antithetic: bool) -> pd.DataFrame:
+    """Each strategy's median less each other's."""
+    names, medians = list(samples), [sample.percentile(0.5) for sample in samples.values()]
+    errors = paired_errors(medians, antithetic)
+    rows = [
+        (
+            job.name,
+            names[a],
+            names[b],
+            f"{series}_p50",
+            job.year,
+            (medians[a] - medians[b]).value[0],
+            errors[a, b],
+        )
+        for a, b in permutations(range(len(names)), 2)
+    ]
+    return pd.DataFrame(rows, columns=[*_COLUMNS[:2], "other", *_COLUMNS[2:]])
+
+
+def _tidy(model: str, strategy: str, years: np.ndarray, found: list[Estimate]) -> pd.DataFrame:
+    """Metrics that are undefined in every year do not apply to this strategy, and are left out."""
+    found = [estimate for estimate in found if not np.isnan(estimate.value).all()]
+    columns = (
+        model,
+        strategy,
+        np.repeat([estimate.metric for estimate in found], years.size),
+        np.tile(years, len(found)),
+        np.concatenate([estimate.value for estimate in found]),
+        np.concatenate([estimate.std_error for estimate in found]),
+    )
+    return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))

@@ -1,0 +1,111 @@
+"""How large a run is: whether it fits this machine, and how many workers it is worth."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+import psutil
+
+from alm._errors import InputError
+from alm.models import BLOCK_PATHS
+from alm.study._study import Study
+
+_GIB = 2**30
+_HELD_IN_MEMORY = _GIB // 2  # one model's samples, beyond which they wait in a temporary file
+_PROCESS = _GIB // 5  # Python with our libraries
+_WORTH_WORKERS = 2_000_000  # paths x dates x strategies x models that take longer than starting a process
+
+
+def check_size(study: Study) -> None:
+    """Refuse a run whose estimated memory exceeds the machine's, or whose samples have no room on disk."""
+    simulation, installed = study.simulation, psutil.virtual_memory().total
+    for name, size in _fitting_bytes(study).items():
+        if size > installed:
+            raise _too_large(
+                f"strategy '{name}': its fitting paths", size, "Lower optimize.paths or optimize.year."
+            )
+    # One series is whole at a time, with four working copies; of the others, a row or two.
+    near = _series(study) * len(study.kept_years) + 12 * len(study.problems)
+    needed = 8 * simulation.paths * (5 * (simulation.years + 1) + near) + min(
+        _sample_bytes(study), _HELD_IN_MEMORY
+    )
+    if needed + _block_bytes(study) > installed:
+        most = int(0.8 * simulation.paths * installed / needed)
+        raise _too_large(
+            f"{simulation.paths:,} paths over {simulation.years} years",
+            needed + _block_bytes(study),
+            f"Use at most {most:,} paths, or fewer years or strategies.",
+        )
+    # Repeats are stored once, but at least two series of each strategy are its own.
+    least = 16 * simulation.paths * (simulation.years + 1) * len(study.strategies)
+    if _sample_bytes(study) > _HELD_IN_MEMORY and least > shutil.disk_usage(tempfile.gettempdir()).free:
+        raise _no_room(study)
+
+
+def default_workers(study: Study) -> int:
+    """All the cores that there are blocks and memory for; one for a run that is over in a moment."""
+    from loky import cpu_count
+
+    simulation, models = study.simulation, len(study.models)
+    work = models * simulation.paths * simulation.years * simulation.steps_per_year * len(study.strategies)
+    if work < _WORTH_WORKERS and not (study.problems and models > 1):
+        return 1
+    each = _PROCESS + max([_block_bytes(study), *_fitting_bytes(study).values()])
+    blocks = models * -(-simulation.paths // BLOCK_PATHS)
+    return max(1, min(int(cpu_count()), blocks, psutil.virtual_memory().available // (2 * each)))
+
+
+@contextmanager
+def sample_file(study: Study) -> Iterator[IO[bytes] | None]:
+    """A temporary file for one model's samples, if they are large. It vanishes however the run ends."""
+    if _sample_bytes(study) <= _HELD_IN_MEMORY:
+        yield None
+        return
+    try:
+        with tempfile.TemporaryFile() as file:
+            yield file
+    except OSError as error:
+        raise _no_room(study) from error
+
+
+def _too_large(what: str, size: int, remedy: str) -> InputError:
+    installed = psutil.virtual_memory().total / _GIB
+    return InputError(
+        f"{what} need about {size / _GIB:.1f} GiB, and this machine has {installed:.1f} GiB. {remedy}"
+    )
+
+
+def _no_room(study: Study) -> InputError:
+    return InputError(
+        f"The run needs up to {_sample_bytes(study) / _GIB:.1f} GiB in the temporary folder "
+        f"{tempfile.gettempdir()}, which has no room. Free some, set TMPDIR to another, or use fewer paths."
+    )
+
+
+def _series(study: Study) -> int:
+    return len(study.metrics.distributions) * len(study.strategies)
+
+
+def _sample_bytes(study: Study) -> int:
+    return 8 * study.simulation.paths * (study.simulation.years + 1) * _series(study)
+
+
+def _block_bytes(study: Study) -> int:
+    """A block's scenarios and asset returns, and about 40 series of accounts for each strategy."""
+    simulation = study.simulation
+    rows = simulation.steps_per_year * (len(study.assets) + 20) + 40 * len(study.strategies)
+    return 8 * min(BLOCK_PATHS, simulation.paths) * (simulation.years + 1) * rows
+
+
+def _fitting_bytes(study: Study) -> dict[str, int]:
+    """By optimiser: its scenarios and asset returns, and the six unit values of each stream of benefits."""
+    sizes = {}
+    for strategy in study.strategies:
+        if (problem := study.problems.get(strategy.name)) is not None:
+            streams = 2 + (problem.year // 2 + 1 if strategy.policy.accrual else 0)
+            dates = problem.year * study.simulation.steps_per_year + 1
+            models = 1 if problem.model and not problem.by_model else len(study.models)
+            sizes[strategy.name] = 8 * models * problem.paths * dates * (len(study.assets) + 12 + 6 * streams)
+    return sizes

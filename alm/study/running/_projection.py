@@ -1,0 +1,61 @@
+"""Projecting every strategy under one model, a block of paths at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm._arrays import Array
+from alm.models import Block, Scenarios, ScenarioSource, is_antithetic
+from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
+from alm.study.running._trial_mixes import Trial
+
+
+@dataclass(frozen=True, eq=False)
+class BlockResult:
+    """Each strategy's tally and its series of every path, and each trial's (paths,) outcomes."""
+
+    paths: int
+    samples: dict[tuple[str, str], Array | None]
+    tallies: dict[str, Tally]
+    outcomes: dict[Trial, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that it takes to project a block. The first mandate is the current policy, compared at `year`."""
+
+    name: str
+    model: ScenarioSource
+    plan: Plan
+    mandates: Mapping[str, Mandate]
+    trials: Mapping[Trial, Mandate]
+    metrics: Metrics
+    year: int
+
+    def project(self, block: Block) -> BlockResult:
+        """What the metrics need of the block."""
+        # Prices that overflow are refused by the projection, in words.
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed))
+            ledgers = projection.ledgers(list(self.mandates.values()))
+            outcomes: dict[Trial, Array] = {}
+            for year in sorted({trial.year for trial in self.trials}):
+                due = {trial: mandate for trial, mandate in self.trials.items() if trial.year == year}
+                outcomes.update(zip(due, projection.outcomes(list(due.values()), year), strict=True))
+        antithetic = is_antithetic(self.model)
+        tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
+        kept = {
+            (name, series): ledger[series]
+            for name, ledger in zip(self.mandates, ledgers, strict=True)
+            for series in self.metrics.distributions
+        }
+        return BlockResult(
+            block.paths, without_repeats(kept), dict(zip(self.mandates, tallies, strict=True)), outcomes
+        )
+
+    def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
+        """The block's scenarios, and each strategy's whole ledger up to the year of comparison."""
+        scenarios = block.draw(self.model)
+        projection = self.plan.on(scenarios, OwnRisk(block.seed))
+        return scenarios, projection.ledgers(list(self.mandates.values()), self.year)

@@ -1,0 +1,173 @@
+"""Running a study: optimise, project every strategy on the same paths, and measure."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from alm._errors import located
+from alm.models import BLOCK_PATHS, Stream, whole_number
+from alm.projection import FundPlan, Mandate, Plan
+from alm.study._blocks import blocks, plan_for, today
+from alm.study._study import Note, Optimization, Study
+from alm.study.results import (
+    Results,
+    check_limits,
+    describe_inputs,
+    describe_strategies,
+    first_holdings,
+    run_facts,
+    stress_tests,
+    study_facts,
+)
+from alm.study.running._diagnostics import bad_path, bad_path_number, model_diagnostics
+from alm.study.running._measurement import Measurement, Rows
+from alm.study.running._memory import check_size, default_workers, sample_file
+from alm.study.running._optimize import Solution, find_frontier, find_optimum
+from alm.study.running._projection import Job
+from alm.study.running._trial_mixes import trial_mandates, trial_mixes, trial_weights
+from alm.study.running._workers import Pending, Workers, workers_on
+from strategies import FixedMix, StrategyError
+
+Progress = Callable[[str, float], None]
+
+_MOST_WORKERS = 4096
+_ASSUMED_WORKERS = 16  # of an executor that does not say
+_OPTIMISER_BLOCKS = 15  # for the progress bar: about as long as an optimiser takes
+
+
+def run(
+    study: Study,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Project every strategy under every model. The results do not depend on where the work is done.
+
+    workers: the number of local processes; by default all cores, if the run is large enough to gain.
+    executor: any `concurrent.futures.Executor`, to use in their place; `workers` then says how many it has.
+    progress: is told the present task and the share done.
+    """
+    check_size(study)
+    if workers is None:
+        workers = default_workers(study) if executor is None else _ASSUMED_WORKERS
+    with workers_on(executor, whole_number("workers", workers, 1, _MOST_WORKERS)) as pool:
+        return _run(study, pool, _Meter(study, progress))
+
+
+class _Meter:
+    def __init__(self, study: Study, progress: Progress | None) -> None:
+        self._progress, self._done = progress, 0
+        self._total = len(study.models) * -(-study.simulation.paths // BLOCK_PATHS)
+        self._total += _OPTIMISER_BLOCKS * len(study.problems)
+
+    def starting(self, task: str, size: int = 1) -> None:
+        if self._progress is not None:
+            self._progress(task, self._done / self._total)
+        self._done += size
+
+
+def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
+    meter.starting("Valuing the fund", 0)
+    plans = {name: plan_for(study, name) for name in study.models}
+    study, solutions = _optimize(study, plans, pool, meter)
+    mandates = {
+        s.name: study.mandate(
+            s, FixedMix(solutions[s.name].mix) if isinstance(s.rule, Optimization) else s.rule
+        )
+        for s in study.strategies
+    }
+    mixes = trial_mixes(study, solutions)
+    trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
+    jobs = [
+        Job(name, study.models[name], plan, mandates, trials, metrics, year) for name, plan in plans.items()
+    ]
+    projected = _project(study, jobs, pool, meter)
+
+    tables = _today(study, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
+    if solutions:
+        tables["trial_weights"] = trial_weights(mixes)
+    warnings = [f"{name}: {text}" for name, solution in solutions.items() for text in solution.warnings]
+    warnings += [
+        f"The scenarios of {name} fail a test of their soundness. Run alm validate."
+        for name in tables["validation"].query("failed > 0")["model"]
+    ]
+    notes = [*study.notes, *(Note("warning", text) for text in warnings)]
+    tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
+    return Results(run_facts(study), study_facts(study), tables)
+
+
+def _optimize(
+    study: Study, plans: Mapping[str, Plan], pool: Workers, meter: _Meter
+) -> tuple[Study, dict[str, Solution]]:
+    """If the current policy is optimised it is solved first, as the others start from its mix."""
+    solutions: dict[str, Solution] = {}
+    for stage in (study.strategies[:1], study.strategies[1:]):
+        started = {
+            strategy.name: [
+                pool.task(partial(find, study, plans, strategy))() for find in (find_optimum, find_frontier)
+            ]
+            for strategy in stage
+            if isinstance(strategy.rule, Optimization)
+        }
+        for name, (optimum, frontier) in started.items():
+            meter.starting(f"Optimising {name}", _OPTIMISER_BLOCKS)
+            with located(f"strategy '{name}'", StrategyError):
+                solutions[name] = optimum() + frontier()
+        if (current := solutions.get(study.strategies[0].name)) is not None:
+            study = replace(study, optimized_start=current.mix)
+    return study, solutions
+
+
+def _project(study: Study, jobs: list[Job], pool: Workers, meter: _Meter) -> dict[str, pd.DataFrame]:
+    """One model is gathered and measured at a time, while the workers go on with the next."""
+    simulation = study.simulation
+    common = {
+        job.name: blocks(study, job.name, Stream.COMMON, simulation.paths, simulation.years) for job in jobs
+    }
+
+    # One parcel serves all of a model's tasks, so that each worker fills that model's caches once.
+    start = {job.name: pool.task(partial(_apply, job)) for job in jobs}
+    results = pool.in_order(start[job.name](Job.project, block) for job in jobs for block in common[job.name])
+    rows: Rows = defaultdict(list)
+    later: list[Pending[dict[str, pd.DataFrame]]] = []
+    for job in jobs:
+        with located(f"model '{job.name}'", StrategyError), sample_file(study) as file:
+            measurement = Measurement(study, job, file)
+            for _ in common[job.name]:
+                meter.starting(f"Projecting under {job.name}")
+                measurement.add(next(results)())
+            number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year))
+            later.append(start[job.name](bad_path, common[job.name][number // BLOCK_PATHS], number))
+            later.append(start[job.name](model_diagnostics, simulation.years, simulation.seed))
+            for key, parts in measurement.measure().items():
+                rows[key] += parts
+    for task in later:
+        for key, table in task().items():
+            rows[key].append(table)
+    return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
+
+
+def _apply(job: Job, function: Callable[..., Any], *arguments: object) -> Any:
+    return function(job, *arguments)
+
+
+def _today(
+    study: Study, plans: Mapping[str, Plan], mandates: Mapping[str, Mandate]
+) -> dict[str, pd.DataFrame]:
+    """The tables that need no paths. Those that need curves take the first model's."""
+    model, plan = next(iter(plans.items()))
+    curves = today(study, model)
+    assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
+    holdings = first_holdings(study, plan, assets, mandates, curves)
+    tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings)
+    if study.stresses:
+        tables["stresses"] = stress_tests(study, assets, holdings, curves)
+    if study.annuities is not None:
+        tables["annuities"] = study.annuities
+    return tables

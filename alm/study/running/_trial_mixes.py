@@ -1,0 +1,97 @@
+"""The frontier's mixes and each model's own optimum, judged on the study's common paths."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from alm.projection import Mandate, Sample, Statistic
+from alm.study._study import Optimization, Study
+from alm.study.running._optimize import Mix, Solution, risk_of
+from strategies import FixedMix, Objective
+
+COLUMNS = {
+    "frontier": "optimizer model point strategy year measure level mean mean_error risk risk_error",
+    "model_optima": "optimizer fitted_on model year measure value std_error cost cost_error mean",
+    "trial_weights": "optimizer point fitted_on asset weight",
+}
+_MEASURES = {"min-cvar": "tail_mean", "min-variance": "std_dev", "max-mean": "mean"}
+
+
+class Trial(NamedTuple):
+    """A mix that an optimiser found on the way: a `point` of its frontier, or the optimum of one model."""
+
+    optimizer: str
+    year: int
+    point: int | None
+    fitted_on: str | None
+
+
+def trial_mixes(study: Study, solutions: Mapping[str, Solution]) -> dict[Trial, Mix]:
+    mixes: dict[Trial, Mix] = {}
+    for name, problem in study.problems.items():
+        solution = solutions[name]
+        mixes |= {Trial(name, problem.year, k, None): mix for k, mix in enumerate(solution.frontier, start=1)}
+        mixes |= {Trial(name, problem.year, None, model): mix for model, mix in solution.by_model.items()}
+    return mixes
+
+
+def trial_mandates(study: Study, mixes: Mapping[Trial, Mix]) -> dict[Trial, Mandate]:
+    """Each with the policy, overlay and rebalancing of its optimiser."""
+    strategies = {strategy.name: strategy for strategy in study.strategies}
+    return {trial: study.mandate(strategies[trial.optimizer], FixedMix(mix)) for trial, mix in mixes.items()}
+
+
+def trial_weights(mixes: Mapping[Trial, Mix]) -> pd.DataFrame:
+    rows = [(t.optimizer, t.point, t.fitted_on, *held) for t, mix in mixes.items() for held in mix.items()]
+    return _table("trial_weights", rows)
+
+
+def judge(
+    model: str,
+    name: str,
+    problem: Optimization,
+    trials: Mapping[Trial, Sample],
+    named: Mapping[str, Sample],
+    antithetic: bool,
+) -> dict[str, pd.DataFrame]:
+    """One optimiser's rows under one model, from the outcomes of the trials and of the `named` strategies."""
+
+    def figures(statistic: Statistic) -> tuple[float, float]:
+        return float(statistic.value[0]), float(statistic.std_error(antithetic)[0])
+
+    risk, aim = risk_of(problem.objective), problem.objective
+    points = {t.point: sample for t, sample in trials.items() if t.optimizer == name and t.point}
+    plotted: list[tuple[int | None, str | None, Sample]] = [(k, None, s) for k, s in points.items()]
+    plotted += [(None, strategy, sample) for strategy, sample in named.items() if points]
+    axes = (problem.year, _MEASURES[risk.kind], risk.level)
+    frontier = [
+        (name, model, point, strategy, *axes, *figures(sample.mean()), *figures(_statistic(sample, risk)))
+        for point, strategy, sample in plotted
+    ]
+
+    optima = {t.fitted_on: sample for t, sample in trials.items() if t.optimizer == name and t.fitted_on}
+    costs = []
+    if model in optima:
+        own = _statistic(optima[model], aim)
+        for fitted_on, sample in (optima | {None: named[name]}).items():
+            value = _statistic(sample, aim)
+            cost = value - own if aim.kind == "min-variance" else own - value
+            keys = (name, fitted_on, model, problem.year, _MEASURES[aim.kind])
+            costs.append((*keys, *figures(value), *figures(cost), figures(sample.mean())[0]))
+    return {"frontier": _table("frontier", frontier), "model_optima": _table("model_optima", costs)}
+
+
+def _statistic(sample: Sample, objective: Objective) -> Statistic:
+    if objective.kind == "min-cvar":
+        return sample.tail_mean(1 - objective.level)
+    return sample.mean() if objective.kind == "max-mean" else sample.std_dev()
+
+
+def _table(name: str, rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+    """Keys that do not apply to a row stay None."""
+    table = pd.DataFrame(rows, columns=COLUMNS[name].split(), dtype=object)
+    keys = ("point", "strategy", "fitted_on")
+    return table.assign(
+        **{key: table[key].infer_objects() for key in COLUMNS[name].split() if key not in keys}
+    )

@@ -1,0 +1,91 @@
+"""A strategy in sentences, for `alm check` and the reports."""
+
+import math
+from collections.abc import Mapping
+
+from alm.projection import SavingsAccount
+from alm.study._study import Optimization, Strategy, Study
+from alm.study.wording._policy import percent
+from strategies import Derisking, FixedMix, GlidePath
+
+
+def strategy_in_words(strategy: Strategy, study: Study) -> tuple[str, str]:
+    """Its kind, and how it invests."""
+    rule = strategy.rule
+    if isinstance(rule, Optimization):
+        kind, text = "optimized", _aim(rule, study)
+    elif strategy.split is not None:
+        split = ", ".join(f"{name} {share:g}" for name, share in strategy.split.items())
+        kind, text = "factor-mix", f"A fixed mix that aims to split its risk as {split}."
+    elif isinstance(rule, GlidePath):
+        stages = "; ".join(
+            f"{mix_in_words(mix)} by year {year:g}" for year, mix in rule.mixes.items() if year
+        )
+        kind, text = "glide-path", f"Moves in straight lines to {stages}."
+    elif isinstance(rule, Derisking):
+        stages = "; ".join(f"to {mix_in_words(mix)} at {percent(at)}" for at, mix in rule.triggers.items())
+        back = "It switches back if the ratio falls." if rule.reversible else "It never switches back."
+        kind, text = "derisking", f"Switches as the funding ratio rises: {stages}. {back}"
+    elif isinstance(rule, FixedMix):
+        kind, text = "fixed-mix", "A fixed mix."
+    else:
+        kind, text = "rule", "The user's own rule."
+    sentences = [text] + [_rebalancing(strategy)] * (kind != "rule")
+    if (hedge := strategy.hedge) is not None:
+        holds = hedge.asset or "the liabilities' own cash flows"
+        sentences.append(
+            f"An overlay in {holds}, funded with cash, brings the hedge ratio to {percent(hedge.ratio)}."
+        )
+    return kind, " ".join(sentences)
+
+
+def mix_in_words(mix: Mapping[str, float]) -> str:
+    return ", ".join(f"{100 * weight:.4g}% {asset}" for asset, weight in mix.items() if weight)
+
+
+def _rebalancing(strategy: Strategy) -> str:
+    if math.isinf(strategy.every):
+        return "It is bought and held."
+    when = "at every step"
+    if strategy.every:
+        when = (
+            f"every {strategy.every:g} years"
+            if strategy.every > 1
+            else f"every {12 * strategy.every:g} months"
+        )
+    if strategy.band:
+        return f"It is reviewed {when}, and restored if a weight is over {100 * strategy.band:g} points off."
+    return f"It is rebalanced {when}."
+
+
+def _aim(problem: Optimization, study: Study) -> str:
+    def level(value: float) -> str:
+        savings = isinstance(study.fund, SavingsAccount)
+        return f"{study.currency} {value:,.10g}".lstrip() if savings else percent(value)
+
+    outcome, limits = study.fund.outcome.replace("_", " "), problem.constraints
+    tail = f"the worst {100 * (1 - problem.objective.level):.3g}% of paths"
+    aim = {
+        "min-cvar": f"the highest mean {outcome} in {tail}",
+        "min-variance": f"the lowest variance of the {outcome}",
+        "max-mean": f"the highest mean {outcome}",
+    }[problem.objective.kind]
+    text = f"The {'factor split' if problem.over_factors else 'fixed mix'} with {aim} in year {problem.year}"
+    if len(study.models) > 1:
+        text += f", under {problem.model or 'the least favourable model'}"
+    given = [
+        limits.min_mean is not None and f"a mean of at least {level(limits.min_mean)}",
+        limits.min_tail is not None and f"a mean in {tail} of at least {level(limits.min_tail)}",
+        limits.max_volatility is not None and f"a volatility of at most {percent(limits.max_volatility)}",
+        limits.max_leverage is not None and f"gross holdings of at most {percent(limits.max_leverage)}",
+        limits.max_turnover is not None and f"a turnover of at most {percent(limits.max_turnover)}",
+        *(f"{percent(g.low)} to {percent(g.high)} in {name}" for name, g in limits.groups.items()),
+        *(
+            f"{percent(low)} to {percent(high)} in {name}"
+            for name, (low, high) in limits.bounds.items()
+            if not problem.over_factors
+        ),
+    ]
+    if stated := [part for part in given if part]:
+        text += f", given {' and '.join(stated)}"
+    return f"{text}. It is fitted on {problem.paths:,} paths of its own, and reported on others."

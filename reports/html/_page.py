@@ -1,0 +1,67 @@
+"""Renders the document as one self-contained page."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from reports._results import Results
+from reports.document import Accent, Document, Table, readable, shade_colour
+from reports.html import _svg
+from reports.sections import build_document
+
+_LONG = 28  # characters, beyond which a cell wraps
+
+
+def render_html(results: Mapping[str, Any]) -> str:
+    """The report on `results`, the parsed results.json, as a page that needs no other file.
+
+    The same results always give the same text. Raises ValueError for results of another format.
+    """
+    return page(build_document(Results(results)))
+
+
+def _cell(text: str, accent: Accent | None, *, numeric: bool) -> str:
+    names = " ".join(["n"] * numeric + ["long"] * (len(text) > _LONG))
+    attributes, remark = f' class="{names}"' if names else "", ""
+    if accent and accent.shade:
+        attributes += f' style="background:{shade_colour(accent.shade)}"'
+    if accent and accent.remark:
+        remark = f"<small> {escape(accent.remark)}</small>"
+    return f"<td{attributes}>{escape(text)}{remark}</td>"
+
+
+def _rows(table: Table) -> Markup:
+    """A table's body. It is built here because a template is slow over thousands of cells."""
+    lines = []
+    for i, row in enumerate(table.rows):
+        swatch = f'<i class="swatch" style="background:{table.colours[i]}"></i>' if table.colours else ""
+        cells = "".join(
+            _cell(column.format(row[j]), table.accents.get((i, j)), numeric=column.format.kind != "text")
+            for j, column in enumerate(table.columns[1:], start=1)
+        )
+        lines.append(
+            f'<tr><th scope="row">{swatch}{escape(table.columns[0].format(row[0]))}</th>{cells}</tr>'
+        )
+    return Markup("\n".join(lines))
+
+
+def page(document: Document) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("reports.html"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["paragraphs"] = lambda text: re.split(r"\n\s*\n", text.strip())
+    return (
+        environment.get_template("report.html.j2").render(
+            document=document, svg=_svg, readable=readable, rows=_rows
+        )
+        + "\n"
+    )

@@ -1,0 +1,47 @@
+"""Strategies against the current policy, the limits and one another, within sampling error."""
+
+from reports.judging._limits import Check, checks, standing, wording
+from reports.judging._metric_names import metric_format
+from reports.judging._ranking import Lead, lead, paired, rank, reversals, worst_model
+from reports.judging._verdicts import (
+    STANDARD_ERRORS,
+    Change,
+    Measure,
+    Measures,
+    Outcome,
+    changes,
+    choose_measures,
+    describe,
+    judge,
+    outcome,
+    outcomes,
+    side_effects,
+    tally,
+)
+
+__all__ = [
+    "STANDARD_ERRORS",
+    "Change",
+    "Check",
+    "Lead",
+    "Measure",
+    "Measures",
+    "Outcome",
+    "changes",
+    "checks",
+    "choose_measures",
+    "describe",
+    "judge",
+    "lead",
+    "metric_format",
+    "outcome",
+    "outcomes",
+    "paired",
+    "rank",
+    "reversals",
+    "side_effects",
+    "standing",
+    "tally",
+    "wording",
+    "worst_model",
+]

@@ -1,0 +1,55 @@
+"""Any metric's name in plain words, and the format of its values."""
+
+import re
+
+from reports._results import Results
+from reports.document import CHANCE, PERCENT, YEARS, Format
+
+# Each event, and whether it counts at any date up to the year ("by") or in that year alone ("in").
+_EVENTS = {
+    "underfunding": ("a deficit", "in"),
+    "ever_underfunded": ("a deficit", "by"),
+    "ruin": ("the money running out", "by"),
+    "cut": ("a pension cut", "in"),
+    "ever_cut": ("a pension cut", "by"),
+    "real_loss": ("a real loss", "in"),
+    "missed_target": ("missing the target", "in"),
+    "outliving": ("outliving the money", ""),
+}
+_SERIES = {
+    "contributions_pv": "present value of contributions",
+    "repair": "deficit repair",
+    "overlay": "size of the overlay",
+    "collateral_100bp": "collateral for a rise in rates of one point",
+    "collateral_250bp": "collateral for a rise in rates of 2.5 points",
+    "real_paid_in": "real amount paid in",
+}
+_STATISTICS = {
+    "mean": "average {}",
+    "p50": "median {}",
+    "cvar5": "bad-case {} (the average of the lowest 5%)",
+    "cvar95": "bad-case {} (the average of the highest 5%)",
+}
+_CUMULATIVE = ("contributions_pv", "unpaid_benefits", "real_paid_in", "real_costs")
+
+
+def metric_format(results: Results, metric: str) -> Format:
+    if metric.endswith("_probability"):
+        return CHANCE
+    if re.search("_ratio_|^contribution_rate|^purchasing_power", metric):
+        return PERCENT
+    return YEARS if metric.startswith(("duration", "annuity_price")) else results.money
+
+
+def metric_words(metric: str, year: int, below: float | None = None) -> tuple[str, str]:
+    """('chance of a deficit', ' by year 10'). `below` is the funding ratio to which a chance refers."""
+    series, _, statistic = metric.rpartition("_")
+    if statistic == "probability":
+        event, when = _EVENTS.get(series, (series.replace("_", " "), "in"))
+        if below is not None:
+            verb, when = ("falling", "by") if series.startswith("ever") else ("being", "in")
+            event = f"{verb} below {100 * below:.6g}%"
+        return f"chance of {event}", f" {when} year {year}" if when else ""
+    noun = _STATISTICS.get(statistic, f"{statistic[1:]}th percentile of {{}}")
+    when = "by" if series in _CUMULATIVE else "in"
+    return noun.format(_SERIES.get(series, series.replace("_", " "))), f" {when} year {year}"

@@ -1,0 +1,154 @@
+"""The appendix: the models, the conventions, and what is needed to repeat the run."""
+
+from collections import Counter
+
+from reports._results import Record, Results
+from reports.document import (
+    COUNT,
+    NUMBER,
+    RATE,
+    YEARS,
+    Block,
+    Column,
+    Heading,
+    Paragraph,
+    Section,
+    Table,
+    Value,
+    capitalised,
+    listed,
+)
+from reports.sections._assumptions import side_by_side
+from reports.sections._glossary import glossary
+
+_ORIGINS = {
+    "published": "taken from the paper",
+    "reconstructed": "derived by us where the paper gives no value",
+    "illustrative": "chosen by us as plausible, not estimated",
+    "fitted": "to market rates or history",
+    "user": "set in the study",
+}
+
+
+def build(results: Results) -> Section:
+    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results), *_origins(results)]
+    for model in results.table("models"):
+        blocks += _model(results, model)
+    blocks += _validation(results)
+    if notes := _notes(results):
+        blocks.append(Table("Conventions, and how the inputs were read", _columns("Topic", "Rule"), notes))
+    blocks += [glossary(results), _run(results)]
+    if inputs := results.run["inputs"]:
+        blocks.append(Table("Input files", _columns("File", "SHA-256"), sorted(inputs.items())))
+    return Section("Appendix", "Appendix: models and methods", blocks)
+
+
+def _columns(*labels: str) -> list[Column]:
+    return [Column(label) for label in labels]
+
+
+def _notes(results: Results) -> list[list[str]]:
+    """One row for each topic. Warnings stand in the summary, and the terms of annuities with their prices."""
+    topics: dict[str, list[str]] = {}
+    for note in results.table("notes"):
+        if note["topic"] != "warning" and not (note["topic"] == "annuities" and results.table("annuities")):
+            topics.setdefault(note["topic"], []).append(note["text"])
+    return [[capitalised(topic), " ".join(texts)] for topic, texts in topics.items()]
+
+
+def _basis(results: Results) -> str:
+    study = results.study
+    sentences = [
+        "The figures are simulated: they show what follows from the assumptions and are not forecasts.",
+        "Every model starts from the study's market curves."
+        if study["anchored"]
+        else "The study gives no market curves, so each model starts from its own.",
+    ]
+    if study["equity_premium"] is not None:
+        sentences.append(f"Equity is assumed to earn {RATE(study['equity_premium'])} a year over cash.")
+    if study["inflation"] is not None:
+        sentences.append(f"Inflation is assumed to average {RATE(study['inflation'])} a year.")
+    return " ".join(sentences)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return NUMBER(value) if value is None or isinstance(value, int | float) else str(value)
+
+
+def parameter_value(value: object) -> Value:
+    """A number as itself; a switch, a vector or a matrix as text."""
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else _text(value)
+
+
+def _model(results: Results, model: Record) -> list[Block]:
+    name = model["model"]
+    parameters = [row for row in results.table("parameters") if row["model"] == name]
+    source = [f"{key.title()}: {model[key].rstrip('.')}." for key in ("paper", "preset") if model[key]]
+    if model["additions"]:
+        source.append(model["additions"])
+    blocks: list[Block] = [Heading(f"Model: {name}")]
+    blocks += [Paragraph(text) for text in (model["description"], " ".join(source)) if text]
+    if parameters:
+        blocks.append(
+            Table(
+                f"Parameters of {name}",
+                [Column("Parameter"), Column("Value", NUMBER), Column("Origin")],
+                [[row["parameter"], parameter_value(row["value"]), row["origin"]] for row in parameters],
+                folded=True,
+            )
+        )
+    return blocks
+
+
+def _origins(results: Results) -> list[Table]:
+    counts = Counter((row["model"], row["origin"]) for row in results.table("parameters"))
+    used = {origin for _, origin in counts}
+    origins = [origin for origin in _ORIGINS if origin in used] + sorted(used - set(_ORIGINS))
+    meanings = [f"{capitalised(origin)}: {_ORIGINS[origin]}." for origin in origins if origin in _ORIGINS]
+    table = Table(
+        "Where each model's parameters come from",
+        [*_columns("Model", "Preset"), *(Column(capitalised(origin), COUNT) for origin in origins)],
+        [
+            [row["model"], row["preset"] or "none", *(counts[row["model"], origin] for origin in origins)]
+            for row in results.table("models")
+        ],
+        " ".join(["The number of parameters of each origin.", *meanings]),
+    )
+    return [table] if counts else []
+
+
+def _validation(results: Results) -> list[Table]:
+    rows = results.table("validation")
+    failed = [row["model"] for row in rows if row["failed"]]
+    columns = {
+        "model": Column("Model"),
+        **{key: Column(capitalised(key), COUNT) for key in ("tests", "failed", "paths", "years")},
+        "largest_z": Column("Largest gap, in standard errors", YEARS),
+    }
+    title = f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed"
+    if untested := [row["model"] for row in rows if not row["tests"]]:
+        title += f"; {listed(untested)} could not be tested"
+    table = Table(
+        title,
+        list(columns.values()),
+        [[row[key] for key in columns] for row in rows],
+        "The tests check each simulation against its own model's prices. Passing them does not show that a "
+        "model describes the future.",
+    )
+    return [table] if rows else []
+
+
+def _run(results: Results) -> Table:
+    run = results.run
+    rows: list[list[Value]] = [
+        ["Paths for each model", run["paths"]],
+        ["Years", run["years"]],
+        ["Steps a year", run["steps_per_year"]],
+        ["Seed", str(run["seed"])],  # as text: a spreadsheet keeps only 15 digits of a number
+        *([f"Version of {package}", version] for package, version in sorted(run["versions"].items())),
+    ]
+    return Table("This run", [Column("Setting"), Column("Value", NUMBER)], rows)

@@ -1,0 +1,43 @@
+"""The report's terms, in plain words."""
+
+from reports._results import Results
+from reports.document import Column, Table
+
+_COMMON = {
+    "Bad case": "The average of the worst 5% of paths. Also called conditional value at risk, or CVaR.",
+    "Frontier": "The mixes with the least risk for each average result.",
+    "Linker": "A bond whose payments follow prices.",
+    "Median": "The middle result: half of the paths end above it, and half below.",
+    "Model": "A set of assumptions on how interest rates, inflation and equity may move.",
+    "Path": "One simulated future. Within a model, every strategy runs on the same paths.",
+    "Percentile": "The 5th percentile is the result that one path in twenty falls below.",
+    "Point": "One percentage point: from 100% to 101% is one point.",
+    "Standard error": "How far a figure may be off because the number of paths is limited: its sampling "
+    "error. It says nothing of whether the model is right.",
+    "Volatility": "The standard deviation of a year's change: the size of a usual swing.",
+}
+_DEFINED_BENEFIT = {
+    "Collateral": "The cash or bonds to be handed over when a hedge loses value.",
+    "Deficit": "A funding ratio below 100%.",
+    "Duration": "The average time until the benefits are paid, weighted by their value. The longer it is, "
+    "the more the liabilities move with interest rates.",
+    "Funding ratio": "The assets divided by the liabilities.",
+    "Hedge ratio": "The share of a change in the liabilities, from interest rates or inflation, that the "
+    "assets match.",
+    "Liabilities": "The value today of the benefits that members have earned.",
+    "Net funding ratio": "The funding ratio as it would be without help. Extra payments by the sponsor and "
+    "benefits not paid in full are taken off the assets, and cuts do not lower the liabilities. A strategy "
+    "cannot improve it by leaning on the sponsor or the members.",
+    "Overlay": "A hedge, such as a swap, held on top of the assets.",
+    "Purchasing power": "What a pension buys, against one that has kept up with prices.",
+}
+_SAVINGS = {
+    "Annuity": "An income for life, bought with a single premium.",
+    "Drawdown": "Taking an income from savings that stay invested.",
+    "Real": "In today's prices, with inflation taken out.",
+}
+
+
+def glossary(results: Results) -> Table:
+    terms = _COMMON | (_SAVINGS if results.savings else _DEFINED_BENEFIT)
+    return Table("Glossary", [Column("Term"), Column("Meaning")], sorted(terms.items()))

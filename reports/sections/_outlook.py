@@ -1,0 +1,182 @@
+"""Fans over time, for each strategy and model on the same axes; and those of the funding ratio."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from reports._results import Results
+from reports.document import (
+    INK,
+    PERCENT,
+    PLAIN,
+    Axis,
+    Band,
+    Block,
+    Chart,
+    Column,
+    Format,
+    Grid,
+    Key,
+    Line,
+    Mark,
+    Panel,
+    Paragraph,
+    PerModel,
+    Rule,
+    Section,
+    Table,
+    capitalised,
+    span,
+    value_axis,
+    year_axis,
+)
+from reports.judging import choose_measures
+
+_PERCENTILES = (5, 25, 50, 75, 95)
+_OUTER, _INNER = 0.16, 0.28
+# The top of the axis, where it must be cut, as multiples of full funding or of a higher opening ratio.
+_LOWEST_CUT, _HIGHEST_CUT = 2.0, 4.0
+
+Fan = dict[int, list[float | None]]  # percentile -> value in each year
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a set of fans shows: `series` in `years`, with dashed `rules` that `marked` explains."""
+
+    series: str
+    noun: str
+    format: Format
+    years: range
+    rules: Sequence[Rule]
+    marked: str
+
+
+def build(results: Results) -> Section | None:
+    rules = (Rule("y", 1.0), Rule("x", results.focus_year))
+    marked = f"Dashed lines mark full funding and year {results.focus_year}."
+    subject = Subject("funding_ratio", "the funding ratio", PERCENT, results.years, rules, marked)
+    fans = fans_of(results, subject)
+    every = [fan for by_strategy in fans.values() for fan in by_strategy.values()]
+    if not values_of(every):
+        return None
+    axis = _axis(results, every)
+    blocks = fan_charts(results, subject, fans, axis, lambda drawn: _note(drawn, axis))
+    if choose_measures(results).net:
+        text = "This is the funding ratio as it would be reported, after any extra payments and pension cuts."
+        blocks.insert(0, Paragraph(f"{text} The net funding ratio leaves that help out."))
+    return Section("Funding ratio", "The funding ratio over time", blocks)
+
+
+def fans_of(results: Results, subject: Subject) -> dict[str, dict[str, Fan]]:
+    """By model and strategy. Years outside the subject's are None."""
+
+    def percentile(model: str, strategy: str, p: int) -> list[float | None]:
+        series = results.series(model, strategy, f"{subject.series}_p{p}")
+        return [value if year in subject.years else None for year, value in enumerate(series)]
+
+    return {
+        model: {name: {p: percentile(model, name, p) for p in _PERCENTILES} for name in results.strategies}
+        for model in results.models
+    }
+
+
+def fan_charts(
+    results: Results,
+    subject: Subject,
+    fans: dict[str, dict[str, Fan]],
+    axis: Axis,
+    note: Callable[[list[Fan]], str],
+) -> list[Block]:
+    """A guide, and each model's chart with a `note` on its fans."""
+    guide = Paragraph(
+        f"Each fan shows how widely {subject.noun} may spread. In any one year, half of the simulated "
+        "paths lie in the dark band and nine in ten within the whole fan. A single path moves up and down "
+        "through the bands. All fans share the same axes.",
+        "guide",
+    )
+    charts = [
+        (model, [_chart(results, subject, model, drawn, axis, note(list(drawn.values())))])
+        for model, drawn in fans.items()
+    ]
+    return [guide, PerModel(charts)]
+
+
+def values_of(fans: list[Fan], years: int | None = None) -> list[float]:
+    return [v for fan in fans for series in fan.values() for v in series[:years] if v is not None]
+
+
+def _axis(results: Results, fans: list[Fan]) -> Axis:
+    """Room for the years up to the focus year, but not for the ratios of a fund with little left to pay."""
+    values = values_of(fans)
+    start = max([1.0, *values_of(fans, 1)])
+    early = max([start, *values_of(fans, results.focus_year + 1)])
+    cut = min(max(early, _LOWEST_CUT * start), _HIGHEST_CUT * start)
+    low, high = max(min(*values, 0.95), -start), min(max(*values, 1.05), cut)
+    return value_axis(low, high, percent=True, intervals=7)
+
+
+def _panel(results: Results, subject: Subject, strategy: str, fan: Fan) -> Panel:
+    years, colour = results.years, results.colours[strategy]
+    marks: tuple[Mark, ...] = (
+        Band(years, fan[5], fan[95], colour, _OUTER),
+        Band(years, fan[25], fan[75], colour, _INNER),
+        *subject.rules,
+        Line(years, fan[50], colour),
+    )
+    return Panel(strategy, marks, colour)
+
+
+def _chart(
+    results: Results, subject: Subject, model: str, fans: dict[str, Fan], axis: Axis, note: str
+) -> Chart:
+    first, last = subject.years[0], subject.years[-1]
+    panels = [_panel(results, subject, strategy, fan) for strategy, fan in fans.items()]
+    years = sorted({results.focus_year, last, *(first + n for n in (1, 5, 10, 20, 30) if first + n < last)})
+    data = Table(
+        f"Percentiles of {subject.noun} under {model}",
+        [
+            Column("Strategy"),
+            Column("Year", PLAIN),
+            *(Column(f"{p}th", subject.format) for p in _PERCENTILES),
+        ],
+        [[name, year, *(fan[p][year] for p in _PERCENTILES)] for name, fan in fans.items() for year in years],
+        folded=True,
+    )
+    return Chart(
+        _finding(results, subject.format, fans),
+        f"{capitalised(subject.noun.removeprefix('the '))} under {model}. {subject.marked}".strip(),
+        Grid(year_axis(first, last), axis, "Years after the valuation date", panels),
+        data,
+        [
+            Key("Median", INK, "line"),
+            Key("25th to 75th percentile", INK, opacity=_INNER + _OUTER * (1 - _INNER)),
+            Key("5th to 95th percentile", INK, opacity=_OUTER),
+        ],
+        note,
+    )
+
+
+def _finding(results: Results, show: Format, fans: dict[str, Fan]) -> str:
+    low = span(fan[5][results.focus_year] for fan in fans.values())
+    if low is None:
+        return f"The liabilities have run off by year {results.focus_year}"
+    current = show(fans[results.current][5][results.focus_year])
+    finding = f"In year {results.focus_year}, one path in twenty is at or below {current}"
+    others = span(fans[name][5][results.focus_year] for name in results.candidates)
+    if others is None:
+        return finding
+    return f"{finding} under the current policy, against {show(others)} for {results.alternatives}"
+
+
+def _note(fans: list[Fan], axis: Axis) -> str:
+    values, notes = values_of(fans), []
+    if any(value > axis.high + 1e-9 for value in values):
+        notes.append(
+            f"The axis is cut at {axis.ticks[-1][1]}, and some fans go higher. As liabilities run off, even "
+            "a modest surplus makes a very high ratio."
+        )
+    if any(value < axis.low - 1e-9 for value in values):
+        notes.append(f"The axis is cut at {axis.ticks[0][1]}, and some fans go lower.")
+    if any(fan[50][-1] is None for fan in fans):
+        notes.append("The fans end where no liabilities are left.")
+    return " ".join(notes)
