@@ -1,8 +1,11 @@
 """A model's paths as a table, for use in other tools."""
 
+import datetime
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -90,17 +93,31 @@ def _write_csv(tables: Iterable[pd.DataFrame], path: Path) -> None:
 
 
 def _write_excel(tables: Iterable[pd.DataFrame], path: Path) -> None:
-    from openpyxl import Workbook
+    """Rows wait on the disk that the file goes to, not in memory. The file carries no clock time."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("Scenarios")
-    sheet.freeze_panes = "C2"
-    for number, table in enumerate(tables):
-        if number == 0:
-            sheet.append([printable(name) for name in table.columns])
-        for row in table.itertuples(index=False, name=None):
-            sheet.append(row)
-    workbook.save(path)
+    with TemporaryDirectory(prefix=path.name, dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        book = Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        book.set_properties({"author": "pension-alm", "created": datetime.datetime(2000, 1, 1)})
+        sheet = book.add_worksheet("Scenarios")
+        sheet.freeze_panes(1, 2)
+        done = 0
+        try:
+            for table in tables:
+                for column, name in enumerate(() if done else table.columns):
+                    if sheet.write_string(0, column, printable(name)):
+                        raise InputError("The columns do not fit a sheet. Give fewer terms, or write .csv.")
+                for row, values in enumerate(table.itertuples(index=False, name=None), start=done + 1):
+                    for column, value in enumerate(values):
+                        if math.isfinite(value):
+                            sheet.write_number(row, column, value)
+                done += len(table)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError, which says why
+        finally:
+            sheet.row_data_fh.close()  # Windows deletes no open file
 
 
 def _write_parquet(tables: Iterable[pd.DataFrame], path: Path) -> None:

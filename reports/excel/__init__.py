@@ -1,6 +1,7 @@
 """The document and its data as a workbook."""
 
+from reports.excel._sheet import Row, Sheet
 from reports.excel._workbook import render_workbook
-from reports.excel._xlsx import Row, Sheet, write_workbook
+from reports.excel._writer import write_workbook
 
 __all__ = ["Row", "Sheet", "render_workbook", "write_workbook"]

@@ -17,8 +17,8 @@ from reports.document import (
     Value,
     capitalised,
 )
+from reports.excel._sheet import Content, Formula, Row, Sheet
 from reports.excel._sheet_rows import GAP, label, page, table_rows, text_row
-from reports.excel._xlsx import Content, Formula, Row, Sheet
 from reports.sections import parameter_value
 
 _TOLERANCE = 1e-9  # relative; rounding in a sum of thousands of terms is far below it

@@ -7,8 +7,8 @@ from typing import Any
 
 from reports._results import Record, Results
 from reports.document import CHANCE, COUNT, NUMBER, PERCENT, PLAIN, RATE, TEXT, Format, Value, capitalised
+from reports.excel._sheet import Row, Sheet
 from reports.excel._sheet_rows import fitted
-from reports.excel._xlsx import Row, Sheet
 from reports.sections import parameter_value
 
 _FINE, _MONEY = Format("percent", 3), Format("amount")

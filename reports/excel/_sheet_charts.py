@@ -22,9 +22,9 @@ from reports.document import (
     Segment,
     Strip,
 )
-from reports.excel._xlsx import Coloured, Row, Sheet
-from reports.excel._xlsx_charts import Cells, Figure, Scale, Series
-from reports.excel._xlsx_parts import SOFT, in_reference, letter, tint
+from reports.excel._figure import MOST_SERIES, Cells, Figure, Scale, Series
+from reports.excel._sheet import Coloured, Row, Sheet
+from reports.excel._styles import SOFT, tint
 
 _NAME = "Chart data"
 _SYMBOLS = (
@@ -108,6 +108,10 @@ class Charts:
             roomy = sum(max(map(len, name.split()), default=0) + 3 for name in names) > 40
             across = 1 if roomy or sideways else min(3, len(figures))
             height = min(_TALLEST, 60.0 + 26 * len(plot.names)) if sideways else 200.0
+        if any(len(figure.series) > MOST_SERIES for figure in figures):
+            said = f"Excel draws at most {MOST_SERIES} series in a chart. See this one in report.html."
+            yield Row([said], [TEXT], "note", merge=True)
+            return
         drawn: list[Figure | None] = [figure for figure in figures if figure.series]
         for legend in filter(None, keys if drawn else ()):
             yield Row([_legend(legend)], [TEXT], "note", merge=True, keep=True)
@@ -128,8 +132,7 @@ class Charts:
         format_ = NUMBER if whole else Format("decimal", 0 if largest >= 1000 else 4)
         shown = ["" if value is None else value for value in values]  # text would be drawn as zero
         self._rows.append(Row([self._subject, name, *shown], [TEXT, TEXT, *[format_] * len(values)]))
-        row = len(self._rows) + 1
-        return Cells(f"{in_reference(_NAME)}!$C${row}:${letter(len(values) + 1)}${row}", values)
+        return Cells(_NAME, len(self._rows), 2, values)
 
     def _panel(self, chart: Chart, grid: Grid, panel: Panel) -> Figure:
         filled = any(isinstance(mark, Band | Bars) for mark in panel.marks)

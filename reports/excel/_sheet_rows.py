@@ -17,9 +17,9 @@ from reports.document import (
     Span,
     Table,
 )
+from reports.excel._sheet import LINE, Coloured, Content, Link, Row, Sheet, on_screen
 from reports.excel._sheet_charts import Charts
-from reports.excel._xlsx import LINE, Coloured, Content, Link, Row, Sheet, on_screen
-from reports.excel._xlsx_parts import tint
+from reports.excel._styles import tint
 
 _FIRST_WIDTH, _WIDTH, _LEAST_COLUMNS = 34, 17, 7
 _GOOD, _BAD, _DEEPEST = "#0072b2", "#d55e00", 0.4

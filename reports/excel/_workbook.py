@@ -9,9 +9,10 @@ from reports._results import Results
 from reports.document import TEXT, Document, Section
 from reports.excel._audit import audit_sheet, inputs_sheet, reconciliation_sheet
 from reports.excel._data import data_sheets
+from reports.excel._sheet import Link, Row, Sheet, sheet_names
 from reports.excel._sheet_charts import Charts
 from reports.excel._sheet_rows import GAP, block_rows, fitted, page, text_row
-from reports.excel._xlsx import Link, Row, Sheet, sheet_names, write_workbook
+from reports.excel._writer import write_workbook
 from reports.sections import build_document
 
 

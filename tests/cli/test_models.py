@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -26,6 +27,17 @@ def test_exported_paths_are_those_of_the_run(tmp_path, command, ending):
     last = table[table["time"] == 2]
     ratios = 1.1 * 1.03**-12 * last["equity"] * (1 + last["nominal_yield_10y"]) ** 10
     assert metric(alm.run(alm.load_study(study)), "funding_ratio_mean")[2] == pytest.approx(ratios.mean())
+
+
+def test_the_same_paths_give_the_same_workbook_and_nothing_else(tmp_path, command, monkeypatch):
+    study, out = write_study(tmp_path, simulation="paths = 100\nyears = 2"), tmp_path / "out"
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    for name in ("a.xlsx", "b.xlsx"):
+        assert command("scenarios", study, "--out", out / name).code == 0
+    assert sorted(path.name for path in out.iterdir()) == ["a.xlsx", "b.xlsx"]
+    assert (out / "a.xlsx").read_bytes() == (out / "b.xlsx").read_bytes()
+    stamps = openpyxl.load_workbook(out / "a.xlsx").properties
+    assert stamps.created.year == stamps.modified.year == 2000
 
 
 def test_paths_can_be_exported_under_q(tmp_path, command):

@@ -12,7 +12,7 @@ import pytest
 
 from reports import render_html, render_workbook
 from reports.document._palette import MUTED
-from reports.excel._xlsx import sheet_names
+from reports.excel._sheet import sheet_names
 from tests.reports.reading import Page, cells, workbook
 from tests.reports.synthetic import make_results
 

@@ -1,6 +1,5 @@
 """Annuity prices on the terminal, as JSON and as a workbook."""
 
-import datetime
 import json
 import math
 import sys
@@ -104,6 +103,5 @@ def write_excel(path: Path, quotes: Sequence[Quote], notes: Notes) -> None:
         sheet("Figures", list(records[0]), [*map(look, records[0])], [[*row.values()] for row in records]),
         Sheet("Basis", [24, 130], basis, "A2"),
     ]
-    now = datetime.datetime.now(datetime.UTC).replace(tzinfo=None)
-    write_files(path.parent, {path.name: write_workbook(sheets, "Annuity prices", now)})
+    write_files(path.parent, {path.name: write_workbook(sheets, "Annuity prices")})
     print(f"Wrote {path}.", file=sys.stderr)

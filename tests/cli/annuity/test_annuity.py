@@ -183,4 +183,4 @@ def test_a_flat_rate_loads_nothing_heavy():
     log = subprocess.run(line, capture_output=True, text=True, check=True).stderr
     loaded = {row.rpartition("|")[2].strip() for row in log.splitlines()}
     assert "liabilities" in loaded
-    assert not loaded & {"pandas", "scipy", "alm.models", "alm.inputs", "openpyxl"}
+    assert not loaded & {"pandas", "scipy", "alm.models", "alm.inputs", "openpyxl", "xlsxwriter"}

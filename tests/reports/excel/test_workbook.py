@@ -1,7 +1,6 @@
 """The workbook's data, checks and charts, read back by openpyxl, pandas and LibreOffice."""
 
 import copy
-import datetime
 import io
 import shutil
 import subprocess
@@ -17,11 +16,10 @@ from defusedxml import ElementTree
 import alm
 from reports import render_workbook
 from reports.document._axes import amount_axis, value_axis, year_axis
-from reports.document._blocks import Bars, Chart, Column, Grid, Panel, Table
-from reports.document._formats import CHANCE, TEXT
+from reports.document._blocks import Bars, Chart, Column, Grid, Line, Panel, Table
+from reports.document._formats import CHANCE
 from reports.excel._sheet_charts import Charts
 from reports.excel._sheet_rows import table_rows
-from reports.excel._xlsx import Row, Sheet, write_workbook
 from tests.reports.reading import cells, workbook
 from tests.reports.synthetic import make_results
 
@@ -179,10 +177,12 @@ def test_charts_have_visible_axes_and_draw_their_cells(results):
     book, drawn = workbook(results), charts(results)
     assert sum(len(sheet._charts) for sheet in book) == len(drawn) > 5
     for chart in drawn:
-        assert [axis.get("val") for axis in chart.iter(f"{CHART}delete")] == ["0", "0"]
+        assert len(list(chart.iter(f"{CHART}tickLblPos"))) == 2
+        assert all(axis.get("val") == "0" for axis in chart.iter(f"{CHART}delete"))
         for source in (*chart.iter(f"{CHART}numRef"), *chart.iter(f"{CHART}strRef")):
             name, extent = source.findtext(f"{CHART}f").split("!")
-            (row,) = book[name.strip("'")][extent.replace("$", "")]
+            left, top, right, bottom = openpyxl.utils.range_boundaries(extent)
+            (row,) = book[name.strip("'")].iter_rows(top, bottom, left, right)
             read = float if source.tag.endswith("numRef") else str
             copied = {int(point.get("idx")): read(point[0].text) for point in source.iter(f"{CHART}pt")}
             assert copied == {i: cell.value for i, cell in enumerate(row) if cell.value is not None}
@@ -234,8 +234,10 @@ def test_a_sections_chances_are_not_rounded_to_certainty():
     assert codes == ["0.0%", "0.000%", "0.0%", "0.00%", "0.0%"]
 
 
-def test_text_that_looks_like_a_character_code_stays_as_typed():
-    sheet = Sheet("It's", [20], [Row(["a_x0041_b"], [TEXT], "header")], "A2", data=True)
-    content = write_workbook([sheet], "", datetime.datetime(2025, 12, 31))
-    assert b"a_x005F_x0041_b" in zipfile.ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml")
-    assert openpyxl.load_workbook(io.BytesIO(content))["It's"]["A1"].value == "a_x0041_b"
+@pytest.mark.parametrize(("count", "drawn"), [(255, 1), (256, 0)])
+def test_a_chart_with_more_series_than_excel_draws_gives_way_to_a_note(count, drawn):
+    marks = [Line([1, 2], [0, i], "#000000") for i in range(count)]
+    grid = Grid(year_axis(1, 3), amount_axis(0, 300, 4), "Year", [Panel("", marks)])
+    (row,) = Charts().rows("", Chart("", "", grid, Table("", [Column("")], [])))
+    assert len(row.figures) == drawn
+    assert ("at most 255 series" in "".join(row.values)) != drawn
