@@ -8,7 +8,7 @@ import typer
 
 from alm._errors import InputError, located
 from alm._output import check_folder
-from alm.cli._terminal import print_notes, progress_bar
+from alm.cli._terminal import plain_warnings, print_notes, progress_bar
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the reports.")]
@@ -31,6 +31,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to wr
     """Write the example study and its files, to edit."""
     from alm.study import write_example
 
+    check_folder(folder)
     study = write_example(folder)
     print(f"Wrote {study} and its files. Edit them, then:\n  alm check {study}\n  alm run {study}")
 
@@ -54,7 +55,7 @@ def run(
     """Run a study, and write its reports."""
     import alm.study
     from alm.inputs.schema import Simulation, parse
-    from alm.study.running import dask_cluster
+    from alm.study.running import WorkersWarning, dask_cluster
 
     if cluster is not None and workers is not None:
         raise InputError("--workers has no effect with --cluster, which has workers of its own. Keep one.")
@@ -65,7 +66,7 @@ def run(
         progress("Reading the study", None)
         loaded = alm.study.load_study(study).with_simulation(paths=paths, seed=seed)
         place = nullcontext((None, workers)) if cluster is None else dask_cluster(cluster)
-        with place as (executor, count), located(str(study)):
+        with place as (executor, count), located(str(study)), plain_warnings(WorkersWarning):
             results = alm.study.run(loaded, workers=count, executor=executor, progress=progress)
         progress("Writing the reports", 1)
         results.save(out)

@@ -2,8 +2,10 @@
 
 import sys
 import textwrap
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from alm._errors import printable
 
@@ -29,17 +31,34 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
         )
 
 
+@contextmanager
+def plain_warnings(category: type[Warning]) -> Iterator[None]:
+    """Print Python's warnings of this category as ours, without a file and line."""
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, *where: Any, **more: Any) -> None:
+            if isinstance(message, category):
+                print_notes([("warning", str(message))])
+            else:
+                usual(message, *where, **more)
+
+        warnings.simplefilter("always", category)
+        warnings.showwarning = show
+        yield
+
+
 def print_notes(notes: Iterable[tuple[str, str]]) -> None:
     """Sentences under their topics on standard output, and warnings on standard error."""
     topics: dict[str, list[str]] = {}
     for topic, text in notes:
         topics.setdefault(printable(topic), []).append(printable(text))
-    warnings = topics.pop("warning", [])
+    cautions = topics.pop("warning", [])
     for topic, texts in topics.items():
         print(topic[:1].upper() + topic[1:])
         for text in texts:
             print(textwrap.indent(text, "  "))
-    for text in warnings:
+    for text in cautions:
         print(f"Warning: {text}", file=sys.stderr)
 
 

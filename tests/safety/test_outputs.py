@@ -105,11 +105,11 @@ def test_a_closed_pipe_gives_no_traceback():
 # Windows reports a closed pipe as an invalid argument, as it does a forbidden file name.
 INVALID = """
 import errno, sys
-from alm.cli import _app
+from alm.cli import _app, main
 def fail(**_):
     raise OSError(errno.EINVAL, "Invalid argument", *sys.argv[1:])
 _app.app, sys.platform = fail, "win32"
-_app.main()
+main()
 """
 
 

@@ -12,6 +12,7 @@ from alm.inputs.tables import Table, as_date, dates
 Days = NDArray[np.datetime64]
 Periods = NDArray[np.int64]
 
+DAY = np.timedelta64(1, "D")
 MONTHS = {"daily": 0, "monthly": 1, "quarterly": 3, "annual": 12}
 
 _YEAR = r"(?P<year>1[5-9]\d\d|2[01]\d\d)"
@@ -61,7 +62,7 @@ def _named_period(text: str) -> tuple[str, int] | None:
 def bound(key: str, text: str, frequency: str) -> int:
     """The period in which the spec's `start` begins, or in which its `end` ends."""
     if named := _named_period(text):
-        day = first_day(np.array([named[1] + (key == "end")]), named[0]) - int(key == "end")
+        day = first_day(np.array([named[1] + (key == "end")]), named[0]) - DAY * int(key == "end")
     elif re.fullmatch(r"\d{4}-\d\d-\d\d", text) and (date := as_date(text)):
         day = np.array([date], dtype="datetime64[D]")
     else:

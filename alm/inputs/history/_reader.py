@@ -10,7 +10,7 @@ import pandas as pd
 
 from alm._errors import InputError, located
 from alm.inputs.history._columns import Columns, HistoryFiles
-from alm.inputs.history._dates import MONTHS, Periods, bound, first_day, labels, period_of
+from alm.inputs.history._dates import DAY, MONTHS, Periods, bound, first_day, labels, period_of
 from alm.inputs.history._series import LONGEST_CLOSURE, aggregated, check_unit, transformed
 from alm.inputs.schema import CHANGES, CalibrationSpec, SeriesSection, yield_term
 from alm.inputs.tables import counted
@@ -148,7 +148,7 @@ def _calendar(raws: Sequence[_Raw], frequency: str) -> tuple[Periods, float]:
     every = np.arange(seen[0], seen[-1] + 1)
     if np.is_busday(days).mean() < 0.8:
         return every, 1 / 365.25
-    absent = np.r_[np.busday_count(days[:-1] + 1, days[1:]), 0]
+    absent = np.r_[np.busday_count(days[:-1] + DAY, days[1:]), 0]
     hole = absent[np.searchsorted(seen, every, side="right") - 1] > LONGEST_CLOSURE
     return every[np.isin(every, seen) | (hole & np.is_busday(first_day(every, frequency)))], 1 / _TRADING_DAYS
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.inputs.history._dates import MONTHS, first_day, labels, period_of
+from alm.inputs.history._dates import DAY, MONTHS, first_day, labels, period_of
 from alm.inputs.schema import SeriesSection, yield_term
 
 LONGEST_CLOSURE = 4  # weekdays in a row without a value that pass for holidays
@@ -23,9 +23,9 @@ def aggregated(values: pd.Series, own: str, frequency: str, how: str) -> pd.Seri
     if own == "daily":
         opens = np.r_[True, np.diff(periods) > 0]
         closes = np.r_[opens[1:], True]
-        since = np.where(opens, first_day(periods, frequency), np.roll(days, 1) + 1)
+        since = np.where(opens, first_day(periods, frequency), np.roll(days, 1) + DAY)
         before = np.busday_count(since, days)
-        after = np.busday_count(days + 1, first_day(periods + 1, frequency))
+        after = np.busday_count(days + DAY, first_day(periods + 1, frequency))
         ends_well, unbroken = closes & (after <= LONGEST_CLOSURE), before <= LONGEST_CLOSURE
         ends_well[-1] &= after[-1] <= _LONGEST_AT_ENDS
         unbroken[0] &= before[0] <= _LONGEST_AT_ENDS

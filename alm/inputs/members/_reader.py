@@ -175,7 +175,7 @@ def exact_ages(born: NDArray[np.datetime64], today: np.datetime64) -> Array:
     day = born - month.astype("datetime64[D]")
 
     def birthday(age: NDArray[np.int64]) -> NDArray[np.datetime64]:
-        return np.asarray((month + 12 * age).astype("datetime64[D]") + day)
+        return np.asarray((month + (12 * age).astype("timedelta64[M]")).astype("datetime64[D]") + day)
 
     years = (today.astype("datetime64[Y]") - born.astype("datetime64[Y]")).astype(np.int64)
     years -= birthday(years) > today

@@ -80,7 +80,7 @@ def dates(table: Table, name: str) -> NDArray[np.datetime64]:
     )
     days = np.array([int(found[1]) if (found := _SERIAL.fullmatch(text)) else 0 for text in distinct])[codes]
     if days.any():
-        values = np.where(days > 0, np.datetime64("1899-12-30") + days, values)
+        values = np.where(days > 0, np.datetime64("1899-12-30") + days.astype("timedelta64[D]"), values)
         table.notes.append(
             f"In '{table.headers[name]}', five-digit numbers are read as Excel's days from 1900."
         )

@@ -1,7 +1,8 @@
 """From a Study to its Results: blocks of paths on workers, optimising and measuring."""
 
+from alm.study.running._cluster import dask_cluster
+from alm.study.running._local_pool import WorkersWarning
 from alm.study.running._memory import check_size
 from alm.study.running._run import run
-from alm.study.running._workers import dask_cluster
 
-__all__ = ["check_size", "dask_cluster", "run"]
+__all__ = ["WorkersWarning", "check_size", "dask_cluster", "run"]

@@ -1,5 +1,6 @@
 """How large a run is: whether it fits this machine, and how many workers it is worth."""
 
+import errno
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import IO
 import psutil
 
 from alm._errors import InputError
+from alm._output import is_out_of_room, temporary_folder
 from alm.models import BLOCK_PATHS
 from alm.study._study import Study
 
@@ -40,7 +42,7 @@ def check_size(study: Study) -> None:
         )
     # Repeats are stored once, but at least two series of each strategy are its own.
     least = 16 * simulation.paths * (simulation.years + 1) * len(study.strategies)
-    if _sample_bytes(study) > _HELD_IN_MEMORY and least > shutil.disk_usage(tempfile.gettempdir()).free:
+    if _sample_bytes(study) > _HELD_IN_MEMORY and least > shutil.disk_usage(temporary_folder()).free:
         raise _no_room(study)
 
 
@@ -64,9 +66,11 @@ def sample_file(study: Study) -> Iterator[IO[bytes] | None]:
         yield None
         return
     try:
-        with tempfile.TemporaryFile() as file:
+        with tempfile.TemporaryFile(dir=temporary_folder()) as file:
             yield file
     except OSError as error:
+        if not is_out_of_room(error) and error.errno != errno.EFBIG:  # such as one from a user's own rule
+            raise
         raise _no_room(study) from error
 
 
@@ -80,7 +84,7 @@ def _too_large(what: str, size: int, remedy: str) -> InputError:
 def _no_room(study: Study) -> InputError:
     return InputError(
         f"The run needs up to {_sample_bytes(study) / _GIB:.1f} GiB in the temporary folder "
-        f"{tempfile.gettempdir()}, which has no room. Free some, set TMPDIR to another, or use fewer paths."
+        f"{temporary_folder()}, which has no room. Free some, set TMPDIR to another, or use fewer paths."
     )
 
 

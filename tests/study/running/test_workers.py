@@ -13,8 +13,7 @@ import psutil
 import pytest
 
 import alm
-from alm.study.running import _memory
-from alm.study.running._workers import dask_cluster
+from alm.study.running import _memory, dask_cluster
 from tests.studies import ASSETS, run_study, write_study
 
 STUDY = {

@@ -1,0 +1,128 @@
+"""Worker processes on this machine, which may fail to start, or hang as they do."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+_START_SECONDS = 60.0  # without another worker starting
+_STOP_SECONDS = 5.0
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class WorkersWarning(UserWarning):
+    """The run goes on without its workers."""
+
+
+class LocalPool(Executor):
+    """Processes that start in the background, while the caller plans. Ask `started` before `submit`."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._waiting_for = count, count
+        self._pool: Any = None
+        self._arrivals: Any = None  # a semaphore, which each worker releases when it is ready
+        self._first_task: Future[int] | None = None
+        self._error: BaseException | None = None
+        self._launcher = threading.Thread(target=self._launch, daemon=True)
+
+    def started(self) -> bool:
+        """Wait for every worker. If they do not all come, stop the rest and warn."""
+        if (fault := self._start_fault()) is None:
+            return True
+        self.shutdown()
+        warnings.warn(
+            f"The {self._count} workers did not start ({fault}), so the run goes on in one process. "
+            "The results are the same. Ask for one worker to skip the attempt.",
+            WorkersWarning,
+            stacklevel=2,
+        )
+        return False
+
+    def __enter__(self) -> "LocalPool":
+        try:
+            self._launcher.start()
+        except RuntimeError as error:  # a limit on processes counts threads too
+            self._error = error
+        return self
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        future: Future[Any] = self._pool.submit(function, *arguments, **keywords)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Kill the workers, whatever they are doing."""
+        if self._launcher.is_alive():
+            self._launcher.join(_STOP_SECONDS)
+        pool, self._pool, self._arrivals = self._pool, None, None
+        if pool is not None and self._first_task is not None:
+            pool.shutdown(kill_workers=True)
+        elif (
+            pool is not None
+        ):  # loky does not stop a half-launched pool, and Python would wait for it on exit
+            for process in list(pool._processes.values()):
+                with suppress(psutil.NoSuchProcess):
+                    psutil.Process(process.pid).kill()
+                process.join()
+
+    def _launch(self) -> None:
+        try:
+            from loky import ProcessPoolExecutor
+            from loky.backend import get_context
+
+            self._arrivals = get_context().Semaphore(0)
+            self._pool = ProcessPoolExecutor(
+                self._count, initializer=_prepare, initargs=(os.getpid(), self._arrivals), env=_ONE_THREAD
+            )
+            if sys.platform != "win32":
+                from multiprocessing import resource_tracker
+
+                # Workers inherit this thread's mask, and so are deaf to Ctrl-C from their first moment.
+                resource_tracker.ensure_running()  # which would lift the mask if it started later
+                signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            self._first_task = self._pool.submit(os.getpid)
+        except Exception as error:
+            self._error = error
+
+    def _start_fault(self) -> str | None:
+        deadline = time.monotonic() + _START_SECONDS
+        while True:
+            answered = self._first_task is not None and self._first_task.done()
+            if self._error is not None:
+                return f"{type(self._error).__name__}: {self._error}"
+            if self._first_task is not None and self._waiting_for and self._arrivals.acquire(False):
+                self._waiting_for -= 1
+                deadline = time.monotonic() + _START_SECONDS
+            elif answered and not self._waiting_for:
+                return None
+            elif self._first_task is not None and self._pool._flags.broken:
+                return "one of them ended at once"
+            elif time.monotonic() > deadline:
+                return f"no answer in {_START_SECONDS:g} seconds"
+            else:
+                time.sleep(0.01)
+
+
+def _prepare(parent: int, arrivals: Any) -> None:
+    """Ctrl-C is for the main process, which then stops the workers. Finding this imports the rest."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    arrivals.release()
+
+
+def _leave_with(parent: int) -> None:
+    """A main process that is killed cannot stop its workers, so they watch for that themselves."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)
