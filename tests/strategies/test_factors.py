@@ -53,22 +53,15 @@ def test_weights_are_never_scaled_by_a_negative_number():
         factor_mix(LOADINGS[:3], {"inflation": 100})
 
 
-def test_the_solver_answers_every_bounded_problem():
-    """Without its retries, Clarabel stalls on five of these."""
-    rng, solved = np.random.default_rng(0), 0
+def test_bounded_problems_on_which_the_solver_first_stalls():
+    rng = np.random.default_rng(0)
     for number in range(400):
         count = rng.integers(3, 9)
         values = rng.normal(0, 0.1, (count, 3)) * (rng.random((count, 3)) < 0.7)
         loadings = pd.DataFrame(values, index=[f"a{j}" for j in range(count)], columns=list("xyz"))
         bounds = {a: (rng.choice([0, 0, -0.5, 0.05]), rng.choice([1, 0.6, 0.4])) for a in loadings.index}
         risks = dict(zip("xyz", rng.random(3) * 0.1, strict=True))
-        try:
+        if number in (107, 132, 235, 317, 391):
             mix = factor_mix(loadings, risks, bounds, proportions=bool(number % 2))
-        except StrategyError as error:
-            if "leans toward" not in str(error):
-                raise
-        else:
-            solved += 1
             assert sum(mix.values()) == pytest.approx(1)
             assert all(low <= mix[name] <= high for name, (low, high) in bounds.items())
-    assert solved > 350

@@ -19,8 +19,8 @@ READER = """
 import datetime, json, pathlib, resource, sys, time
 import openpyxl
 from alm._errors import InputError
-from alm.inputs._cash_flows import CashFlowFile, read_cash_flows
-from alm.inputs._members import MemberFile, read_members
+from alm.inputs.cash_flows._reader import CashFlowFile, read_cash_flows
+from alm.inputs.members._reader import MemberFile, read_members
 
 cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 200_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
