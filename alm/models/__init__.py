@@ -5,7 +5,11 @@ from alm.models._blocks import (
     BLOCK_PATHS as BLOCK_PATHS,
     Block as Block,
     Stream as Stream,
+    available_paths as available_paths,
+    available_years as available_years,
     name_key as name_key,
+    repeats_paths as repeats_paths,
+    sample_blocks as sample_blocks,
     split_paths as split_paths,
 )
 from alm.models._gaussian import covariance_factor as covariance_factor
@@ -18,6 +22,7 @@ from alm.models._interface import (
     Provenance,
     Scenarios,
     ScenarioSource,
+    checked_terms as checked_terms,
     even_grid as even_grid,
     finite_number as finite_number,
     is_antithetic as is_antithetic,

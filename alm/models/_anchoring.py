@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.market import Market
+from alm.models._blocks import Block, available_paths, available_years
 from alm.models._cache import Cache
 from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
 from alm.models._pilot import pilot_moments
@@ -46,6 +47,24 @@ class AnchoredModel:
         raw = self.model.simulate(
             paths=paths, years=years, steps_per_year=steps_per_year, seed=seed, measure=measure
         )
+        return self.shifted(raw, measure)
+
+    def replay(self, first: int, paths: int, years: int, steps_per_year: int = 1) -> Scenarios:
+        """The same for a model whose paths are stored, from the path numbered `first`."""
+        return self.shifted(Block(paths, years, steps_per_year, seed=0, first=first).draw(self.model))
+
+    @property
+    def available_paths(self) -> int | None:
+        """How many paths the model has stored, if it has."""
+        return available_paths(self.model)
+
+    @property
+    def available_years(self) -> int | None:
+        """How long they are."""
+        return available_years(self.model)
+
+    def shifted(self, raw: Scenarios, measure: Measure = "P") -> Scenarios:
+        """The model's own paths, anchored."""
         times = np.asarray(raw.times, dtype=float)
         nominal = self._shift(False, 0.0, times)
         equity = 1 / nominal
@@ -143,6 +162,12 @@ class _AnchoredScenarios:
     @property
     def states(self) -> Mapping[str, Array]:
         return self._raw.states
+
+    @cached_property
+    def asset_indices(self) -> Mapping[str, Array]:
+        """Each keeps its return over cash. The views do not reach them."""
+        own = getattr(self._raw, "asset_indices", {})
+        return {name: index * (self.cash / self._raw.cash) for name, index in own.items()}
 
     def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
         return self._shifted(False, i, terms)

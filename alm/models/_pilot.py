@@ -3,6 +3,7 @@
 import numpy as np
 
 from alm._arrays import Array
+from alm.models._blocks import Stream, available_paths, sample_blocks
 from alm.models._interface import ScenarioSource
 
 _SEED = 20_170_901
@@ -12,7 +13,16 @@ _BLOCK_PATHS = 5_000
 
 def pilot_moments(model: ScenarioSource, years: int) -> tuple[Array, Array]:
     """Each year's mean equity premium, (years,), and the mean of log cpi at whole years, (years + 1,)."""
+    if (known := getattr(model, "yearly_means", None)) is not None:
+        return known[0][:years], known[1][: years + 1]
     premiums, log_cpi = np.zeros(years), np.zeros(years + 1)
+    if (stored := available_paths(model)) is not None:
+        for part in sample_blocks(model, Stream.COMMON, stored, years, 1, 0):
+            s = part.draw(model)
+            excess = s.equity / s.cash
+            premiums += (excess[1:] / excess[:-1] - 1).sum(axis=1) / stored
+            log_cpi += np.log(s.cpi).sum(axis=1) / stored
+        return premiums, log_cpi
     for block in range(_BLOCKS):
         s = model.simulate(paths=_BLOCK_PATHS, years=years, steps_per_year=1, seed=_SEED + block, measure="P")
         excess = s.equity / s.cash
