@@ -124,7 +124,7 @@ def _bare(text: str) -> str:
         return text  # 12€50 is not 1250
     text = _CURRENCY.sub("", text.translate(_SIGNS).lstrip("'"), count=1).strip().removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
-        text = "-" + text[1:-1].strip()
+        text = "-" + text[1:-1].strip().removesuffix("%").strip()
     return text.replace("- ", "-", 1) if text.startswith("- ") else text
 
 
