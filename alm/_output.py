@@ -153,14 +153,14 @@ def _aside(folder: Path, names: Sequence[str]) -> Iterator[dict[str, Path]]:
 
 
 def _remove_leftovers(folder: Path) -> None:
-    """Delete what a killed process had written aside."""
+    """Delete what a killed process had written aside, and the scratch folders of its writers."""
     import psutil
 
-    for path in folder.glob(".*.part"):
-        ours = re.fullmatch(r"\..+\.alm-(\d{1,9})\.part", path.name)
+    for path in folder.glob(".*.part*"):
+        ours = re.fullmatch(r"\..+\.alm-(\d{1,9})\.part(-\w{8})?", path.name)
         if ours and not psutil.pid_exists(int(ours[1])):
             with suppress(OSError):
-                path.unlink()
+                shutil.rmtree(path) if ours[2] else path.unlink()
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from alm._errors import InputError
 from alm.market._curve import Curve
 
 _LARGEST_VIEW = 0.25
+_LARGEST_SPREAD = 0.1
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,14 @@ class Market:
     real: without it, break-even inflation is the `inflation` view, or else each model's own.
     equity_premium: the mean of a year's equity growth over cash growth, less 1.
     inflation: the mean of log cpi grows by log(1 + inflation) a year.
+    borrowing_spread: what negative cash and overlays pay over cash, a year.
     """
 
     nominal: Curve
     real: Curve | None = None
     equity_premium: float | None = None
     inflation: float | None = None
+    borrowing_spread: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("equity_premium", "inflation"):
@@ -30,5 +33,10 @@ class Market:
                     f"{name} is {view}, outside -{_LARGEST_VIEW} to {_LARGEST_VIEW}. "
                     "Write it as a decimal, such as 0.02 for 2%."
                 )
+        if not 0 <= self.borrowing_spread <= _LARGEST_SPREAD:
+            raise InputError(
+                f"borrowing_spread is {self.borrowing_spread}, outside 0 to {_LARGEST_SPREAD}. "
+                "Write it as a decimal, such as 0.003 for 0.3%."
+            )
         if self.real is None and self.inflation is not None:
             object.__setattr__(self, "real", self.nominal.deflated(Curve.flat(self.inflation)))

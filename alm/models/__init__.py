@@ -1,6 +1,6 @@
 """Capital-market models behind one scenario interface."""
 
-from alm.models._anchoring import AnchoredModel, anchor
+from alm.models._anchoring import AnchoredModel, anchor, known_equity_premiums as known_equity_premiums
 from alm.models._blocks import (
     BLOCK_PATHS as BLOCK_PATHS,
     Block as Block,

@@ -30,6 +30,16 @@ def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
     return AnchoredModel(model.started_from(market) if isinstance(model, Model) else model, market)
 
 
+def known_equity_premiums(source: ScenarioSource, years: int) -> Array | None:
+    """(years,) as `Model.equity_premiums`, after any view. None for a model that is not ours."""
+    model, view = source, None
+    if isinstance(source, AnchoredModel):
+        model, view = source.model, source.market.equity_premium
+    if not isinstance(model, Model):
+        return None
+    return model.equity_premiums(years) if view is None else np.full(years, view)
+
+
 @dataclass(frozen=True, eq=False)
 class AnchoredModel:
     """A model whose curves at time 0 are the market's. Build it with `anchor`."""

@@ -20,6 +20,7 @@ class Stream(IntEnum):
     FITTING = 1
     VALIDATION = 2
     OUTLOOK = 3
+    PILOT = 4
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,27 @@ from alm.projection._policy import (
     Policy,
     Recovery,
 )
-from alm.projection.assets import Asset, AssetKind, Hedge, Mandate, OwnRisk, asset_growth, look_through
+from alm.projection.assets import (
+    Asset,
+    AssetClasses,
+    AssetKind,
+    ClassFit,
+    Hedge,
+    Mandate,
+    OwnRisk,
+    asset_growth,
+    fit_classes,
+    linear_classes,
+    look_through,
+    with_classes,
+)
 from alm.projection.fund import (
     BenefitValues,
     DefinedBenefitFund,
     FundPlan,
     Shocked,
     Stress,
+    equity_exposures,
     overlay_today,
     price_changes,
     threshold_metric,
@@ -52,8 +66,10 @@ from alm.projection.valuation import SAME_TIME
 __all__ = [
     "SAME_TIME",
     "Asset",
+    "AssetClasses",
     "AssetKind",
     "BenefitValues",
+    "ClassFit",
     "ConditionalIndexation",
     "Contributions",
     "DefinedBenefitFund",
@@ -88,6 +104,9 @@ __all__ = [
     "Tally",
     "asset_growth",
     "averages",
+    "equity_exposures",
+    "fit_classes",
+    "linear_classes",
     "look_through",
     "overlay_today",
     "paired_errors",
@@ -97,5 +116,6 @@ __all__ = [
     "tally",
     "threshold_metric",
     "value_benefits",
+    "with_classes",
     "without_repeats",
 ]

@@ -1,14 +1,20 @@
 """A study's blocks of paths, and its fund made ready for them."""
 
+from threadpoolctl import threadpool_limits
+
+from alm._errors import located
 from alm.models import Block, Scenarios, ScenarioSource, Stream, split_paths
 from alm.projection import (
     BenefitValues,
+    ClassFit,
     DefinedBenefitFund,
     FundPlan,
     Policy,
     SavingsAccount,
     SavingsPlan,
+    fit_classes,
     value_benefits,
+    with_classes,
 )
 from alm.study._study import Study
 
@@ -28,9 +34,18 @@ def today(study: Study, model: str) -> Scenarios:
     return first_curves(study.models[model], study.simulation.years, study.simulation.steps_per_year)
 
 
-def plan_for(study: Study, model: str) -> FundPlan | SavingsPlan:
-    """The study's fund, made ready for one of its models."""
-    return study.fund.plan(study.assets, (s.policy for s in study.strategies), today(study, model))
+def class_fit(study: Study, model: str) -> ClassFit | None:
+    """The study's asset classes under one of its models, if it has any."""
+    if study.classes is None:
+        return None
+    with located(f"model '{model}'"), threadpool_limits(1):
+        return fit_classes(study.classes, study.models[model], study.simulation.steps_per_year)
+
+
+def plan_for(study: Study, model: str, fit: ClassFit | None = None) -> FundPlan | SavingsPlan:
+    """The study's fund, made ready for one of its models. `fit` saves fitting the classes again."""
+    assets = with_classes(study.assets, fit or class_fit(study, model))
+    return study.fund.plan(assets, (s.policy for s in study.strategies), today(study, model))
 
 
 def benefits_today(

@@ -1,8 +1,9 @@
 """How a study was understood, in words."""
 
 from alm.projection import FundPlan, SavingsAccount
-from alm.study._blocks import plan_for
+from alm.study._blocks import class_fit, plan_for
 from alm.study._study import Note, Study
+from alm.study.results import class_tables, class_warnings
 from alm.study.running import check_size
 from alm.study.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
 
@@ -38,8 +39,11 @@ def explain(study: Study) -> list[Note]:
         ]
         notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}", *own])))
     unit = f"{study.currency} ".lstrip()
+    fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
+    if study.classes is not None:
+        notes += [Note("warning", text) for text in class_warnings(class_tables(study.classes, fits))]
     for name in study.models:
-        plan = plan_for(study, name)
+        plan = plan_for(study, name, fits.get(name))
         if not isinstance(plan, FundPlan):
             continue
         notes.append(

@@ -13,7 +13,7 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import AnchoredModel, ScenarioSource, make_model, psi
 from alm.models.five_factor import FiveFactor, driver_correlations, driver_loadings
-from alm.projection import Asset, BenefitValues, look_through
+from alm.projection import Asset, AssetClasses, BenefitValues, linear_classes, look_through
 
 FACTORS = ("equity", "rates", "inflation")
 _CORE = ("equity", "nominal-bond", "inflation-bond")
@@ -21,7 +21,7 @@ _CORE = ("equity", "nominal-bond", "inflation-bond")
 
 @dataclass(frozen=True, eq=False)
 class FactorModel:
-    """drivers: (assets, 4). own: (assets,) the volatility that no driver explains."""
+    """drivers: (assets, 4). own: (assets, assets) the covariance that no driver explains."""
 
     model: FiveFactor
     assets: tuple[Asset, ...]
@@ -41,27 +41,44 @@ class FactorModel:
     def covariance(self) -> pd.DataFrame:
         """Of the assets' instantaneous returns, a year."""
         common = self.drivers @ driver_correlations(self.model) @ self.drivers.T
-        return pd.DataFrame(common + np.diag(self.own**2), index=self.names, columns=self.names)
+        return pd.DataFrame(common + self.own, index=self.names, columns=self.names)
 
     def first(self, kind: str) -> str | None:
-        return next((asset.name for asset in self.assets if asset.kind == kind), None)
+        return next((asset.name for asset in self.assets if asset.index_kind == kind), None)
 
     def core(self) -> list[str]:
-        """Equity and one bond index of each kind: the first of each in [assets]."""
+        """Equity and one bond index of each kind: the first asset of each, or class that follows it."""
         if missing := [kind for kind in _CORE if self.first(kind) is None]:
             raise InputError(
-                f"A split by factor needs equity and both kinds of bond. Add an asset of kind '{missing[0]}'."
+                "A split by factor needs equity and both kinds of bond. "
+                f"Add an asset of kind '{missing[0]}', or state a class's duration."
             )
         return [str(self.first(kind)) for kind in _CORE]
 
 
 def factor_model(
-    models: Mapping[str, ScenarioSource], assets: Sequence[Asset], benefits: BenefitValues | None
+    models: Mapping[str, ScenarioSource],
+    assets: Sequence[Asset],
+    benefits: BenefitValues | None,
+    classes: AssetClasses | None = None,
 ) -> FactorModel:
     """With the study's first five-factor model, or else that model's default preset."""
     plain = (source.model if isinstance(source, AnchoredModel) else source for source in models.values())
     model = next((each for each in plain if isinstance(each, FiveFactor)), None) or make_model("five-factor")
     assert isinstance(model, FiveFactor)
+    rows, own = _drivers(model, assets, benefits), np.zeros((len(assets), len(assets)))
+    if classes is not None:
+        indices = _drivers(model, classes.indices, None)
+        weights, residual = linear_classes(classes, indices @ driver_correlations(model) @ indices.T)
+        places = [[asset.name for asset in assets].index(each.name) for each in classes.assets]
+        rows[places], own[np.ix_(places, places)] = weights @ indices, residual
+    held = look_through(assets)
+    own = held @ own @ held.T + np.diag([asset.volatility**2 for asset in assets])
+    return FactorModel(model, tuple(assets), held @ rows, own)
+
+
+def _drivers(model: FiveFactor, assets: Sequence[Asset], benefits: BenefitValues | None) -> Array:
+    """(assets, 4), and zero for a class or a custom asset."""
     rows = np.zeros((len(assets), 4))
     for j, asset in enumerate(assets):
         if asset.kind in _CORE:
@@ -69,8 +86,7 @@ def factor_model(
             rows[j] = driver_loadings(model, maturity, maturity)[_CORE.index(asset.kind)]
         elif asset.kind == "liability-match" and benefits is not None:
             rows[j] = liability_drivers(model, benefits)
-    own = np.array([asset.volatility for asset in assets])
-    return FactorModel(model, tuple(assets), look_through(assets) @ rows, own)
+    return rows
 
 
 def liability_drivers(model: FiveFactor, benefits: BenefitValues) -> Array:

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +14,8 @@ from alm._arrays import Array
 from alm._errors import InputError, printable, suggest
 from alm._output import replacing
 from alm.models import MAX_YEARS, Measure, Scenarios, Stream
-from alm.projection import Asset, OwnRisk, asset_growth
-from alm.study._blocks import blocks
+from alm.projection import Asset, OwnRisk, asset_growth, with_classes
+from alm.study._blocks import blocks, class_fit
 from alm.study._study import Study
 
 _EXCEL_ROWS = 1_048_575
@@ -38,12 +38,16 @@ def export_scenarios(
     dates = simulation.years * simulation.steps_per_year + 1
     write = _writer(path, simulation.paths, dates)
 
+    assets = with_classes(study.assets, class_fit(study, model))
+
+    classes = [asset.name for asset in study.classes.assets] if study.classes else []
+
     def tables() -> Iterator[pd.DataFrame]:
         done = 0
         for block in blocks(study, model, Stream.COMMON, simulation.paths, simulation.years):
             progress(done / simulation.paths)
             scenarios = block.draw(study.models[model], measure)
-            custom = _custom_indices(study.assets, scenarios, OwnRisk(block.seed, measure))
+            custom = _custom_indices(assets, scenarios, classes, OwnRisk(block.seed, measure))
             yield _table(scenarios, custom, np.unique(terms), first_path=done + 1)
             done += block.paths
 
@@ -52,9 +56,13 @@ def export_scenarios(
     return simulation.paths * dates
 
 
-def _custom_indices(assets: Sequence[Asset], s: Scenarios, own_risk: OwnRisk) -> dict[str, Array]:
-    """The total return index of each asset that the study defines, before costs and fees."""
-    if not (custom := [j for j, asset in enumerate(assets) if asset.kind == "custom"]):
+def _custom_indices(
+    assets: Sequence[Asset], s: Scenarios, classes: Collection[str], own_risk: OwnRisk
+) -> dict[str, Array]:
+    """The total return index of each class and custom asset, before costs and fees."""
+    if not (
+        custom := [j for j, asset in enumerate(assets) if asset.kind == "custom" or asset.name in classes]
+    ):
         return {}
     growth = asset_growth(assets, s, own_risk)
     return {f"asset_{assets[j].name}": np.vstack([s.cash[:1], growth[:, j].cumprod(axis=0)]) for j in custom}
@@ -97,7 +105,7 @@ def _write_excel(tables: Iterable[pd.DataFrame], path: Path) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    with TemporaryDirectory(prefix=path.name, dir=path.parent, ignore_cleanup_errors=True) as scratch:
+    with TemporaryDirectory(prefix=f"{path.name}-", dir=path.parent, ignore_cleanup_errors=True) as scratch:
         book = Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         book.set_properties({"author": "pension-alm", "created": datetime.datetime(2000, 1, 1)})
         sheet = book.add_worksheet("Scenarios")

@@ -11,7 +11,17 @@ from alm._errors import InputError
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
 from alm.models import ScenarioSource, anchor
-from alm.projection import Asset, DefinedBenefitFund, Hedge, Mandate, Metrics, Policy, SavingsAccount, Stress
+from alm.projection import (
+    Asset,
+    AssetClasses,
+    DefinedBenefitFund,
+    Hedge,
+    Mandate,
+    Metrics,
+    Policy,
+    SavingsAccount,
+    Stress,
+)
 from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
 
 DEFAULT_YEAR = 10
@@ -89,6 +99,7 @@ class Study:
     members: counts and totals by status. inputs: the SHA-256 of each file read.
     annuities: the prices asked for. presentation: the logo, accent and commentary, and the annuity premium.
     optimized_start: the current policy's mix, once it is found, if that strategy is an optimised one.
+    classes: the table of asset classes, which `assets` lists before any model is fitted to it.
     """
 
     name: str
@@ -109,6 +120,7 @@ class Study:
     annuities: pd.DataFrame | None = None
     presentation: Mapping[str, object] = field(default_factory=dict)
     optimized_start: Mapping[str, float] | None = None
+    classes: AssetClasses | None = None
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""
@@ -146,6 +158,15 @@ class Study:
         return min(years[0] if years else DEFAULT_YEAR, self.simulation.years, last)
 
     @property
+    def borrowing_spread(self) -> float:
+        return self.market.borrowing_spread if self.market else 0.0
+
+    @property
+    def return_years(self) -> int:
+        """The years over which a strategy's expected return is measured."""
+        return min(self.classes.years if self.classes else max(self.focus_year, 1), self.simulation.years)
+
+    @property
     def kept_years(self) -> set[int]:
         """The years in which strategies are compared path by path."""
         return {self.focus_year, *(problem.year for problem in self.problems.values())}
@@ -167,9 +188,8 @@ class Study:
         """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""
         if strategy.every or strategy.band:
             rule = Rebalancing(rule, strategy.every, strategy.band)
-        return Mandate(
-            rule, strategy.policy, strategy.hedge, self.strategies[0].first_mix or self.optimized_start
-        )
+        held = self.strategies[0].first_mix or self.optimized_start
+        return Mandate(rule, strategy.policy, strategy.hedge, held, self.borrowing_spread)
 
     def __repr__(self) -> str:
         names = [strategy.name for strategy in self.strategies]

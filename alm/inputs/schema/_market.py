@@ -15,6 +15,7 @@ class MarketSection(Section):
     breakeven: CurveSource | None = None
     equity_premium: Number | None = None
     inflation: Number | None = None
+    borrowing_spread: Number = 0.0
 
     @model_validator(mode="after")
     def _one_real_curve(self) -> Self:

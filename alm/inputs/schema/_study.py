@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from alm._errors import InputError, located, suggest
 from alm._toml import read_toml
 from alm.inputs._section import Section, Text, Whole
+from alm.inputs.asset_classes import AssetClassFile
 from alm.inputs.schema._assets import AssetSection
 from alm.inputs.schema._board import AnnuitiesSection, LimitSection, ReportSection, StressSection
 from alm.inputs.schema._checks import distinct
@@ -62,7 +63,8 @@ class StudyFile(Section):
     simulation: Simulation = Field(default_factory=Simulation)
     market: MarketSection | None = None
     models: Annotated[list[ModelSection], Field(min_length=1)] | None = None
-    assets: Annotated[dict[Text, AssetSection], Field(min_length=1, max_length=50)]
+    assets: Annotated[dict[Text, AssetSection], Field(max_length=50)] = Field(default_factory=dict)
+    asset_classes: AssetClassFile | None = None
     fund: Annotated[FundSection | SavingsSection, PlainValidator(_fund_of_its_kind)]
     strategies: Annotated[list[StrategySection], Field(min_length=1, max_length=100)]
     limits: Annotated[list[LimitSection], Field(max_length=20)] = Field(default_factory=list)
@@ -82,6 +84,12 @@ class StudyFile(Section):
         distinct((strategy.name for strategy in self.strategies), "strategies")
         distinct((model.name or model.kind for model in self.models or ()), "models")
         distinct((stress.name for stress in self.stresses), "stresses")
+        return self
+
+    @model_validator(mode="after")
+    def _something_to_hold(self) -> Self:
+        if not self.assets and self.asset_classes is None:
+            raise ValueError("assets is missing or empty. Add [assets], [asset_classes] or both.")
         return self
 
     @model_validator(mode="after")

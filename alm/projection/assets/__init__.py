@@ -1,5 +1,6 @@
 """What each asset earns, and a portfolio of them from date to date."""
 
+from alm.projection.assets._classes import AssetClasses, ClassFit, fit_classes, linear_classes, with_classes
 from alm.projection.assets._portfolio import Earnings, Hedge, Mandate, Portfolio
 from alm.projection.assets._returns import (
     Asset,
@@ -13,7 +14,9 @@ from alm.projection.assets._returns import (
 
 __all__ = [
     "Asset",
+    "AssetClasses",
     "AssetKind",
+    "ClassFit",
     "Earnings",
     "Hedge",
     "Mandate",
@@ -21,6 +24,9 @@ __all__ = [
     "Portfolio",
     "Universe",
     "asset_growth",
+    "fit_classes",
+    "linear_classes",
     "look_through",
     "universe_on",
+    "with_classes",
 ]

@@ -30,12 +30,16 @@ class Hedge:
 
 @dataclass(frozen=True)
 class Mandate:
-    """What a strategy decides. `held` is the mix that it takes over, and pays to trade away from."""
+    """What a strategy decides. `held` is the mix that it takes over, and pays to trade away from.
+
+    borrowing_spread: what negative cash and the overlay pay over cash, a year.
+    """
 
     rule: Rule
     policy: Policy = Policy()  # noqa: RUF009 (frozen)
     hedge: Hedge | None = None
     held: Mapping[str, float] | None = None
+    borrowing_spread: float = 0.0
 
 
 class Earnings(NamedTuple):
@@ -43,12 +47,14 @@ class Earnings(NamedTuple):
 
     costs: trading costs and fees, taken at the start of the step.
     written_off: what a leveraged fund lost beyond all it had. `income` leaves it out.
+    growth: of 1 invested, with the overlay and the cost of borrowing.
     """
 
     value: Array
     income: Array
     costs: Array | float
     written_off: Array | float
+    growth: Array
 
 
 class Portfolio:
@@ -65,6 +71,7 @@ class Portfolio:
         )
         self._charged = universe.costs.any() or universe.fees.any()
         self._fixed = isinstance(mandate.rule, FixedMix)
+        self._spread = (1 + mandate.borrowing_spread) ** universe.scenarios.times[1] - 1
         self._drifted: Array | None = None
         self._highest: Array | None = None
         self._closing: tuple[Array, Array | float] | None = None
@@ -95,20 +102,26 @@ class Portfolio:
         holdings = self.weights * growth
         for j in universe.matches:
             holdings[j] = self.weights[j] * match
-        total = holdings.sum(axis=0)
+        if self._spread and universe.cash:
+            borrowed = np.maximum(-self.weights[universe.cash].sum(axis=0), 0.0)
+            holdings[universe.cash[0]] -= borrowed * self._spread * cash
+        total = earned = holdings.sum(axis=0)
         gross, overlay = amount * total, self.overlay
         if self._mandate.hedge is not None:
             hedge = match if self._hedged_with is None else growth[self._hedged_with]
-            gross, overlay = gross + overlay * (hedge - cash), overlay * hedge
+            gain = overlay * (hedge - cash)
+            if self._spread:
+                gain -= np.abs(overlay) * self._spread * cash
+            gross, overlay, earned = gross + gain, overlay * hedge, total + ratio(gain, amount, otherwise=0.0)
         if self._charged:
             self._closing = holdings * amount, overlay
         if not self._fixed:
             target = np.broadcast_to(self.weights, holdings.shape).copy()
             self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
         if gross.min() >= 0:
-            return Earnings(gross, gross - amount, self._costs, 0.0)
+            return Earnings(gross, gross - amount, self._costs, 0.0, earned)
         value = np.maximum(gross, 0.0)
-        return Earnings(value, value - amount, self._costs, value - gross)
+        return Earnings(value, value - amount, self._costs, value - gross, np.maximum(earned, 0.0))
 
     def risks(self) -> tuple[Array, Array]:
         """The (paths,) rate risk and inflation risk of all that is held, in the units of `Exposure`."""

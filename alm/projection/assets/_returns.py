@@ -10,6 +10,8 @@ from alm._arrays import Array
 from alm.models import Scenarios, name_key
 
 AssetKind = Literal["cash", "equity", "nominal-bond", "inflation-bond", "liability-match", "custom"]
+# A leveraged blend keeps at least this share of its value over a step, so that its index stays positive.
+_LEAST_GROWTH = 0.01
 
 
 @dataclass(frozen=True)
@@ -17,17 +19,28 @@ class Asset:
     """Something that a strategy can hold. Bond indices have a `maturity` in years.
 
     A custom asset is a `blend` of others by name, with a yearly `premium` and its own `volatility`.
+    A class may state that it `follows` equity, or a bond index whose `maturity` is its duration. Under a
+    model it has weights on that model's `indices`, a `premium`, and a `residual`: its volatility from the
+    noise of each class, by name.
     cost: the share of each amount bought or sold that is lost. fee: the share of the holding, a year.
     """
 
     name: str
-    kind: AssetKind
+    kind: AssetKind | Literal["class"]
     maturity: float = 0.0
     blend: tuple[tuple[str, float], ...] = ()
     premium: float = 0.0
     volatility: float = 0.0
     cost: float = 0.0
     fee: float = 0.0
+    follows: AssetKind | None = None
+    indices: tuple[tuple["Asset", float], ...] = ()
+    residual: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def index_kind(self) -> str:
+        """Its kind; for a class, that of the index that it follows, if any."""
+        return self.follows or self.kind
 
     @property
     def description(self) -> str:
@@ -42,6 +55,12 @@ class Asset:
             "liability-match": "Bonds that pay the liabilities' own cash flows",
             "custom": f"Defined by the study as {parts}, with a premium of {100 * self.premium:.6g}% a year "
             f"and its own volatility of {100 * self.volatility:.6g}%",
+            "class": "A class of the study's table"
+            + {
+                "equity": " that follows each model's equity",
+                "nominal-bond": f", with a duration of {self.maturity:g} years",
+                "inflation-bond": f", with a real duration of {self.maturity:g} years",
+            }.get(self.index_kind, ""),
         }[self.kind]
         if self.cost:
             text += f"; trading costs {100 * self.cost:.6g}%"
@@ -50,7 +69,7 @@ class Asset:
 
 @dataclass(frozen=True)
 class OwnRisk:
-    """What custom assets add to the scenarios: noise from this `seed`, and under P alone their premium."""
+    """What classes and custom assets add: noise from this `seed`, and under P alone their premium."""
 
     seed: int = 0
     measure: Literal["P", "Q"] = "P"
@@ -60,7 +79,7 @@ class OwnRisk:
 class Universe:
     """The study's assets on one block of paths.
 
-    growth: (steps, assets, paths). matches: the positions of the liability matches.
+    growth: (steps, assets, paths). matches, cash: the positions of the assets of those kinds.
     durations: (2, assets) years, to interest rates and to expected inflation; 0 for a liability match.
     costs, fees: (assets,) the shares of a trade, and of a holding in one step.
     """
@@ -70,6 +89,7 @@ class Universe:
     scenarios: Scenarios
     growth: Array
     matches: list[int]
+    cash: list[int]
     durations: Array
     costs: Array
     fees: Array
@@ -77,13 +97,14 @@ class Universe:
 
 def universe_on(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRisk) -> Universe:
     """The assets' growth on these paths."""
-    basic = np.array([(a.maturity, a.maturity * (a.kind == "inflation-bond")) for a in assets])
+    basic = np.array([(a.maturity, a.maturity * (a.index_kind == "inflation-bond")) for a in assets])
     return Universe(
         assets=tuple(assets),
         names=tuple(asset.name for asset in assets),
         scenarios=scenarios,
         growth=asset_growth(assets, scenarios, own_risk),
         matches=[j for j, asset in enumerate(assets) if asset.kind == "liability-match"],
+        cash=[j for j, asset in enumerate(assets) if asset.kind == "cash"],
         durations=(look_through(assets) @ basic).T,
         costs=np.array([asset.cost for asset in assets]),
         fees=1 - (1 - np.array([asset.fee for asset in assets])) ** scenarios.times[1],
@@ -91,7 +112,7 @@ def universe_on(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRisk
 
 
 def look_through(assets: Sequence[Asset]) -> Array:
-    """(assets, assets): row j is what asset j holds of each basic asset."""
+    """(assets, assets): row j is what asset j holds of each asset that is not custom."""
     parts = [dict(asset.blend) or {asset.name: 1.0} for asset in assets]
     return np.array([[part.get(asset.name, 0.0) for asset in assets] for part in parts])
 
@@ -106,7 +127,7 @@ def asset_growth(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRis
     growth = np.empty((len(s.times) - 1, len(assets), s.cash.shape[1]))
     growth[:] = (s.cash[1:] / s.cash[:-1])[:, None]
 
-    def positions(kind: AssetKind) -> list[int]:
+    def positions(kind: str) -> list[int]:
         return [j for j, asset in enumerate(assets) if asset.kind == kind]
 
     if equities := positions("equity"):
@@ -116,10 +137,41 @@ def asset_growth(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRis
     if linkers := positions("inflation-bond"):
         real_growth = _rolled(s.real_prices, s.times, [assets[j].maturity for j in linkers])
         growth[:, linkers] = real_growth * (s.cpi[1:] / s.cpi[:-1])[:, None]
-    for j in positions("custom"):
+    given = given_indices(assets, s)
+    for j, index in given.items():
+        growth[:, j] = index[1:] / index[:-1]
+    if classes := [j for j in positions("class") if j not in given]:
+        growth[:, classes] = _class_growth([assets[j] for j in classes], s, own_risk)
+    for j in set(positions("custom")) - set(given):
         blend = look_through(assets)[j] @ growth
-        growth[:, j] = blend * _own_growth(assets[j], own_risk, float(s.times[1]), blend.shape)
+        own = assets[j].volatility * _noise(assets[j].name, own_risk, blend.shape)
+        growth[:, j] = blend * _lognormal(own, assets[j].volatility ** 2, assets[j].premium, own_risk, s)
     return growth
+
+
+def given_indices(assets: Sequence[Asset], scenarios: Scenarios) -> dict[int, Array]:
+    """By position, the (dates, paths) index of each class or custom asset that the scenarios hold."""
+    held = getattr(scenarios, "asset_indices", {})
+    return {j: held[a.name] for j, a in enumerate(assets) if a.kind in ("class", "custom") and a.name in held}
+
+
+def blend_growth(weights: Array, indices: Array) -> Array:
+    """(steps, classes, paths), from (classes, indices) weights and (steps, indices, paths) growth."""
+    return np.asarray(np.maximum(weights @ indices, _LEAST_GROWTH))
+
+
+def _class_growth(classes: Sequence[Asset], s: Scenarios, own_risk: OwnRisk) -> Array:
+    """(steps, classes, paths), for classes that `fit_classes` has fitted together."""
+    weights = np.array([[weight for _, weight in asset.indices] for asset in classes])
+    growth = blend_growth(weights, asset_growth([index for index, _ in classes[0].indices], s))
+    names = sorted({name for asset in classes for name, _ in asset.residual})
+    loadings = np.array([[dict(asset.residual).get(name, 0.0) for name in names] for asset in classes])
+    noise = np.empty((len(growth), len(names), growth.shape[2]))
+    for k, name in enumerate(names):
+        noise[:, k] = _noise(name, own_risk, noise[:, k].shape)
+    premiums = np.array([[asset.premium] for asset in classes])
+    variances = (loadings**2).sum(axis=1, keepdims=True)
+    return growth * _lognormal(loadings @ noise, variances, premiums, own_risk, s)
 
 
 def _rolled(prices: Callable[[int, Array], Array], times: Array, maturities: Sequence[float]) -> Array:
@@ -130,9 +182,16 @@ def _rolled(prices: Callable[[int, Array], Array], times: Array, maturities: Seq
     return quotes[1:, bought.size :] / quotes[:-1, : bought.size]
 
 
-def _own_growth(asset: Asset, own_risk: OwnRisk, step: float, shape: tuple[int, ...]) -> Array:
-    """Lognormal, with the premium as its mean. The asset's name keys it, so other assets do not change it."""
-    rng = np.random.default_rng(np.random.SeedSequence(own_risk.seed, spawn_key=(name_key(asset.name),)))
-    spread = asset.volatility * np.sqrt(step)
-    drift = np.log1p(asset.premium) * step * (own_risk.measure == "P")
-    return np.asarray(np.exp(drift - spread**2 / 2 + spread * rng.standard_normal(shape)))
+def _noise(name: str, own_risk: OwnRisk, shape: tuple[int, ...]) -> Array:
+    """Standard normals. The asset's name keys them, so other assets do not change them."""
+    rng = np.random.default_rng(np.random.SeedSequence(own_risk.seed, spawn_key=(name_key(name),)))
+    return rng.standard_normal(shape)
+
+
+def _lognormal(
+    shocks: Array, variance: Array | float, premium: Array | float, own_risk: OwnRisk, s: Scenarios
+) -> Array:
+    """A step's growth, from `shocks` with that `variance` a year. Under P its mean is the premium's."""
+    step = float(s.times[1])
+    drift = np.log1p(premium) * (own_risk.measure == "P") - variance / 2
+    return np.asarray(np.exp(drift * step + shocks * np.sqrt(step)))

@@ -3,7 +3,7 @@
 from alm.projection.fund._fund import DefinedBenefitFund, FundPlan
 from alm.projection.fund._ledger import threshold_metric
 from alm.projection.fund._present_values import BenefitValues, overlay_today, value_benefits
-from alm.projection.fund._stress import Shocked, Stress, price_changes
+from alm.projection.fund._stress import Shocked, Stress, equity_exposures, price_changes
 
 __all__ = [
     "BenefitValues",
@@ -11,6 +11,7 @@ __all__ = [
     "FundPlan",
     "Shocked",
     "Stress",
+    "equity_exposures",
     "overlay_today",
     "price_changes",
     "threshold_metric",

@@ -76,6 +76,7 @@ class Accounts:
         paths = scenarios.cash.shape[1]
         # The flows have one row more, for the year that starts at the horizon.
         self._series, self._flows = _Sheet(years + 1, paths), _Sheet(years + 2, paths)
+        self._growth = np.ones((years + 1, paths))
         self._lowest = np.full(paths, np.inf)
         today = book.at(0)
         values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
@@ -86,6 +87,7 @@ class Accounts:
         add = self._flows.add
         if step.earnings is not None:
             row = year + (into_year > 0)
+            self._growth[row] *= step.earnings.growth
             add("investment_return", row, step.earnings.income)
             add("costs", row, step.earnings.costs)
             add("written_off", row, step.earnings.written_off)
@@ -169,6 +171,7 @@ class Accounts:
             "surplus": assets - series["liabilities"],
             "unpaid_benefits": unpaid,
             "contributions_pv": to_date("discounted"),
+            "portfolio_growth": self._growth,
             "contribution_rate": rate,
             "net_cash_flow_ratio": net_flow / np.maximum(opening, np.finfo(float).tiny),
         }

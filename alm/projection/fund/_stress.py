@@ -54,12 +54,27 @@ def _shifted(growth: Array, terms: ArrayLike, shift: float) -> Array:
     return np.asarray(growth * (1 + shift * growth ** (-1 / np.maximum(years, SAME_TIME))) ** years)
 
 
+def equity_exposures(assets: Sequence[Asset]) -> Array:
+    """(assets,) what each loses for 1 that equity loses. For classes, equity is the equity class."""
+
+    def equity_in(asset: Asset) -> float:
+        return sum(weight for index, weight in asset.indices if index.kind == "equity")
+
+    scale = next((equity_in(asset) for asset in assets if asset.follows == "equity"), 1.0)
+    own = [equity_in(asset) / scale + (asset.kind == "equity") for asset in assets]
+    return np.asarray(look_through(assets) @ own)
+
+
 def price_changes(assets: Sequence[Asset], today: Scenarios, stress: Stress, match: float) -> Array:
     """(assets,) each price after the stress, over that before. `match` is that of the liabilities' flows."""
     shocked = Shocked(today, stress)
+    exposures = dict(zip((asset.name for asset in assets), equity_exposures(assets).tolist(), strict=True))
 
     def change(asset: Asset) -> float:
         term = np.array([asset.maturity])
+        if asset.kind == "class":
+            bonds = sum(weight * (change(index) - 1) for index, weight in asset.indices if index.maturity)
+            return max(1 + bonds + stress.equity * exposures[asset.name], 0.0)
         if asset.kind == "nominal-bond":
             return float(shocked.nominal_prices(0, term)[0, 0] / today.nominal_prices(0, term)[0, 0])
         if asset.kind == "inflation-bond":

@@ -150,6 +150,7 @@ class SavingsProjection:
         fees = np.stack([step.fees for step in steps[:-1]])
         trading = np.stack([np.broadcast_to(earnings.costs, fees.shape[1]) for earnings in earned])
 
+        growth = np.stack([each.growth for each in earned]).reshape(-1, self._per_year, wealth.shape[1])
         real_wealth = wealth / self._cpi
         paid_in = account.initial + self._yearly(deposits / s.cpi[:-1]).cumsum(axis=0)
         loss = (real_wealth < paid_in * (1 - _ROUNDING)).astype(float)
@@ -161,6 +162,7 @@ class SavingsProjection:
             "investment_return": self._yearly(np.stack([earnings.income for earnings in earned])),
             "costs": self._yearly(fees + trading),
             "withdrawals": self._yearly(withdrawals),
+            "portfolio_growth": np.vstack([np.ones_like(wealth[:1]), growth.prod(axis=1)]),
             "real_paid_in": paid_in,
             "real_costs": self._yearly((fees + trading) / s.cpi[:-1]).cumsum(axis=0),
             "real_loss": loss,

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -63,7 +63,10 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
 
 
 def load_stresses(
-    spec: StudyFile, with_mortality: Callable[[float], CashFlows] | None, log: InputLog
+    spec: StudyFile,
+    assets: Collection[str],
+    with_mortality: Callable[[float], CashFlows] | None,
+    log: InputLog,
 ) -> tuple[Stress, ...]:
     """Ours and then the study's. `with_mortality` gives the benefits for a multiple of the death rates."""
     stresses = {stress.name: stress for stress in _STRESSES if with_mortality or not stress.mortality}
@@ -73,7 +76,7 @@ def load_stresses(
         log.note("stresses", "Mortality is stressed for the members only, and not for the cash flows given.")
     for section in spec.stresses:
         with located(f"stress '{section.name}'"):
-            check_assets("assets", section.assets, spec)
+            check_assets("assets", section.assets, assets)
             if section.name == _STRESSES[0].name:
                 raise InputError("That name stands for the balance sheet without stress. Choose another.")
             if section.mortality and with_mortality is None:

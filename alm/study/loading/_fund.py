@@ -1,6 +1,6 @@
 """From the study's [fund] to expected benefits and policies."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class LoadedFund(NamedTuple):
     stresses: tuple[Stress, ...] = ()
 
 
-def load_fund(spec: StudyFile, log: InputLog) -> LoadedFund:
+def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> LoadedFund:
     """A defined-benefit fund."""
     section = spec.fund
     assert section.kind == "defined-benefit"
@@ -71,7 +71,7 @@ def load_fund(spec: StudyFile, log: InputLog) -> LoadedFund:
     _warn_of_other_yardsticks(policies, log)
     _check_needs(spec, members, benefits, [own, *policies.values()])
     stresses = load_stresses(
-        spec, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
+        spec, assets, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
     )
     return LoadedFund(
         DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies, stresses

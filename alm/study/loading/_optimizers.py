@@ -31,7 +31,7 @@ def load_optimization(
     if section.by_model and len(models) == 1:
         raise InputError("optimize.by_model has no effect with one model. Remove it.")
     objective = Objective(section.objective, section.level)
-    assets, constraints = _constraints(section, spec, factors, earlier)
+    assets, constraints = _constraints(section, factors, earlier)
     constraints.check(assets)
     first = not any(isinstance(strategy.rule, Optimization) for strategy in earlier)
     return Optimization(
@@ -70,12 +70,12 @@ def _year(section: OptimizeSection, spec: StudyFile, last_year: int) -> int:
 
 
 def _constraints(
-    section: OptimizeSection, spec: StudyFile, factors: FactorModel, earlier: Sequence[Strategy]
+    section: OptimizeSection, factors: FactorModel, earlier: Sequence[Strategy]
 ) -> tuple[list[str], Constraints]:
     """The assets to choose from, and the limits on their mix."""
     grouped = [name for group in section.groups.values() for name in group.assets]
-    check_assets("optimize.bounds", section.bounds, spec)
-    check_assets("optimize.groups", grouped, spec)
+    check_assets("optimize.bounds", section.bounds, factors.names)
+    check_assets("optimize.groups", grouped, factors.names)
     current = None
     if section.max_turnover is not None and (current := earlier[0].first_mix if earlier else None) is None:
         raise InputError("optimize.max_turnover counts from the first strategy's mix. Give that one weights.")

@@ -1,11 +1,11 @@
 """From the study's [[strategies]] to rules."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from alm._errors import InputError, located
 from alm.inputs.schema import FactorsSection, StrategySection, StudyFile
-from alm.projection import DefinedBenefitFund, Hedge, Policy, SavingsAccount
+from alm.projection import Asset, DefinedBenefitFund, Hedge, Policy, SavingsAccount
 from alm.study._risk_factors import FACTORS, FactorModel
 from alm.study._study import Optimization, Strategy
 from alm.study.loading._assets import check_assets
@@ -15,12 +15,14 @@ from strategies import Derisking, FixedMix, GlidePath, Rule, StrategyError, fact
 
 def load_strategies(
     spec: StudyFile,
+    assets: Sequence[Asset],
     fund: DefinedBenefitFund | SavingsAccount,
     policies: Mapping[str, Policy],
     factors: Callable[[Policy], FactorModel],
 ) -> tuple[Strategy, ...]:
     """Every strategy with its policy, checked against the study's assets, models and horizon."""
     strategies: list[Strategy] = []
+    by_name = {asset.name: asset for asset in assets}
     for section in spec.strategies:
         with located(f"strategy '{section.name}'", StrategyError):
             policy, split = policies[section.name], None
@@ -31,35 +33,37 @@ def load_strategies(
                 )
             elif section.factors is not None:
                 split = {name: getattr(section.factors, name) for name in FACTORS}
-                rule = FixedMix(_factor_weights(section.factors, split, factors(policy), spec))
+                rule = FixedMix(_factor_weights(section.factors, split, factors(policy)))
             else:
-                rule = _rule(section, spec)
+                rule = _rule(section, spec, by_name)
             every, band = _rebalancing(section, spec)
-            strategies.append(Strategy(section.name, rule, policy, every, band, _hedge(section, spec), split))
+            strategies.append(
+                Strategy(section.name, rule, policy, every, band, _hedge(section, spec, by_name), split)
+            )
     return tuple(strategies)
 
 
-def _rule(section: StrategySection, spec: StudyFile) -> Rule:
+def _rule(section: StrategySection, spec: StudyFile, assets: Collection[str]) -> Rule:
     assert section.weights is not None
-    check_assets("weights", section.weights, spec)
+    check_assets("weights", section.weights, assets)
     start = FixedMix(section.weights)
     if section.glide is not None:
-        check_assets("glide", (name for stage in section.glide for name in stage.weights), spec)
+        check_assets("glide", (name for stage in section.glide for name in stage.weights), assets)
         return GlidePath({0: start.weights} | {stage.year: stage.weights for stage in section.glide})
     if section.derisk is not None:
         if spec.fund.kind == "savings":
             raise InputError("derisk needs a funding ratio, which a savings account lacks. Use glide.")
-        check_assets("derisk", (name for stage in section.derisk for name in stage.weights), spec)
+        check_assets("derisk", (name for stage in section.derisk for name in stage.weights), assets)
         triggers = {stage.above: stage.weights for stage in section.derisk}
         return Derisking(start.weights, triggers, section.reversible)
     return start
 
 
 def _factor_weights(
-    section: FactorsSection, split: dict[str, float], factors: FactorModel, spec: StudyFile
+    section: FactorsSection, split: dict[str, float], factors: FactorModel
 ) -> dict[str, float]:
     further = [*(section.assets or ()), *(section.bounds or ())]
-    check_assets("factors", further, spec)
+    check_assets("factors", further, factors.names)
     core, loadings = factors.core(), factors.loadings
     bounds = None if section.assets is None and section.bounds is None else section.bounds or {}
     if section.volatility is None:
@@ -96,16 +100,16 @@ def _rebalancing(section: StrategySection, spec: StudyFile) -> tuple[float, floa
     return every or 0.0, band or 0.0
 
 
-def _hedge(section: StrategySection, spec: StudyFile) -> Hedge | None:
+def _hedge(section: StrategySection, spec: StudyFile, assets: Mapping[str, Asset]) -> Hedge | None:
     if section.hedge is None:
         return None
     if spec.fund.kind == "savings":
         raise InputError("hedge needs liabilities, which a savings account lacks. Remove it.")
     if (name := section.hedge.asset) is not None:
-        check_assets("hedge.asset", [name], spec)
-        if spec.assets[name].maturity is None:
+        check_assets("hedge.asset", [name], assets)
+        if not assets[name].maturity:
             raise InputError(
-                f"hedge.asset is '{name}', which is not a bond index. "
+                f"hedge.asset is '{name}', which is not a bond index or a class with a duration. "
                 "Name one, or leave it out to hedge with the liabilities' own cash flows."
             )
     return Hedge(section.hedge.ratio, name)

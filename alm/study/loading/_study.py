@@ -39,18 +39,19 @@ def load_study(path: str | PathLike[str]) -> Study:
     with located(str(path)), threadpool_limits(1):  # the same sums on any number of cores
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
         models = _models(spec, market, log)
-        assets = load_assets(spec)
+        assets, classes = load_assets(spec, log)
         if spec.fund.kind == "savings":
             policies = {strategy.name: Policy() for strategy in spec.strategies}
             loaded = LoadedFund(load_savings(spec, spec.fund, log), pd.DataFrame(), policies)
         else:
-            loaded = load_fund(spec, log)
+            loaded = load_fund(spec, [asset.name for asset in assets], log)
         curves = first_curves(next(iter(models.values())))
         strategies = load_strategies(
             spec,
+            assets,
             loaded.fund,
             loaded.policies,
-            lambda policy: factor_model(models, assets, benefits_today(loaded.fund, policy, curves)),
+            lambda policy: factor_model(models, assets, benefits_today(loaded.fund, policy, curves), classes),
         )
         presentation, annuities = load_branding(spec.report, log), None
         if spec.annuities is not None:
@@ -73,6 +74,7 @@ def load_study(path: str | PathLike[str]) -> Study:
             stresses=loaded.stresses,
             annuities=annuities,
             presentation=presentation,
+            classes=classes,
         )
         return replace(study, limits=load_limits(spec, study))
 
@@ -94,7 +96,7 @@ def _market(section: MarketSection, years: int, log: InputLog) -> Market:
     else:
         log.note("real curve", "None is given, so each model keeps its own break-even inflation.")
     with located("market"):
-        market = Market(nominal, real, section.equity_premium, section.inflation)
+        market = Market(nominal, real, section.equity_premium, section.inflation, section.borrowing_spread)
     if real is not None and market.inflation is not None:
         priced = float(real.discount(years) / nominal.discount(years)) ** (1 / years) - 1
         gap = market.inflation - priced

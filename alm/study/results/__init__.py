@@ -1,5 +1,6 @@
 """The result tables that need no paths, and saving and loading them all."""
 
+from alm.study.results._asset_classes import class_tables, class_warnings
 from alm.study.results._holdings import describe_strategies, first_holdings
 from alm.study.results._inputs import describe_inputs, run_facts, study_facts
 from alm.study.results._limits_and_stresses import check_limits, stress_tests
@@ -8,6 +9,8 @@ from alm.study.results._results import Results, load_results, write_reports
 __all__ = [
     "Results",
     "check_limits",
+    "class_tables",
+    "class_warnings",
     "describe_inputs",
     "describe_strategies",
     "first_holdings",

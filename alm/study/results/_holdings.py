@@ -8,7 +8,16 @@ import pandas as pd
 
 from alm._arrays import Array
 from alm.models import Scenarios
-from alm.projection import BenefitValues, Mandate, OwnRisk, Plan, SavingsAccount, overlay_today
+from alm.projection import (
+    BenefitValues,
+    Mandate,
+    OwnRisk,
+    Plan,
+    SavingsAccount,
+    equity_exposures,
+    look_through,
+    overlay_today,
+)
 from alm.study._blocks import benefits_today
 from alm.study._risk_factors import FACTORS, breakdown, factor_model, liability_drivers
 from alm.study._study import Strategy, Study
@@ -55,23 +64,46 @@ def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]
     return {
         "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),
         "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
+        "mixes": pd.DataFrame([_mix(study, assets, holding) for holding in holdings]),
         "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
         "risk": pd.DataFrame(risks, columns=_RISK),
+    }
+
+
+def _mix(study: Study, assets: float, holding: Holding) -> dict[str, object]:
+    """The starting mix in a few figures."""
+    mix, classes = holding.mix, study.classes
+    held, kinds = mix @ look_through(study.assets), np.array([asset.kind for asset in study.assets])
+    table_return = table_volatility = np.nan
+    if classes is not None:
+        by_name = dict(zip((asset.name for asset in study.assets), mix, strict=True))
+        weights = np.array([by_name.pop(asset.name) for asset in classes.assets])
+        if not any(by_name.values()):
+            table_return, table_volatility = classes.figures_of(weights)
+    return {
+        "strategy": holding.strategy.name,
+        "equity_exposure": mix @ equity_exposures(study.assets),
+        "equity_held": np.nan if held[kinds == "class"].any() else held[kinds == "equity"].sum(),
+        "borrowing": max(0.0, -mix[kinds == "cash"].sum()),
+        "overlay": holding.overlay / assets if holding.overlay else 0.0,
+        "table_return": table_return,
+        "table_volatility": table_volatility,
     }
 
 
 def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, ...]]:
     """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
     strategy, mix, overlay, benefits = holding
-    factors = factor_model(study.models, study.assets, benefits)
-    drivers, own = mix @ factors.drivers, float(np.linalg.norm(mix * factors.own))
+    factors = factor_model(study.models, study.assets, benefits, study.classes)
+    in_asset = strategy.hedge and strategy.hedge.asset
+    if overlay and in_asset:
+        mix = mix + overlay / assets * (np.array(factors.names) == in_asset)
+    drivers, own = mix @ factors.drivers, float(np.sqrt(max(float(mix @ factors.own @ mix), 0.0)))
     bases = {"assets": (drivers, own)}
     if benefits is not None:
-        owed = hedge = liability_drivers(factors.model, benefits)
-        if strategy.hedge is not None and strategy.hedge.asset is not None:
-            hedge = factors.drivers[factors.names.index(strategy.hedge.asset)]
-        if overlay:
-            drivers = drivers + overlay / assets * hedge
+        owed = liability_drivers(factors.model, benefits)
+        if overlay and not in_asset:
+            drivers = drivers + overlay / assets * owed
         funded = assets / benefits.market.sum()
         bases = {"assets": (drivers, own), "surplus": (funded * drivers - owed, funded * own)}
     split = strategy.split or {}

@@ -11,6 +11,7 @@ import pandas as pd
 from alm.models import AnchoredModel, Model, Scenarios
 from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
 from alm.study._study import Study
+from alm.study.results._asset_classes import class_facts
 from alm.study.wording import account_facts, account_in_words
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
@@ -35,6 +36,8 @@ def study_facts(study: Study) -> dict[str, Any]:
         "anchored": study.market is not None,
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
+        "borrowing_spread": study.borrowing_spread,
+        **({"asset_classes": class_facts(study.classes)} if study.classes else {}),
         **study.presentation,
         **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
     }

@@ -29,6 +29,7 @@ class Measurement:
         self._samples = Samples(study.simulation.years + 1, study.kept_years, file)
         self._tallies: dict[str, Tally] = {}
         self._trials: dict[Trial, list[Array]] = defaultdict(list)
+        self._returns: dict[str, list[Array]] = defaultdict(list)
         self._spreads: dict[Hashable, list[Estimate]] = {}
 
     def add(self, block: BlockResult) -> None:
@@ -37,6 +38,8 @@ class Measurement:
             self._tallies[name] = self._tallies[name] + tally if name in self._tallies else tally
         for trial, outcomes in block.outcomes.items():
             self._trials[trial].append(outcomes)
+        for name, returns in block.returns.items():
+            self._returns[name].append(returns)
 
     def outcomes(self, strategy: str, year: int) -> Sample:
         """What the optimiser works on, on all the paths."""
@@ -49,6 +52,7 @@ class Measurement:
         rows: Rows = defaultdict(list)
         rows["metrics"] = [_tidy(job.name, name, years, self._levels(name)) for name in job.mandates]
         gaps = [_tidy(job.name, name, years[[job.year]], self._gaps(name, current)) for name in candidates]
+        rows["portfolios"] = [pd.DataFrame(map(self._portfolio, job.mandates))]
         rows["differences"] = gaps or [rows["metrics"][0][:0]]
         for series in (self._study.fund.outcome, "real_income"):
             if series in job.metrics.distributions:
@@ -61,6 +65,20 @@ class Measurement:
             for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
                 rows[key].append(table)
         return rows
+
+    def _portfolio(self, strategy: str) -> dict[str, object]:
+        """The expected return and the volatility by which a board knows a strategy."""
+        returns = Sample(np.hstack(self._returns[strategy]))
+        mean, volatility = returns.mean(), returns.std_dev()
+        return {
+            "model": self._job.name,
+            "strategy": strategy,
+            "years": self._job.return_years,
+            "expected_return": mean.value[0],
+            "return_error": mean.std_error(self._antithetic)[0],
+            "volatility": volatility.value[1],
+            "volatility_error": volatility.std_error(self._antithetic)[1],
+        }
 
     def _levels(self, strategy: str) -> list[Estimate]:
         found = []

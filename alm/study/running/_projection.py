@@ -13,12 +13,16 @@ from alm.study.running._trial_mixes import Trial
 
 @dataclass(frozen=True, eq=False)
 class BlockResult:
-    """Each strategy's tally and its series of every path, and each trial's (paths,) outcomes."""
+    """Each strategy's tally and its series of every path, and each trial's (paths,) outcomes.
+
+    returns: by strategy, (2, paths) the mean of the portfolio's yearly returns, and the first year's.
+    """
 
     paths: int
     samples: dict[tuple[str, str], Array | None]
     tallies: dict[str, Tally]
     outcomes: dict[Trial, Array]
+    returns: dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Job:
     trials: Mapping[Trial, Mandate]
     metrics: Metrics
     year: int
+    return_years: int
 
     def project(self, block: Block) -> BlockResult:
         """What the metrics need of the block."""
@@ -50,8 +55,14 @@ class Job:
             for name, ledger in zip(self.mandates, ledgers, strict=True)
             for series in self.metrics.distributions
         }
+        growth = (ledger["portfolio_growth"][1 : self.return_years + 1] for ledger in ledgers)
+        returns = (np.stack([each.mean(axis=0), each[0]]) - 1 for each in growth)
         return BlockResult(
-            block.paths, without_repeats(kept), dict(zip(self.mandates, tallies, strict=True)), outcomes
+            block.paths,
+            without_repeats(kept),
+            dict(zip(self.mandates, tallies, strict=True)),
+            outcomes,
+            dict(zip(self.mandates, returns, strict=True)),
         )
 
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:

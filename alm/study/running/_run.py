@@ -11,12 +11,14 @@ import pandas as pd
 
 from alm._errors import located
 from alm.models import BLOCK_PATHS, Stream, whole_number
-from alm.projection import FundPlan, Mandate, Plan
-from alm.study._blocks import blocks, plan_for, today
+from alm.projection import FundPlan, Mandate, Plan, with_classes
+from alm.study._blocks import blocks, class_fit, plan_for, today
 from alm.study._study import Note, Optimization, Study
 from alm.study.results import (
     Results,
     check_limits,
+    class_tables,
+    class_warnings,
     describe_inputs,
     describe_strategies,
     first_holdings,
@@ -74,7 +76,8 @@ class _Meter:
 
 def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     meter.starting("Valuing the fund", 0)
-    plans = {name: plan_for(study, name) for name in study.models}
+    fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
+    plans = {name: plan_for(study, name, fits.get(name)) for name in study.models}
     study, solutions = _optimize(study, plans, pool, meter)
     mandates = {
         s.name: study.mandate(
@@ -85,11 +88,13 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     mixes = trial_mixes(study, solutions)
     trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
     jobs = [
-        Job(name, study.models[name], plan, mandates, trials, metrics, year) for name, plan in plans.items()
+        Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years)
+        for name, plan in plans.items()
     ]
     projected = _project(study, jobs, pool, meter)
 
-    tables = _today(study, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
+    first = replace(study, assets=with_classes(study.assets, next(iter(fits.values()), None)))
+    tables = _today(first, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
     if solutions:
         tables["trial_weights"] = trial_weights(mixes)
     warnings = [f"{name}: {text}" for name, solution in solutions.items() for text in solution.warnings]
@@ -97,6 +102,9 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         f"The scenarios of {name} fail a test of their soundness. Run alm validate."
         for name in tables["validation"].query("failed > 0")["model"]
     ]
+    if study.classes is not None:
+        tables |= class_tables(study.classes, fits)
+        warnings += class_warnings(tables)
     notes = [*study.notes, *(Note("warning", text) for text in warnings)]
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
@@ -160,7 +168,7 @@ def _apply(job: Job, function: Callable[..., Any], *arguments: object) -> Any:
 def _today(
     study: Study, plans: Mapping[str, Plan], mandates: Mapping[str, Mandate]
 ) -> dict[str, pd.DataFrame]:
-    """The tables that need no paths. Those that need curves take the first model's."""
+    """The tables that need no paths. They take the first model's curves, and its fit of any classes."""
     model, plan = next(iter(plans.items()))
     curves = today(study, model)
     assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
