@@ -12,6 +12,7 @@ from alm.inputs.tables import Table, numbers
 
 _RANGES = {"return": (-0.2, 0.5), "volatility": (0.0, 1.5), "fee": (0.0, 0.1), "cost": (0.0, 0.1)}
 _HIGH_CHARGE = 0.03
+_SMALL = 0.003
 _SAID = {"bp": r"\bbps?\b|basis points", "percent": r"%|\bper ?cent|\bpct\b", "decimal": r"\bdecimal"}
 _KINDS = {"arithmetic": r"arith", "geometric": r"\bgeo|compound|cagr"}
 
@@ -34,6 +35,8 @@ def read_figures(table: Table, source: AssetClassFile, warnings: list[str]) -> d
             table.notes.append(f"In '{table.headers[name]}', plain numbers are read as {unit}.")
         figures[name] = values = read.values / np.where(read.percent, 100, UNITS[unit])
         _check_range(table, name, values)
+        if not charge and unit == "percent":
+            _check_small(table, name, values, bare, warnings)
         if charge and values.max() > _HIGH_CHARGE:
             warnings.append(
                 f"{table.grid.place}, {table.cell(name, int(values.argmax()))} is read as a {name} of "
@@ -58,6 +61,23 @@ def _check_range(table: Table, name: str, values: Array) -> None:
             "Correct the cell, or `unit` if the whole column is misread."
         ),
     )
+
+
+def _check_small(
+    table: Table, name: str, values: Array, bare: NDArray[np.bool_], warnings: list[str]
+) -> None:
+    """Look for decimals in a column of percentages. bare: (classes,) the cells with no % sign."""
+    small = bare & (np.abs(values) < _SMALL)
+    if small.any() and not (np.abs(values) >= _SMALL).any():
+        raise table.error(
+            f"Every {name} in '{table.headers[name]}' would be under {_SMALL:.1%}. "
+            "If they are decimals, correct the header or `unit`; otherwise write them with % signs."
+        )
+    warnings += [
+        f"{table.grid.place}, {table.cell(name, i)} is read as a {name} of {100 * values[i]:.3g}%, like the "
+        f"rest of its column. Write it with a % sign to confirm that, or correct it."
+        for i in np.flatnonzero(small).tolist()
+    ]
 
 
 def _words(header: str) -> str:

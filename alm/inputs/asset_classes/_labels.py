@@ -1,6 +1,7 @@
 """The names and numbers that label classes."""
 
 import re
+import unicodedata
 from collections.abc import Container, Sequence
 
 from alm.inputs.tables import fold
@@ -15,7 +16,7 @@ _NOTHING = re.compile(r"[-\u2212\u2013\u2014.]*|n/?a", re.IGNORECASE)
 
 def tidy(label: str) -> str:
     """A label on one line, without its footnote marks."""
-    return _FOOTNOTE.sub("", " ".join(label.split()))
+    return _FOOTNOTE.sub("", " ".join(unicodedata.normalize("NFC", label).split()))
 
 
 def key_of(label: str) -> str:

@@ -20,6 +20,7 @@ _FIELDS = (
     Field("fee"),
     Field("cost"),
 )
+_COUNTERS = ("", "n", "no", "nr", "num", "number", "id", "ref", "index", "code")
 _HEADERS = {
     "class": r"^(?:sub ?)?(?:asset ?)?(?:class(?:es)?|assets?|names?)(?: names?)?$",
     "return": r"returns?\b|^(?:exp\w* )?ret\b|\b(?:arith|geom|compound|cagr)|^(?:mean|mu)\b",
@@ -44,6 +45,8 @@ def find_classes(grid: Grid, source: AssetClassFile) -> Listing:
     at = _header_row(cells, source)
     found = {name: _candidates(cells[at], name, source) for name in _HEADERS}
     figures = [*found["return"], *found["volatility"]]
+    # A matrix beside the table may repeat the header of the names.
+    found["class"] = [i for i in found["class"] if i < max(figures, default=0)] or found["class"]
     if figures and not found["class"] and "class" not in source.columns:
         found["class"] = _unheaded_names(cells, at, min(figures))
     headings: list[int] = []
@@ -60,7 +63,7 @@ def find_classes(grid: Grid, source: AssetClassFile) -> Listing:
             )
     columns = {name: cells[at, places[0]] for name, places in found.items() if places} | source.columns
     lengths = grid.lengths
-    if lengths is not None and grid.delimiter != " ":  # a triangle beside the table makes its rows ragged
+    if lengths is not None and grid.cells[:, -1].any() and not cells[:, -1].any():  # a matrix has gone
         lengths = np.minimum(lengths, lengths[at])
     cleared = replace(grid, cells=cells, lengths=lengths)
     table = find_table(cleared, _FIELDS, source.model_copy(update={"columns": columns}), key="class")
@@ -68,7 +71,11 @@ def find_classes(grid: Grid, source: AssetClassFile) -> Listing:
         texts = [next(text for text in grid.cells[row] if text)[:40] for row in headings]
         table.notes.append(f"Left out as headings or notes, with no figures: {', '.join(map(repr, texts))}.")
     labels = table.text("class").tolist()
-    before = (cells[table.rows, i].tolist() for i in range(table.positions["return"]))
+    before = (
+        cells[table.rows, i].tolist()
+        for i in range(table.positions["return"])
+        if fold(cells[at, i]) in _COUNTERS
+    )
     counter = next((each for each in before if all(map(number_of, each)) and numbering(each)), labels)
     return Listing(table, names_of(labels), numbering(counter))
 
@@ -100,10 +107,15 @@ def _header_row(cells: _Texts, source: AssetClassFile) -> int:
     returns = _candidates(cells[at], "return", source)
     if at + 1 < len(cells):
         lower = cells[at + 1]
-        under = lower[[*returns, *_candidates(cells[at], "volatility", source)]]
+        usual = _candidates(cells[at], "return", source.model_copy(update={"columns": {}}))
+        under = lower[[*returns, *usual, *_candidates(cells[at], "volatility", source)]]
         named = lower[_candidates(cells[at], "class", source) or [0]].any()
         if under.any() and not named and not any(map(is_figure, under)):
-            cells[at + 1], cells[at] = _joined(cells[at], lower), ""
+            joined = _joined(cells[at], lower)
+            for i, top in enumerate(cells[at]):  # `columns` may leave out a unit printed below
+                if top in source.columns.values() and not re.search(r"[^\W\d]{4}", lower[i]):
+                    joined[i] = top
+            cells[at + 1], cells[at] = joined, ""
             return at + 1
     if at and (score(cells[at]) < 3 or len(set(cells[at, returns])) < len(returns)):
         joined = _joined(cells[at - 1], cells[at])
@@ -133,7 +145,7 @@ def _unheaded_names(cells: _Texts, at: int, before: int) -> list[int]:
 
 
 def _clear_around(cells: _Texts, at: int, column: int, figures: list[int]) -> list[int]:
-    """Empty the headings, and a matrix below or beside the classes. Returns the headings' rows."""
+    """Empty the headings, and any matrix around the classes. Returns the headings' rows."""
     keys: set[str] = set()
     headings = []
     for row in range(at + 1, len(cells)):
@@ -147,10 +159,14 @@ def _clear_around(cells: _Texts, at: int, column: int, figures: list[int]) -> li
             if label or cells[row, :column].any():
                 headings.append(row)
             cells[row] = ""
+    if any(_heads_matrix(line, column, keys, cells[at, column]) for line in cells[: max(at - 1, 0)]):
+        cells[:at][[any(map(is_figure, line)) for line in cells[:at]]] = ""
     beside = [
         i
         for i in range(min(figures) + 1, cells.shape[1])
-        if known_key(cells[at, i], keys) or number_of(cells[at, i]) or "correl" in cells[at, i].lower()
+        if known_key(label := cells[at, i] or cells[max(at - 1, 0), i], keys)
+        or number_of(label)
+        or "correl" in label.lower()
     ]
     if beside:
         start = beside[0]
