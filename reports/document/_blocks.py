@@ -173,11 +173,14 @@ class Dot:
 
 @dataclass(frozen=True)
 class Segment:
+    """A bar with its `text` inside, if there is room; or `beside` it, where it is alone in its row."""
+
     low: float
     high: float
     colour: str
     text: str
     label: str
+    beside: bool = False
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,15 @@ _SETTINGS = {
     "anchored": ("Models start from market curves", TEXT),
     "equity_premium": ("View: equity premium over cash", RATE),
     "inflation": ("View: inflation", RATE),
+    "borrowing_spread": ("Borrowing spread over cash", RATE),
+    "asset_classes.returns": ("Asset classes: kind of return", TEXT),
+    "asset_classes.years": ("Asset classes: years of the returns", NUMBER),
+    "asset_classes.equity": ("The equity class", TEXT),
+    "asset_classes.cash": ("The cash class", TEXT),
+    "asset_classes.repair": ("Largest repair to a correlation", _SIX),
+    "tolerances.return": ("A large gap in return", RATE),
+    "tolerances.volatility": ("A large gap in volatility", RATE),
+    "tolerances.correlation": ("A large gap in correlation", NUMBER),
     "annuity_premium": ("Premium for annuity quotes", COUNT),
     "initial": ("Opening wealth", COUNT),
     "deposit": ("First year's deposit", COUNT),
@@ -54,13 +63,13 @@ def _words(key: str) -> str:
     return capitalised(key.replace("_", " "))
 
 
-def _settings(settings: Mapping[str, Any]) -> Iterator[Row]:
+def _settings(settings: Mapping[str, Any], within: str = "") -> Iterator[Row]:
     for key, given in settings.items():
-        name, format_ = _SETTINGS.get(key, (_words(key), NUMBER))
+        name, format_ = _SETTINGS.get(f"{within}.{key}") or _SETTINGS.get(key, (_words(key), NUMBER))
         if key in _SHOWN_ELSEWHERE:
             continue
         if isinstance(given, Mapping):
-            yield from _settings(given)
+            yield from _settings(given, key)
             continue
         value: Value = "not set" if given is None else parameter_value(given)
         if isinstance(given, bool):

@@ -25,13 +25,22 @@ _COLUMNS = {
     **dict.fromkeys(("equity_return", "inflation", "yield_10y", "exposure", "contribution"), RATE),
     **dict.fromkeys(("mean_age", "largest_z"), _TWO),
     **dict.fromkeys(("nominal_factor", "real_factor"), _FACTOR),
-    **dict.fromkeys(("term", "age"), NUMBER),
+    **dict.fromkeys(("term", "age", "real_duration"), NUMBER),
+    **dict.fromkeys(("asked_return", "reached_return", "asked_volatility", "reached_volatility"), RATE),
+    **dict.fromkeys(("expected_return", "volatility", "table_return", "table_volatility"), RATE),
+    **dict.fromkeys(("return_error", "volatility_error"), _FINE),
+    **dict.fromkeys(("equity_exposure", "equity_held", "borrowing"), PERCENT),
+    **dict.fromkeys(("asked", "reached"), Format("decimal", 3)),
 }
 _EXCEPTIONS = {
     ("curves", "nominal"): _FINE,
     ("curves", "real"): _FINE,
     ("parameters", "value"): NUMBER,
     ("outlook", "value"): RATE,
+    ("mixes", "overlay"): PERCENT,
+    ("asset_classes", "duration"): NUMBER,
+    ("asset_classes", "fee"): _FINE,
+    ("asset_classes", "cost"): _FINE,
 }
 # What a row is, in the order of the sheets. A table that is not named here still gets its sheet.
 _ROWS = {
@@ -40,6 +49,8 @@ _ROWS = {
     "limits": "limit that the study sets",
     "limit_checks": "limit, model and strategy: the figure, and whether it meets the limit",
     "weights": "strategy and asset, at the start",
+    "mixes": "strategy: its starting mix's equity, borrowing and overlay",
+    "portfolios": "model and strategy: the expected return and volatility",
     "risk": "strategy, basis and factor: today's risk",
     "frontier": "point of the frontier, or strategy beside it",
     "model_optima": "optimum of one model, judged under another",
@@ -54,6 +65,8 @@ _ROWS = {
     "payments": "date of an accrued payment, with its discount factors",
     "curves": "term, with annual zero rates",
     "assets": "asset",
+    "asset_classes": "model and asset class: the return and volatility asked for and reached",
+    "class_correlations": "model and pair of asset classes: the correlation asked for and reached",
     "strategies": "strategy",
     "policies": "strategy and lever of policy",
     "models": "model, with its paper and preset",

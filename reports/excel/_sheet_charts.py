@@ -106,7 +106,7 @@ class Charts:
                 figures.append(self._strip(chart, names, strip))
             sideways = any(figure.layout == "bars" for figure in figures)
             roomy = sum(max(map(len, name.split()), default=0) + 3 for name in names) > 40
-            across = 1 if roomy or sideways else min(3, len(figures))
+            across = min(2, len(figures)) if sideways else 1 if roomy else min(3, len(figures))
             height = min(_TALLEST, 60.0 + 26 * len(plot.names)) if sideways else 200.0
         if any(len(figure.series) > MOST_SERIES for figure in figures):
             said = f"Excel draws at most {MOST_SERIES} series in a chart. See this one in report.html."
@@ -254,7 +254,8 @@ class Charts:
         ]
         least = (scale.high - scale.low) / 25  # narrower bars have no room for a label
         shares = "%" in scale.code and scale.step >= 0.1
-        labels = f'[>={least:f}]0%;""' if shares else ""
+        beside = any(isinstance(mark, Segment) and mark.beside for row in strip.rows for mark in row)
+        labels = f'[>={least:f}]0%;""' if shares and not beside else ""  # Excel labels stacks only inside
         series = list(self._stacked(x, stacks, labels))
         dots = [{mark.shape: mark for mark in row if isinstance(mark, Dot)} for row in strip.rows]
         for shape in sorted({shape for row in dots for shape in row}):

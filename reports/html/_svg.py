@@ -158,6 +158,9 @@ def _strip_mark(axis: Axis, mark: Dot | Segment) -> str:
     left, right = _position(axis, mark.low), _position(axis, mark.high)
     box = f'x="{left:.2f}%" width="{right - left:.2f}%" y="14%" height="72%"'
     drawn = f'<rect class="segment" {box} fill="{mark.colour}">{tip}</rect>'
+    if mark.beside:
+        place = f'x="{right:.1f}%" y="50%" dx="3" dy=".35em"'
+        return f'{drawn}<text class="beside" {place}>{escape(mark.text)}</text>'
     if right - left < _NARROWEST_LABELLED:
         return drawn
     place = f'x="{(left + right) / 2:.1f}%" y="50%" dy=".35em"'

@@ -53,6 +53,10 @@ def _notes(results: Results) -> list[list[str]]:
     for note in results.table("notes"):
         if note["topic"] != "warning" and not (note["topic"] == "annuities" and results.table("annuities")):
             topics.setdefault(note["topic"], []).append(note["text"])
+    if (spread := results.study.get("borrowing_spread")) is not None:
+        what = "Negative cash pays" if results.savings else "Negative cash and overlays pay"
+        cost = f" plus a spread of {RATE(spread)} a year" if spread else ", with no spread"
+        topics.setdefault("borrowing", []).insert(0, f"{what} the cash rate{cost}.")
     return [[capitalised(topic), " ".join(texts)] for topic, texts in topics.items()]
 
 
@@ -66,6 +70,8 @@ def _basis(results: Results) -> str:
     ]
     if study["equity_premium"] is not None:
         sentences.append(f"Equity is assumed to earn {RATE(study['equity_premium'])} a year over cash.")
+        if study.get("asset_classes"):
+            sentences.append("That is the models' own equity, and not an asset class from the table.")
     if study["inflation"] is not None:
         sentences.append(f"Inflation is assumed to average {RATE(study['inflation'])} a year.")
     return " ".join(sentences)

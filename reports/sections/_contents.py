@@ -10,6 +10,7 @@ from reports.document import Block, Document, Heading, Paragraph, Section, capit
 from reports.sections import (
     _annuities,
     _appendix,
+    _asset_classes,
     _bad_path,
     _comparison,
     _frontier,
@@ -37,6 +38,7 @@ _BUILDERS: dict[str, tuple[Callable[[Results], Section | None], ...]] = {
         _stresses.build,
         _bad_path.build,
         _annuities.build,
+        _asset_classes.build,
         _appendix.build,
     ),
     "savings": (
@@ -50,6 +52,7 @@ _BUILDERS: dict[str, tuple[Callable[[Results], Section | None], ...]] = {
         _frontier.build,
         _bad_path.build,
         _annuities.build,
+        _asset_classes.build,
         _appendix.build,
     ),
 }

@@ -23,10 +23,10 @@ from reports.document import (
     capitalised,
     quoted,
 )
-from reports.sections._mixes import rounded_to_total
 from reports.sections._plots import axis_for, stacked, strategy_points
+from reports.sections._weights import mix_tables
 
-_FACTORS = {"equity": "equity", "rates": "interest rates", "inflation": "inflation", "own": "other assets"}
+_FACTORS = {"equity": "equity", "rates": "interest rates", "inflation": "inflation", "own": "other sources"}
 
 
 def build(results: Results) -> Section | None:
@@ -98,17 +98,8 @@ def _mixes(results: Results, optimizer: str) -> list[Table]:
     for row in results.table("trial_weights"):
         if row["optimizer"] == optimizer and row["point"]:
             mixes.setdefault(row["point"], {})[row["asset"]] = row["weight"]
-    assets = list(dict.fromkeys(asset for mix in mixes.values() for asset in mix))
-    table = Table(
-        f"The mixes on the frontier of {quoted(optimizer)}, from the safest",
-        [Column("Mix"), *(Column(asset, PERCENT) for asset in assets)],
-        [
-            [f"Mix {point}", *rounded_to_total([mix.get(asset, 0.0) for asset in assets], 1000)]
-            for point, mix in sorted(mixes.items())
-        ],
-        folded=True,
-    )
-    return [table] if mixes else []
+    title = f"The mixes on the frontier of {quoted(optimizer)}, from the safest"
+    return mix_tables(title, {f"Mix {point}": mix for point, mix in sorted(mixes.items())})
 
 
 def _factors(results: Results) -> list[Block]:
@@ -152,13 +143,16 @@ def _factors(results: Results) -> list[Block]:
         else f"{capitalised(subject)} starts with almost no market risk"
     )
     what = "the surplus, as a share of the liabilities" if basis == "surplus" else "the assets"
+    notes = ["A part to the left of zero offsets the other risks."] if min(ends) < -5e-4 else []
+    if "own" in factors:
+        notes.append("Other sources are all that equity, interest rates and inflation leave unexplained.")
     chart = Chart(
         title,
         f"What each factor adds to the yearly volatility of {what}, today, in the five-factor model.",
         Strips(names, [Strip("", axis_for([0.0, *ends], PERCENT, 7), bars)]),
         data,
         list(keys.values()),
-        "A part to the left of zero offsets the other risks." if min(ends) < -5e-4 else "",
+        " ".join(notes),
     )
     return [chart, *_splits(results)]
 

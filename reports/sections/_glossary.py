@@ -5,6 +5,8 @@ from reports.document import Column, Table
 
 _COMMON = {
     "Bad case": "The average of the worst 5% of paths. Also called conditional value at risk, or CVaR.",
+    "Expected return": "The average of the assets' yearly returns over all paths. Any one year can be far "
+    "from it.",
     "Frontier": "The mixes with the least risk for each average result.",
     "Linker": "A bond whose payments follow prices.",
     "Median": "The middle result: half of the paths end above it, and half below.",
@@ -36,8 +38,23 @@ _SAVINGS = {
     "Drawdown": "Taking an income from savings that stay invested.",
     "Real": "In today's prices, with inflation taken out.",
 }
+_CLASSES = {
+    "Arithmetic return": "The plain average of yearly returns: 0% for a gain of 10% and a loss of 10%.",
+    "Asset class": "A kind of investment, with its return, volatility and correlations in the study's table.",
+    "Correlation": "How closely two returns move together: 1 is in step, 0 is no link, and \N{MINUS SIGN}1 "
+    "is opposite.",
+    "Geometric return": "The steady yearly rate that compounds to the same result. The higher the "
+    "volatility, the further it is below the arithmetic return.",
+    "Stated duration": "How much a class of bonds moves with interest rates: at 6, it loses about 6% when "
+    "they rise by one point. A real duration is the same for rates after inflation.",
+}
+_BORROWING = {"Borrowing spread": "What borrowed money costs each year on top of the cash rate."}
 
 
 def glossary(results: Results) -> Table:
     terms = _COMMON | (_SAVINGS if results.savings else _DEFINED_BENEFIT)
+    if results.study.get("asset_classes"):
+        terms |= _CLASSES
+    if results.study.get("borrowing_spread"):
+        terms |= _BORROWING
     return Table("Glossary", [Column("Term"), Column("Meaning")], sorted(terms.items()))

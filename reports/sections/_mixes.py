@@ -1,28 +1,13 @@
 """The strategies: what each holds at the start."""
 
-import math
 from collections.abc import Sequence
 
-from reports._results import Results
-from reports.document import (
-    PERCENT,
-    Chart,
-    Column,
-    Format,
-    Key,
-    Section,
-    Segment,
-    Span,
-    Strip,
-    Strips,
-    Table,
-    asset_colour,
-    capitalised,
-    value_axis,
-)
-from reports.sections._plots import stacked
+from reports._results import Results, finite
+from reports.document import PERCENT, Chart, Column, Section, Span, Table, capitalised, quoted
+from reports.sections._portfolios import portfolio_tables
+from reports.sections._weights import Mixes, mix_charts, rounded
 
-_WHOLE_PERCENT = Format("percent")
+_UNSEEN = 5e-4  # a share that rounds to 0.0%
 
 
 def build(results: Results) -> Section:
@@ -38,7 +23,8 @@ def build(results: Results) -> Section:
         [Column("Asset"), Column("What it is")],
         [[row["asset"], row["description"]] for row in results.table("assets")],
     )
-    return Section("Strategies", "The strategies", [_chart(results), strategies, *_policies(results), assets])
+    tables = [*portfolio_tables(results), *_leverage(results), strategies, *_policies(results), assets]
+    return Section("Strategies", "The strategies", [*_charts(results), *tables])
 
 
 def _policies(results: Results) -> list[Table]:
@@ -63,60 +49,65 @@ def _policies(results: Results) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def rounded_to_total(weights: Sequence[float], steps: int) -> list[float]:
-    """Weights in multiples of 1 / steps that keep their total, by the largest remainders."""
-    units = [math.floor(weight * steps + 1e-9) for weight in weights]
-    by_remainder = sorted(range(len(units)), key=lambda i: units[i] - weights[i] * steps)
-    for i in by_remainder[: round(sum(weights) * steps) - sum(units)]:
-        units[i] += 1
-    return [unit / steps for unit in units]
-
-
-def _segments(assets: Sequence[str], weights: Sequence[float]) -> list[Segment]:
-    """Holdings stack to the right of zero, and borrowing to the left."""
-    wholes = rounded_to_total(weights, 100)
-    return stacked(
-        (weight, asset_colour(i), _WHOLE_PERCENT(wholes[i]), f"{assets[i]}: {PERCENT(weight)}")
-        for i, weight in enumerate(weights)
+def _leverage(results: Results) -> list[Table]:
+    rows = [[row["strategy"], row["borrowing"], row["overlay"]] for row in results.table("mixes")]
+    table = Table(
+        "Borrowing and overlays at the start",
+        [Column("Strategy"), Column("Borrowed", PERCENT), Column("Overlay", PERCENT)],
+        rows,
+        "As shares of the assets.",
+        [results.colours[row[0]] for row in rows],
     )
+    return [table] if any(abs(size or 0.0) >= _UNSEEN for row in rows for size in row[1:]) else []
 
 
-def _chart(results: Results) -> Chart:
-    held = {(row["strategy"], row["asset"]): row["weight"] or 0.0 for row in results.table("weights")}
-    assets = [row["asset"] for row in results.table("assets")]
-    mixes = [
-        rounded_to_total([held.get((strategy, asset), 0.0) for asset in assets], 1000)
+def _charts(results: Results) -> list[Chart]:
+    mixes = {
+        strategy: {
+            row["asset"]: results.row("weights", strategy=strategy, asset=row["asset"]).get("weight") or 0.0
+            for row in results.table("assets")
+        }
         for strategy in results.strategies
-    ]
-    rows = [_segments(assets, mix) for mix in mixes]
-    ends = [end for row in rows for segment in row for end in (segment.low, segment.high)]
-    axis = value_axis(min([0.0, *ends]), max([1.0, *ends]), percent=True, intervals=9)
-    data = Table(
-        "Weights at the start",
-        [Column("Strategy"), *(Column(asset, PERCENT) for asset in assets)],
-        [[strategy, *mix] for strategy, mix in zip(results.strategies, mixes, strict=True)],
-        "Rounded so that each mix keeps its total.",
-        list(results.colours.values()),
-        folded=True,
-    )
-    return Chart(
-        _finding(results, mixes),
-        "Share of assets at the start.",
-        Strips(results.strategies, [Strip("", axis, rows)]),
-        data,
-        [Key(asset, asset_colour(i)) for i, asset in enumerate(assets) if any(mix[i] for mix in mixes)],
+    }
+    return mix_charts(*_equity(results, mixes), rounded(mixes), results.colours)
+
+
+def _equity(results: Results, mixes: Mixes) -> tuple[str, str]:
+    """The chart's finding, and a note on how it counts equity."""
+
+    def of_kind(kind: str, weights: Mixes) -> list[float]:
+        assets = [row["asset"] for row in results.table("assets") if row["kind"] == kind]
+        return [sum(mix[asset] for asset in assets) for mix in weights.values()]
+
+    direct, rows = of_kind("equity", rounded(mixes)), [results.row("mixes", strategy=name) for name in mixes]
+    if not all(rows):  # results from before the engine looked through other assets
+        return _holds(direct, " directly" * any(of_kind("custom", mixes))), ""
+    if any(finite(row["equity_held"]) is None for row in rows):
+        equity, (first, *others) = (
+            results.study["asset_classes"]["equity"],
+            (r["equity_exposure"] for r in rows),
+        )
+        finding = f"The current policy moves like a holding of {PERCENT(first)} in {quoted(equity)}"
+        if others:
+            finding += f"; {results.alternatives} like {PERCENT(Span(min(others), max(others)))}"
+        return finding, (
+            f"A mix that moves like a holding of 50% tends to fall 5% when {quoted(equity)} falls 10%. This "
+            "counts every asset that moves with that class, so it is not the share held in equities."
+        )
+    held = [row["equity_held"] for row in rows]
+    if all(abs(a - b) < _UNSEEN for a, b in zip(held, of_kind("equity", mixes), strict=True)):
+        return _holds(direct), ""
+    return _holds(held), (
+        f"This counts the equity within other assets. The current policy holds {PERCENT(direct[0])} directly."
     )
 
 
-def _finding(results: Results, mixes: Sequence[Sequence[float]]) -> str:
-    equity = [row["kind"] == "equity" for row in results.table("assets")]
-    shares = [
-        sum(weight for weight, is_equity in zip(mix, equity, strict=True) if is_equity) for mix in mixes
-    ]
+def _holds(shares: Sequence[float], how: str = "") -> str:
+    first, *others = shares
     if not any(shares):
-        return "No strategy holds equity" if results.candidates else "The current policy holds no equity"
-    finding = f"The current policy holds {PERCENT(shares[0])} in equity"
-    if results.candidates:
-        others = "the alternative holds" if len(shares) == 2 else "the alternatives hold"
-        finding += f"; {others} {PERCENT(Span(min(shares[1:]), max(shares[1:])))}"
+        return ("No strategy holds equity" if others else "The current policy holds no equity") + how
+    finding = f"The current policy holds {PERCENT(first)}{how} in equity"
+    if others:
+        subject = "the alternative holds" if len(others) == 1 else "the alternatives hold"
+        finding += f"; {subject} {PERCENT(Span(min(others), max(others)))}"
     return finding

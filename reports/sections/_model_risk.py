@@ -4,6 +4,7 @@ from reports._results import Estimate, Record, Results, finite
 from reports.document import POINTS, Accent, Block, Column, Paragraph, Section, Table, Value, ordinal, quoted
 from reports.judging import Change, Measure, Measures, choose_measures, judge, rank
 from reports.sections._decision import named, ranking_holds
+from reports.sections._weights import mix_tables
 
 _AIMS = {"tail_mean": "the bad case", "std_dev": "the standard deviation", "mean": "the average"}
 
@@ -22,6 +23,7 @@ def section(results: Results, measures: Measures) -> Section | None:
     optima = results.table("model_optima")
     for optimizer in dict.fromkeys(row["optimizer"] for row in optima):
         blocks += _optima(results, median, [row for row in optima if row["optimizer"] == optimizer])
+        blocks += _best_mixes(results, optimizer)
     if not blocks:
         return None
     opening = Paragraph(
@@ -56,6 +58,16 @@ def _ranks(results: Results, median: Measure) -> Table:
             for j, model in enumerate(results.models, start=1)
             for place in [rank(results, median, model, strategy)]
         },
+    )
+
+
+def _best_mixes(results: Results, optimizer: str) -> list[Table]:
+    mixes: dict[str, dict[str, float]] = {}
+    for row in results.table("trial_weights"):
+        if row["optimizer"] == optimizer and row["fitted_on"]:
+            mixes.setdefault(f"Best for {row['fitted_on']}", {})[row["asset"]] = row["weight"]
+    return mix_tables(
+        f"The mixes that the optimiser of {quoted(optimizer)} found for each model alone", mixes
     )
 
 

@@ -24,6 +24,7 @@ from reports.document import (
     word,
 )
 from reports.judging import Measures, choose_measures, standing
+from reports.sections import _portfolios
 from reports.sections._comparison import verdicts_headline
 from reports.sections._decision import findings, headline
 from reports.sections._limit_checks import CLOSE, shade, tally
@@ -156,6 +157,11 @@ def _table(results: Results, measures: Measures, note: str) -> Table:
     if not results.savings and any(chance and chance.high >= _NOTABLE_RUIN for chance in ruin):
         columns.append(Column(f"Chance that money runs out by year {results.years[-1]}", CHANCE))
         rows = [[*row, chance] for row, chance in zip(rows, ruin, strict=True)]
+    if results.table("portfolios"):
+        columns += _portfolios.COLUMNS
+        for name, row in zip(results.strategies, rows, strict=True):
+            row += _portfolios.return_and_risk(results, name)
+        note += f" {_portfolios.definition(results)}"
     accents = {}
     if results.table("limits"):
         columns.append(Column("Limits, by model" if len(results.models) > 1 else "Limits"))

@@ -11,6 +11,7 @@ import pytest
 
 from reports import render_html
 from tests.reports.synthetic import full_results
+from tests.reports.synthetic_classes import NAMES as CLASSES, class_results, with_portfolios
 
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
@@ -54,7 +55,7 @@ def on_a_phone(tmp_path, source):
 
 
 def test_the_page_works_on_a_phone_without_errors_or_requests(tmp_path):
-    found, console = on_a_phone(tmp_path, render_html(full_results(2, NAMES, years=10)))
+    found, console = on_a_phone(tmp_path, render_html(class_results(CLASSES, 2, NAMES)))
     assert console == []
     assert (set(found["first"]), set(found["second"])) == ({"0"}, {"1"})
     assert len(found["first"]) == len(found["second"])
@@ -71,7 +72,7 @@ def test_the_probe_sees_an_error_a_request_and_an_overflow(tmp_path):
 
 
 def test_the_summary_of_twelve_strategies_prints_on_one_a4_page(tmp_path):
-    source = render_html(full_results(2, NAMES, years=10))
+    source = render_html(with_portfolios(full_results(2, NAMES, years=10)))
     summary = source[: source.index('<section id="section-2">')]
     chromium(tmp_path, summary, f"--print-to-pdf={tmp_path / 'page.pdf'}")
     pages = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", (tmp_path / "page.pdf").read_bytes())
