@@ -38,6 +38,7 @@ _SYMBOLS = (
 _GLYPHS = {"patch": "█", "line": "▬", "disc": "●"}
 _BASE = "Unseen base"
 _NAMES_ACROSS = 240  # characters that fit under a chart; beyond that, names give way to numbers
+_NAME_BESIDE = 30  # characters that fit on one line beside the bars of a chart of half the width
 _TALLEST = 409.0  # points, for a row
 
 Piece = tuple[str, str, float, float]  # a bar's name, colour, low and high
@@ -106,7 +107,9 @@ class Charts:
                 figures.append(self._strip(chart, names, strip))
             sideways = any(figure.layout == "bars" for figure in figures)
             roomy = sum(max(map(len, name.split()), default=0) + 3 for name in names) > 40
-            across = min(2, len(figures)) if sideways else 1 if roomy else min(3, len(figures))
+            across = 1 if roomy else min(3, len(figures))
+            if sideways:
+                across = 1 if max(map(len, names)) > _NAME_BESIDE else min(2, len(figures))
             height = min(_TALLEST, 60.0 + 26 * len(plot.names)) if sideways else 200.0
         if any(len(figure.series) > MOST_SERIES for figure in figures):
             said = f"Excel draws at most {MOST_SERIES} series in a chart. See this one in report.html."

@@ -68,9 +68,9 @@ def build(results: Results) -> Section | None:
     blocks: list[Block] = [
         Paragraph(_method(results)),
         _verdict(results, figures),
+        _largest_gaps(results, figures),
         _classes(results, figures),
         *_worst_pairs(results, pairs),
-        _largest_gaps(results, figures),
         *(
             _each_model(results, f"{capitalised(_PLURALS[kind])} asked for, and reached in each model", found)
             for kind, found in (figures | {"correlation": pairs}).items()
@@ -258,6 +258,6 @@ def _largest_gaps(results: Results, figures: Figures) -> Table:
         "The largest gaps in each model",
         [Column("Model"), *columns, Column("Number of large gaps", COUNT)],
         rows,
-        "Above or below the table's figure.",
+        "A gap is the distance from the table's figure, in either direction.",
         accents=accents,
     )
