@@ -5,7 +5,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-_TABLES = ("engine", "models")
+_TABLES = ("engine", "models", "scenario_files")
 _OTHERS = ("members", "cvar", "calibration")
 
 

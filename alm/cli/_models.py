@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+_ALL_TERMS = [1 / 12, 0.25, 0.5, 0.75, *map(float, range(1, 121))]
+
+
 class _Measure(StrEnum):
     P = "P"
     Q = "Q"
@@ -27,7 +30,7 @@ def scenarios(
         str | None, typer.Option(metavar="NAME", help="Needed if the study has several.")
     ] = None,
     measure: Annotated[_Measure, typer.Option(help="P is the real world, Q is for pricing.")] = _Measure.P,
-    terms: Annotated[str, typer.Option(metavar="YEARS", help="The terms of the yields.")] = "1,10,30",
+    terms: Annotated[str, typer.Option(metavar="YEARS", help="The terms of the yields, or all.")] = "1,10,30",
     paths: Paths = None,
     seed: Seed = None,
 ) -> None:
@@ -35,11 +38,12 @@ def scenarios(
     from alm.study import export_scenarios, load_study
 
     try:
-        years = [float(term) for term in terms.split(",")]
+        years = _ALL_TERMS if terms == "all" else [float(term) for term in terms.split(",")]
     except ValueError:
         raise InputError(f"--terms is '{terms}'. Give years separated by commas, such as 1,10,30.") from None
     check_folder(out.parent)
-    loaded = load_study(study).with_simulation(paths=paths, seed=seed)
+    with progress_bar() as progress:
+        loaded = load_study(study, progress=progress).with_simulation(paths=paths, seed=seed)
     if model is None and len(loaded.models) > 1:
         raise InputError(
             f"The study has several models. Add --model with one of: {', '.join(loaded.models)}."
@@ -55,10 +59,11 @@ def scenarios(
 def validate(study: StudyPath, paths: Paths = None, seed: Seed = None) -> None:
     """Test each model's scenarios. Exits with 1 if a test fails."""
     import alm.models
-    from alm.models import FALSE_ALARM, FEWEST_PATHS
+    from alm.models import FALSE_ALARM, FEWEST_PATHS, available_paths
     from alm.study import load_study
 
-    loaded = load_study(study).with_simulation(paths=paths, seed=seed)
+    with progress_bar() as progress:
+        loaded = load_study(study, progress=progress).with_simulation(paths=paths, seed=seed)
     settings = loaded.simulation.model_dump()
     settings["paths"] = paths or max(settings["paths"], FEWEST_PATHS)
     with progress_bar() as progress:
@@ -68,9 +73,15 @@ def validate(study: StudyPath, paths: Paths = None, seed: Seed = None) -> None:
         print(f"{printable(str(model))}: {tests['passed'].sum()} of {len(tests)} tests pass")
         _print_tests(tests)
         print()
+    stored = {name: count for name, model in loaded.models.items() if (count := available_paths(model))}
+    for name, count in stored.items():
+        print(f"{printable(name)}: the tests under Q do not apply, as its {count:,} paths are under P.")
+    if table.empty:
+        print("No test applies.")
+        return
     print(
-        f"{len(table)} tests on {settings['paths']:,} paths. The tolerances allow for their number: "
-        f"sound models would fail in {FALSE_ALARM:.1%} of runs."
+        f"{len(table)} tests on {'at most ' * bool(stored)}{settings['paths']:,} paths. "
+        f"The tolerances allow for their number: sound models would fail in {FALSE_ALARM:.1%} of runs."
     )
     failed = table.loc[~table["passed"], "model"].unique()
     if len(failed):

@@ -40,7 +40,9 @@ def check(study: StudyPath) -> None:
     """Read every input, and say how it was understood."""
     from alm.study import explain, load_study
 
-    print_notes(explain(load_study(study)))
+    with progress_bar() as progress:
+        loaded = load_study(study, progress=progress)
+    print_notes(explain(loaded))
     print("The study is ready to run.")
 
 
@@ -64,7 +66,7 @@ def run(
     check_folder(out)
     with progress_bar() as progress:
         progress("Reading the study", None)
-        loaded = alm.study.load_study(study).with_simulation(paths=paths, seed=seed)
+        loaded = alm.study.load_study(study, progress=progress).with_simulation(paths=paths, seed=seed)
         place = nullcontext((None, workers)) if cluster is None else dask_cluster(cluster)
         with place as (executor, count), located(str(study)), plain_warnings(WorkersWarning):
             results = alm.study.run(loaded, workers=count, executor=executor, progress=progress)

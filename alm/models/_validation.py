@@ -10,7 +10,7 @@ import numpy as np
 from alm._arrays import Array
 from alm.market import Market
 from alm.models._anchoring import AnchoredModel
-from alm.models._blocks import Block, Stream, split_paths
+from alm.models._blocks import Block, Stream, available_paths, sample_blocks
 from alm.models._interface import (
     MAX_PATHS,
     Measure,
@@ -55,16 +55,17 @@ def validate(
     """A row for each test of each model: model, group, test, expected, found, std_error, tolerance, passed.
 
     The tolerance is a multiple of the standard error, set by Bonferroni's rule so that sound models pass
-    all their tests together with a chance of 99.9%.
+    all their tests together with a chance of 99.9%. Stored paths have no Q, and so no martingale tests.
     """
     import pandas as pd
 
     paths = whole_number("paths", paths, FEWEST_PATHS, MAX_PATHS)
     rows = []
     for name, model in models.items():
-        blocks = split_paths(name, Stream.VALIDATION, paths, years, steps_per_year, seed)
+        blocks = sample_blocks(model, Stream.VALIDATION, paths, years, steps_per_year, seed, name)
         rows += [(name, *row) for row in _rows(model, blocks)]
     table = pd.DataFrame(rows, columns=["model", "group", "test", "expected", "found", "std_error"])
+    table = table.astype(dict.fromkeys(("expected", "found", "std_error"), float))
     errors = NormalDist().inv_cdf(1 - FALSE_ALARM / 2 / max(len(table), 1))
     table["tolerance"] = errors * table["std_error"] + _ROUNDING * np.maximum(table["expected"].abs(), 1)
     table["passed"] = (table["found"] - table["expected"]).abs() <= table["tolerance"]
@@ -76,14 +77,15 @@ def _rows(model: ScenarioSource, blocks: Sequence[Block]) -> Iterator[tuple[str,
     if isinstance(model, AnchoredModel):
         raw = model.model
         yield from _curve_fit(Block(2, 1, 1, 0).draw(model), model.market)
-    yield from _estimates(model, blocks, "Q", _martingales)
+    stored = available_paths(model)
+    if stored is None:
+        yield from _estimates(model, blocks, "Q", _martingales)
     if isinstance(raw, Model):
         moments = {year: raw.moments(year) for year in sorted({1, blocks[0].years})}
         yield from _estimates(raw, blocks, "P", partial(_moments, moments))
-        if isinstance(model, AnchoredModel) and (model.market.equity_premium, model.market.inflation) != (
-            None,
-            None,
-        ):
+    if isinstance(model, AnchoredModel) and (isinstance(raw, Model) or stored is not None):
+        views = (model.market.equity_premium, model.market.inflation)
+        if views != (None, None):
             yield from _estimates(model, blocks, "P", partial(_views, model.market))
 
 

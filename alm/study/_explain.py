@@ -1,7 +1,7 @@
 """How a study was understood, in words."""
 
 from alm.projection import FundPlan, SavingsAccount
-from alm.study._blocks import class_fit, plan_for
+from alm.study._blocks import class_fit, path_notes, plan_for
 from alm.study._study import Note, Study
 from alm.study.results import class_tables, class_warnings
 from alm.study.running import check_size
@@ -25,6 +25,7 @@ def explain(study: Study) -> list[Note]:
             f"step{'s' * (simulation.steps_per_year > 1)} a year, seed {simulation.seed}.",
         ),
         *study.notes,
+        *path_notes(study),
         *terms,
         *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
     ]

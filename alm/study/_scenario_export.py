@@ -13,9 +13,10 @@ import pandas as pd
 from alm._arrays import Array
 from alm._errors import InputError, printable, suggest
 from alm._output import replacing
-from alm.models import MAX_YEARS, Measure, Scenarios, Stream
+from alm.models import MAX_YEARS, Measure, Scenarios
+from alm.models.scenario_file import file_of
 from alm.projection import Asset, OwnRisk, asset_growth, with_classes
-from alm.study._blocks import blocks, class_fit
+from alm.study._blocks import class_fit, reported_blocks
 from alm.study._study import Study
 
 _EXCEL_ROWS = 1_048_575
@@ -36,7 +37,10 @@ def export_scenarios(
         raise InputError(f"The terms are {list(terms)}. Give years above 0 and up to {MAX_YEARS}.")
     simulation = study.simulation
     dates = simulation.years * simulation.steps_per_year + 1
-    write = _writer(path, simulation.paths, dates)
+    paths, file = study.path_counts(model)[0], file_of(study.models[model])
+    # What stands in for a series that a file lacks is not passed on as data.
+    lacking = () if file is None else file.lacking
+    write = _writer(path, paths, dates)
 
     assets = with_classes(study.assets, class_fit(study, model))
 
@@ -44,16 +48,17 @@ def export_scenarios(
 
     def tables() -> Iterator[pd.DataFrame]:
         done = 0
-        for block in blocks(study, model, Stream.COMMON, simulation.paths, simulation.years):
-            progress(done / simulation.paths)
+        for block in reported_blocks(study, model):
+            progress(done / paths)
             scenarios = block.draw(study.models[model], measure)
             custom = _custom_indices(assets, scenarios, classes, OwnRisk(block.seed, measure))
-            yield _table(scenarios, custom, np.unique(terms), first_path=done + 1)
+            table = _table(scenarios, custom, np.unique(terms), first_path=done + 1)
+            yield table.drop(columns=[name for name in table if str(name).split("_")[0] in lacking])
             done += block.paths
 
     with replacing(path.parent, [path.name]) as aside:
         write(tables(), aside[path.name])
-    return simulation.paths * dates
+    return paths * dates
 
 
 def _custom_indices(

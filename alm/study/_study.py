@@ -10,7 +10,7 @@ import pandas as pd
 from alm._errors import InputError
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
-from alm.models import ScenarioSource, anchor
+from alm.models import ScenarioSource, anchor, available_paths
 from alm.projection import (
     Asset,
     AssetClasses,
@@ -147,6 +147,23 @@ class Study:
     def problems(self) -> dict[str, Optimization]:
         """The strategies that are still to be optimised, by name."""
         return {s.name: s.rule for s in self.strategies if isinstance(s.rule, Optimization)}
+
+    def path_counts(self, model: str) -> tuple[int, int]:
+        """How many of a model's paths are reported on, and the most that an optimiser may fit on.
+
+        Stored paths are used once: the first for reporting and the last for fitting. If there are too few
+        for both, fitting takes what reporting leaves over, or up to half if that is more.
+        """
+        paths = self.simulation.paths
+        fitting = max(
+            (p.paths for p in self.problems.values() if p.model in (None, model) or p.by_model), default=0
+        )
+        if (stored := available_paths(self.models[model])) is None:
+            return paths, fitting
+        fitting = min(fitting, max(stored - paths, stored // 2))
+        if fitting and stored < 4:
+            raise InputError(f"model '{model}' has {stored} paths, too few to share with an optimiser.")
+        return min(paths, stored - fitting), fitting
 
     @property
     def focus_year(self) -> int:

@@ -83,13 +83,20 @@ def _settings(settings: Mapping[str, Any], within: str = "") -> Iterator[Row]:
 
 
 def inputs_sheet(results: Results, title: str) -> Sheet:
+    run = dict(results.run)
+    if stored := {row["model"]: row["paths"] for row in results.table("stored_paths")}:
+        most = run.pop("paths")
+        run |= {f"paths for {model}": stored.get(model, most) for model in results.models}
     rows = [text_row(f"{title}: inputs", "title"), GAP, text_row("Settings", "heading")]
-    rows += [*_settings(results.study), *_settings(results.run)]
+    rows += [*_settings(results.study), *_settings(run)]
 
     def pairs(name: str, key: str, text: str) -> list[list[Value]]:
         return [[row[key], row[text]] for row in results.table(name)]
 
-    models = [[row["model"], f"{row['paper']}; preset {row['preset']}"] for row in results.table("models")]
+    models = [
+        [row["model"], f"{row['paper']}; preset {row['preset']}" if row["paper"] else row["description"]]
+        for row in results.table("models")
+    ]
     for heading, labels, found in (
         ("Input files", ("File", "SHA-256"), sorted(results.run["inputs"].items())),
         ("Versions", ("Package", "Version"), sorted(results.run["versions"].items())),

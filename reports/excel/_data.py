@@ -71,6 +71,7 @@ _ROWS = {
     "policies": "strategy and lever of policy",
     "models": "model, with its paper and preset",
     "parameters": "model and parameter, with its origin",
+    "stored_paths": "model read from a file: the paths that it has, reports on and keeps for fitting",
     "outlook": "model and figure: premiums, volatilities and yields",
     "validation": "model: the tests of its scenarios",
     "notes": "note on how the inputs were read",

@@ -62,12 +62,18 @@ def _notes(results: Results) -> list[list[str]]:
 
 def _basis(results: Results) -> str:
     study = results.study
+    own = [row["model"] for row in results.table("stored_paths") if not row["anchored"]]
     sentences = [
         "The figures are simulated: they show what follows from the assumptions and are not forecasts.",
         "Every model starts from the study's market curves."
         if study["anchored"]
+        else f"The curves of {listed(own)} are not anchored to a market."
+        if own
         else "The study gives no market curves, so each model starts from its own.",
     ]
+    views = study["equity_premium"] is not None or study["inflation"] is not None
+    if own and views:
+        sentences.append(f"The views that follow do not change the figures in the file of {listed(own)}.")
     if study["equity_premium"] is not None:
         sentences.append(f"Equity is assumed to earn {RATE(study['equity_premium'])} a year over cash.")
         if study.get("asset_classes"):
@@ -136,7 +142,10 @@ def _validation(results: Results) -> list[Table]:
         "largest_z": Column("Largest gap, in standard errors", YEARS),
     }
     title = f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed"
-    if untested := [row["model"] for row in rows if not row["tests"]]:
+    if stored := [row["model"] for row in results.table("stored_paths")]:
+        title = title if any(row["tests"] for row in rows) else "Validation: no test was run"
+        title += f"; the tests under Q do not apply to {listed(stored)}"
+    if untested := [row["model"] for row in rows if not row["tests"] and row["model"] not in stored]:
         title += f"; {listed(untested)} could not be tested"
     table = Table(
         title,
@@ -150,8 +159,10 @@ def _validation(results: Results) -> list[Table]:
 
 def _run(results: Results) -> Table:
     run = results.run
+    stored = {row["model"]: row["paths"] for row in results.table("stored_paths")}
+    counts = {f"Paths for {model}": stored.get(model, run["paths"]) for model in results.models}
     rows: list[list[Value]] = [
-        ["Paths for each model", run["paths"]],
+        *([*item] for item in (counts if stored else {"Paths for each model": run["paths"]}).items()),
         ["Years", run["years"]],
         ["Steps a year", run["steps_per_year"]],
         ["Seed", str(run["seed"])],  # as text: a spreadsheet keeps only 15 digits of a number

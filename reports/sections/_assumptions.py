@@ -33,5 +33,8 @@ def side_by_side(results: Results) -> list[Table]:
         "standard deviation. An inflation view that differs from what the market and the model price in "
         "changes what linkers earn, and not their risk."
     )
+    for row in results.table("stored_paths"):
+        if (row["years"] or 20) < 20:
+            note += f" The paths of {row['model']} end in year {row['years']}, and so do its averages."
     columns = [Column("Assumption"), *(Column(model, RATE) for model in results.models)]
     return [Table("What each model expects", columns, rows, note)] if rows else []

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from alm.inputs._section import Number, Section, Text
 from alm.inputs.curves import CurveSource
+from alm.inputs.scenarios import ScenarioFileSection
 from alm.inputs.schema._checks import exactly_one, given
 
 
@@ -37,3 +38,10 @@ class ModelSection(Section):
             if key in self.parameters:
                 raise ValueError(f"'{key}' is not a parameter. Move it out of parameters.")
         return self
+
+
+def model_of_its_kind(entry: object) -> ModelSection | ScenarioFileSection:
+    """Chosen by hand, as a tagged union would put its tag into the key of every fault."""
+    if isinstance(entry, dict) and entry.get("kind") == "scenario-file":
+        return ScenarioFileSection.model_validate(entry)
+    return ModelSection.model_validate(entry)

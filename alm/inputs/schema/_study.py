@@ -12,11 +12,12 @@ from alm._errors import InputError, located, suggest
 from alm._toml import read_toml
 from alm.inputs._section import Section, Text, Whole
 from alm.inputs.asset_classes import AssetClassFile
+from alm.inputs.scenarios import ScenarioFileSection
 from alm.inputs.schema._assets import AssetSection
 from alm.inputs.schema._board import AnnuitiesSection, LimitSection, ReportSection, StressSection
 from alm.inputs.schema._checks import distinct
 from alm.inputs.schema._fund import FundSection
-from alm.inputs.schema._market import MarketSection, ModelSection
+from alm.inputs.schema._market import MarketSection, ModelSection, model_of_its_kind
 from alm.inputs.schema._savings import SavingsSection
 from alm.inputs.schema._strategies import StrategySection
 
@@ -24,6 +25,7 @@ _FORMAT = 1
 _MOST_ERRORS = 10
 
 S = TypeVar("S", bound=Section)
+_Model = Annotated[ModelSection | ScenarioFileSection, PlainValidator(model_of_its_kind)]
 
 
 class Simulation(Section):
@@ -62,7 +64,7 @@ class StudyFile(Section):
     valuation_date: datetime.date
     simulation: Simulation = Field(default_factory=Simulation)
     market: MarketSection | None = None
-    models: Annotated[list[ModelSection], Field(min_length=1)] | None = None
+    models: Annotated[list[_Model], Field(min_length=1)] | None = None
     assets: Annotated[dict[Text, AssetSection], Field(max_length=50)] = Field(default_factory=dict)
     asset_classes: AssetClassFile | None = None
     fund: Annotated[FundSection | SavingsSection, PlainValidator(_fund_of_its_kind)]

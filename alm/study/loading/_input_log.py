@@ -24,7 +24,7 @@ class InputLog:
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
 
-    def find(self, name: str) -> Path:
+    def find(self, name: str, limit: int = MAX_BYTES) -> Path:
         """The file that the study calls `name`, relative to the study's folder."""
         if re.search("[\x00-\x1f]", name):
             raise InputError(
@@ -33,7 +33,7 @@ class InputLog:
             )
         path = self.folder / name.replace("\\", "/")
         try:
-            _check_size(path)
+            _check_size(path, limit)
             # Results travel, so they do not show the folders of the analyst's machine.
             record_fingerprint(self.hashes, path.name if PureWindowsPath(name).anchor else name, path)
         except FileNotFoundError:
@@ -57,9 +57,9 @@ class InputLog:
         self.notes += [Note(topic, sentence) for sentence in sentences]
 
 
-def _check_size(path: Path) -> None:
+def _check_size(path: Path, limit: int) -> None:
     facts = path.stat()
     if not stat.S_ISREG(facts.st_mode):
         raise ValueError("it is a folder or a device")
-    if facts.st_size > MAX_BYTES:
-        raise ValueError(f"it holds {facts.st_size / 1e6:,.0f} MB, and the limit is 500 MB")
+    if facts.st_size > limit:
+        raise ValueError(f"it holds {facts.st_size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB")

@@ -1,5 +1,6 @@
 """From a study file to a Study."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,9 +12,10 @@ from threadpoolctl import threadpool_limits
 from alm._errors import located
 from alm._toml import encoding_warnings
 from alm.inputs import CurveSource, read_curve
+from alm.inputs.scenarios import ScenarioFileSection
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
-from alm.models import KINDS, Model, ScenarioSource, anchor, make_model
+from alm.models import KINDS, Model, ScenarioSource, anchor, available_paths, make_model
 from alm.projection import Policy
 from alm.study._blocks import benefits_today, first_curves
 from alm.study._risk_factors import factor_model
@@ -23,14 +25,18 @@ from alm.study.loading._board import load_annuities, load_branding, load_limits
 from alm.study.loading._fund import LoadedFund, load_fund
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._savings import load_savings
+from alm.study.loading._scenario_files import checked_against_files, load_scenario_file
 from alm.study.loading._strategies import load_strategies
 
 # An inflation view this far from break-even inflation gets a warning.
 _WIDE_GAP = 0.005
 
 
-def load_study(path: str | PathLike[str]) -> Study:
-    """Read a study file and every file that it names. Bad input raises InputError."""
+def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], None] | None = None) -> Study:
+    """Read a study file and every file that it names. Bad input raises InputError.
+
+    progress: is told the task and the share done while a file of scenarios is read.
+    """
     path = Path(path)
     spec = read_study(path)
     log = InputLog(path.parent)
@@ -38,7 +44,7 @@ def load_study(path: str | PathLike[str]) -> Study:
     log.note("warning", *encoding_warnings(path))
     with located(str(path)), threadpool_limits(1):  # the same sums on any number of cores
         market = None if spec.market is None else _market(spec.market, spec.simulation.years, log)
-        models = _models(spec, market, log)
+        models = _models(spec, market, log, progress or (lambda task, done: None))
         assets, classes = load_assets(spec, log)
         if spec.fund.kind == "savings":
             policies = {strategy.name: Policy() for strategy in spec.strategies}
@@ -76,7 +82,7 @@ def load_study(path: str | PathLike[str]) -> Study:
             presentation=presentation,
             classes=classes,
         )
-        return replace(study, limits=load_limits(spec, study))
+        return checked_against_files(replace(study, limits=load_limits(spec, study)), spec)
 
 
 def _market(section: MarketSection, years: int, log: InputLog) -> Market:
@@ -109,11 +115,17 @@ def _market(section: MarketSection, years: int, log: InputLog) -> Market:
     return market
 
 
-def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, ScenarioSource]:
+def _models(
+    spec: StudyFile, market: Market | None, log: InputLog, progress: Callable[[str, float], None]
+) -> dict[str, ScenarioSource]:
     models: dict[str, ScenarioSource] = {}
     for number, section in enumerate(spec.models or [ModelSection(kind=kind) for kind in KINDS], start=1):
         name = section.name or section.kind
         with located(f"models[{number}]" if spec.models else f"model {name}"):
+            if isinstance(section, ScenarioFileSection):
+                models[name] = load_scenario_file(section, spec, market, log, progress)
+                first_curves(models[name], 1, spec.simulation.steps_per_year)
+                continue
             file = None if section.file is None else log.find(section.file)
             model = make_model(section.kind, section.preset, file, **section.parameters)
             if market is None:
@@ -129,7 +141,7 @@ def _models(spec: StudyFile, market: Market | None, log: InputLog) -> dict[str, 
                         )
             # A model refuses here a step that it cannot take.
             models[name].simulate(paths=2, years=1, steps_per_year=spec.simulation.steps_per_year)
-    if market is None:
+    if market is None and not all(map(available_paths, models.values())):
         log.note(
             "warning",
             "The study has no [market], so each model starts from its own curves, which are not today's.",

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alm.models import AnchoredModel, Model, Scenarios
+from alm.models import AnchoredModel, Model, Scenarios, available_paths, available_years
+from alm.models.scenario_file import KIND, ScenarioFile
 from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
 from alm.study._study import Study
 from alm.study.results._asset_classes import class_facts
@@ -21,7 +22,19 @@ _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 10
 def run_facts(study: Study) -> dict[str, Any]:
     """What it takes to repeat the run."""
     versions = {"python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
-    return {"versions": versions, **study.simulation.model_dump(), "inputs": dict(study.inputs)}
+    facts = {"versions": versions, **study.simulation.model_dump(), "inputs": dict(study.inputs)}
+    return facts | {"paths": max(study.path_counts(name)[0] for name in study.models)}
+
+
+def _stored_paths(study: Study) -> dict[str, pd.DataFrame]:
+    """A row for each model whose paths are stored; no table if there is none."""
+    rows = [
+        (name, stored, *study.path_counts(name), available_years(model), isinstance(model, AnchoredModel))
+        for name, model in study.models.items()
+        if (stored := available_paths(model)) is not None
+    ]
+    columns = ["model", "available", "paths", "fitting", "years", "anchored"]
+    return {"stored_paths": pd.DataFrame(rows, columns=columns)} if rows else {}
 
 
 def study_facts(study: Study) -> dict[str, Any]:
@@ -33,7 +46,7 @@ def study_facts(study: Study) -> dict[str, Any]:
         "valuation_date": study.valuation_date.isoformat(),
         "fund_kind": study.fund.kind,
         "focus_year": study.focus_year,
-        "anchored": study.market is not None,
+        "anchored": all(isinstance(model, AnchoredModel) for model in study.models.values()),
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
         "borrowing_spread": study.borrowing_spread,
@@ -58,11 +71,15 @@ def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Scenarios) -
             "cash_flows": _cash_flows(study.fund),
             "payments": _payments(study.fund, today),
         }
-    return {
-        **fund,
-        "curves": _curves(study),
-        "assets": pd.DataFrame(assets, columns=["asset", "kind", "description"]),
-    } | _models(study)
+    return (
+        {
+            **fund,
+            "curves": _curves(study),
+            "assets": pd.DataFrame(assets, columns=["asset", "kind", "description"]),
+        }
+        | _models(study)
+        | _stored_paths(study)
+    )
 
 
 def balance_sheet(plans: Mapping[str, FundPlan]) -> pd.DataFrame:
@@ -99,6 +116,9 @@ def _models(study: Study) -> dict[str, pd.DataFrame]:
     models, parameters = [], []
     for name, source in study.models.items():
         model = source.model if isinstance(source, AnchoredModel) else source
+        if isinstance(model, ScenarioFile):
+            models.append((name, KIND, "", "", model.description, ""))
+            continue
         if not isinstance(model, Model):
             models.append((name, type(model).__name__, "", "", "The user's own model.", ""))
             continue

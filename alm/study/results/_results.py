@@ -65,9 +65,10 @@ class Results:
         table = self.summary()
         shown = tuple(("{:,.0f}" if name in _AMOUNTS else "{:.1%}").format for name in table)
         warnings = self.notes.loc[self.notes["topic"] == "warning", "text"] if len(self.notes) else ()
+        most = "at most " if "stored_paths" in self.tables else ""
         return (
             f"<h3>{escape(self.study['name'])}</h3>"
-            f"<p>Year {self.study['focus_year']}, on {self.run['paths']:,} paths for each model.</p>"
+            f"<p>Year {self.study['focus_year']}, on {most}{self.run['paths']:,} paths for each model.</p>"
             + "".join(f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in warnings)
             + table.to_html(formatters=shown, na_rep="n/a")
             + f"<p>Tables: {escape(', '.join(self.tables))}.</p>"

@@ -4,7 +4,17 @@ import numpy as np
 import pandas as pd
 
 from alm._errors import InputError
-from alm.models import BLOCK_PATHS, FEWEST_PATHS, AnchoredModel, Block, ScenarioSource, outlook, validate
+from alm.models import (
+    BLOCK_PATHS,
+    FEWEST_PATHS,
+    AnchoredModel,
+    Block,
+    ScenarioSource,
+    available_paths,
+    available_years,
+    outlook,
+    validate,
+)
 from alm.projection import Sample
 from alm.study.running._projection import Job
 
@@ -67,5 +77,7 @@ def _quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFra
         random = table[table["std_error"] > 1e-9 * table["expected"].abs().clip(lower=1e-3)]
         tests, failed = len(table), int((~table["passed"]).sum())
         largest = ((random["found"] - random["expected"]).abs() / random["std_error"]).max()
-    row = (name, tests, failed, FEWEST_PATHS, _VALIDATED_YEARS, float(largest))
+    paths = min(FEWEST_PATHS, available_paths(model) or FEWEST_PATHS)
+    years = min(_VALIDATED_YEARS, available_years(model) or _VALIDATED_YEARS)
+    row = (name, tests, failed, paths, years, float(largest))
     return pd.DataFrame([row], columns=["model", "tests", "failed", "paths", "years", "largest_z"])

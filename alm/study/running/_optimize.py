@@ -91,7 +91,8 @@ class _Fitting:
     def _paths(self, name: str) -> Projection:
         if name not in self._drawn:
             study, problem = self._study, self.problem
-            block = replace(blocks(study, name, Stream.FITTING, 2, problem.year)[0], paths=problem.paths)
+            paths = min(problem.paths, study.path_counts(name)[1])
+            block = replace(blocks(study, name, Stream.FITTING, 2, problem.year)[0], paths=paths)
             scenarios = block.draw(study.models[name])
             self._drawn[name] = self._plans[name].on(scenarios, OwnRisk(block.seed), reused=True)
         return self._drawn[name]

@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 
 from alm._errors import located
-from alm.models import BLOCK_PATHS, Stream, whole_number
+from alm.models import BLOCK_PATHS, Block, whole_number
+from alm.models.scenario_file import detached, file_of, with_rows
 from alm.projection import FundPlan, Mandate, Plan, with_classes
-from alm.study._blocks import blocks, class_fit, plan_for, today
+from alm.study._blocks import class_fit, path_notes, plan_for, reported_blocks, today
 from alm.study._study import Note, Optimization, Study
 from alm.study.results import (
     Results,
@@ -65,7 +66,7 @@ def run(
 class _Meter:
     def __init__(self, study: Study, progress: Progress | None) -> None:
         self._progress, self._done = progress, 0
-        self._total = len(study.models) * -(-study.simulation.paths // BLOCK_PATHS)
+        self._total = sum(-(-study.path_counts(name)[0] // BLOCK_PATHS) for name in study.models)
         self._total += _OPTIMISER_BLOCKS * len(study.problems)
 
     def starting(self, task: str, size: int = 1) -> None:
@@ -78,6 +79,7 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     meter.starting("Valuing the fund", 0)
     fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
     plans = {name: plan_for(study, name, fits.get(name)) for name in study.models}
+    common = {name: reported_blocks(study, name) for name in study.models}
     study, solutions = _optimize(study, plans, pool, meter)
     mandates = {
         s.name: study.mandate(
@@ -91,7 +93,7 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years)
         for name, plan in plans.items()
     ]
-    projected = _project(study, jobs, pool, meter)
+    projected = _project(study, jobs, common, pool, meter)
 
     first = replace(study, assets=with_classes(study.assets, next(iter(fits.values()), None)))
     tables = _today(first, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
@@ -105,7 +107,7 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     if study.classes is not None:
         tables |= class_tables(study.classes, fits)
         warnings += class_warnings(tables)
-    notes = [*study.notes, *(Note("warning", text) for text in warnings)]
+    notes = [*study.notes, *path_notes(study), *(Note("warning", text) for text in warnings)]
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
 
@@ -116,9 +118,16 @@ def _optimize(
     """If the current policy is optimised it is solved first, as the others start from its mix."""
     solutions: dict[str, Solution] = {}
     for stage in (study.strategies[:1], study.strategies[1:]):
+        # Of a file's paths, only those for fitting travel.
+        light = replace(
+            study,
+            models={
+                name: detached(model, study.path_counts(name)[1]) for name, model in study.models.items()
+            },
+        )
         started = {
             strategy.name: [
-                pool.task(partial(find, study, plans, strategy))() for find in (find_optimum, find_frontier)
+                pool.task(partial(find, light, plans, strategy))() for find in (find_optimum, find_frontier)
             ]
             for strategy in stage
             if isinstance(strategy.rule, Optimization)
@@ -132,16 +141,19 @@ def _optimize(
     return study, solutions
 
 
-def _project(study: Study, jobs: list[Job], pool: Workers, meter: _Meter) -> dict[str, pd.DataFrame]:
+def _project(
+    study: Study, jobs: list[Job], common: Mapping[str, list[Block]], pool: Workers, meter: _Meter
+) -> dict[str, pd.DataFrame]:
     """One model is gathered and measured at a time, while the workers go on with the next."""
     simulation = study.simulation
-    common = {
-        job.name: blocks(study, job.name, Stream.COMMON, simulation.paths, simulation.years) for job in jobs
-    }
 
     # One parcel serves all of a model's tasks, so that each worker fills that model's caches once.
-    start = {job.name: pool.task(partial(_apply, job)) for job in jobs}
-    results = pool.in_order(start[job.name](Job.project, block) for job in jobs for block in common[job.name])
+    start = {job.name: pool.task(partial(_apply, replace(job, model=detached(job.model)))) for job in jobs}
+    results = pool.in_order(
+        start[job.name](Job.project, with_rows(block, job.model))
+        for job in jobs
+        for block in common[job.name]
+    )
     rows: Rows = defaultdict(list)
     later: list[Pending[dict[str, pd.DataFrame]]] = []
     for job in jobs:
@@ -151,8 +163,12 @@ def _project(study: Study, jobs: list[Job], pool: Workers, meter: _Meter) -> dic
                 meter.starting(f"Projecting under {job.name}")
                 measurement.add(next(results)())
             number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year))
-            later.append(start[job.name](bad_path, common[job.name][number // BLOCK_PATHS], number))
-            later.append(start[job.name](model_diagnostics, simulation.years, simulation.seed))
+            block = with_rows(common[job.name][number // BLOCK_PATHS], job.model)
+            later.append(start[job.name](bad_path, block, number))
+            if file_of(job.model) is None:
+                later.append(start[job.name](model_diagnostics, simulation.years, simulation.seed))
+            else:  # here, where the paths are
+                later.append(partial(model_diagnostics, job, simulation.years, simulation.seed))
             for key, parts in measurement.measure().items():
                 rows[key] += parts
     for task in later:

@@ -88,4 +88,10 @@ def _aim(problem: Optimization, study: Study) -> str:
     ]
     if stated := [part for part in given if part]:
         text += f", given {' and '.join(stated)}"
-    return f"{text}. It is fitted on {problem.paths:,} paths of its own, and reported on others."
+    fitted = {
+        min(problem.paths, study.path_counts(name)[1])
+        for name in study.models
+        if problem.model in (None, name)
+    }
+    paths = " to ".join(f"{count:,}" for count in sorted({min(fitted), max(fitted)}))
+    return f"{text}. It is fitted on {paths} paths of its own, and reported on others."
