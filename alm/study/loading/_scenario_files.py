@@ -10,6 +10,7 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.inputs.scenarios import MAX_BYTES, Contents, ScenarioFileSection, read_scenarios
 from alm.inputs.schema import StudyFile
+from alm.inputs.tables import counted
 from alm.market import Curve, Market
 from alm.models import ScenarioSource, anchor
 from alm.models.scenario_file import ScenarioFile, StoredCurves, StoredPaths, file_of
@@ -19,7 +20,7 @@ from alm.study.loading._input_log import InputLog
 from liabilities import Annuity
 
 _KEPT_YEARS = 30  # at least, for the outlook and for fitting asset classes
-_LONG_TERM = 50
+_LONG_TERM, _ENOUGH_TERMS = 50, 8
 _NAMES = {
     "equity": "equity index (equity)",
     "nominal": "nominal curve (such as nominal_yield_10y)",
@@ -153,10 +154,11 @@ def checked_against_files(study: Study, spec: StudyFile) -> Study:
                 f"{name}: no custom asset or class is named for {', '.join(spare)}, which goes unused."
             )
         for series in sorted(needs.keys() & {"nominal", "real"} - set(file.lacking)):
-            if (terms := getattr(file.parts[0], series).terms)[-1] < _LONG_TERM:
+            if (terms := getattr(file.parts[0], series).terms)[-1] < _LONG_TERM or terms.size < _ENOUGH_TERMS:
                 warnings.append(
-                    f"{name}: the file's {series} curve ends at {terms[-1]:g} years, so longer payments "
-                    "are valued at its last forward rate. Give more terms if you can."
+                    f"{name}: the file's {series} curve has {counted(terms.size, 'term')}, up to "
+                    f"{terms[-1]:g} years. "
+                    "Other prices are approximate. Give more if you can, as with alm scenarios --terms all."
                 )
         if section.layout == "dnb" and any(a.kind == "equity" and a.fee < 0.002 for a in study.assets):
             warnings.append(
