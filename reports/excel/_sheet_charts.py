@@ -1,5 +1,6 @@
 """Turns the document's charts into Excel's, and gathers the cells that they draw on one sheet."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -258,6 +259,8 @@ class Charts:
         least = (scale.high - scale.low) / 25  # narrower bars have no room for a label
         shares = "%" in scale.code and scale.step >= 0.1
         beside = any(isinstance(mark, Segment) and mark.beside for row in strip.rows for mark in row)
+        if beside:  # Excel counts its ticks from the lower end
+            scale = scale._replace(low=scale.step * math.floor(scale.low / scale.step + 1e-9))
         labels = f'[>={least:f}]0%;""' if shares and not beside else ""  # Excel labels stacks only inside
         series = list(self._stacked(x, stacks, labels))
         dots = [{mark.shape: mark for mark in row if isinstance(mark, Dot)} for row in strip.rows]

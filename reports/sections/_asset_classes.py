@@ -31,17 +31,21 @@ _MOST_PAIRS = 6  # in the table that is not folded
 
 
 class Figure(NamedTuple):
-    """A return, volatility or correlation of one or two classes; `reached` is by model."""
+    """A return, volatility or correlation of one or two classes; `reached` is by model.
+
+    The cash class's risk is not `judged`: no model aims at it, and its gaps would hide those that matter.
+    """
 
     kind: str
     classes: tuple[str, ...]
     asked: float
     reached: Mapping[str, float | None]
     tolerance: float
+    judged: bool
 
     def gap(self, model: str) -> float:
         reached = self.reached[model]
-        return 0.0 if reached is None else abs(reached - self.asked)
+        return abs(reached - self.asked) if self.judged and reached is not None else 0.0
 
     @property
     def worst(self) -> float:
@@ -64,9 +68,10 @@ def build(results: Results) -> Section | None:
     if not results.table("asset_classes"):
         return None
     figures = {kind: _figures(results, kind) for kind in _PLURALS}
-    pairs = sorted(figures["correlation"], key=lambda figure: -round(figure.worst, 6))
+    pairs = sorted(figures["correlation"], key=lambda pair: (not pair.judged, -round(pair.worst, 6)))
     blocks: list[Block] = [
         Paragraph(_method(results)),
+        *(Paragraph(_cash(figure)) for figure in figures["volatility"] if not figure.judged),
         _verdict(results, figures),
         _largest_gaps(results, figures),
         _classes(results, figures),
@@ -89,7 +94,11 @@ def _figures(results: Results, kind: str) -> list[Figure]:
         key = (row["asset"], row["other"]) if paired else (row["asset"],)
         asked[key] = row[f"asked{suffix}"]
         reached.setdefault(key, dict.fromkeys(results.models))[row["model"]] = finite(row[f"reached{suffix}"])
-    return [Figure(kind, key, asked[key], reached[key], tolerance) for key in asked]
+    cash = results.study["asset_classes"]["cash"]
+    return [
+        Figure(kind, key, asked[key], reached[key], tolerance, kind == "return" or cash not in key)
+        for key in asked
+    ]
 
 
 def _method(results: Results) -> str:
@@ -117,6 +126,15 @@ def _method(results: Results) -> str:
     return text
 
 
+def _cash(volatility: Figure) -> str:
+    return (
+        f"{quoted(volatility.label)} is the model's own cash, with a volatility of "
+        f"{RATE(span(volatility.reached.values()))} where the table has {RATE(volatility.asked)}. Its "
+        "volatility and correlations are not fitted to the table, so they are shown below but do not count "
+        "as gaps."
+    )
+
+
 def _thresholds(results: Results) -> str:
     limits = results.study["asset_classes"]["tolerances"]
 
@@ -134,9 +152,9 @@ def _verdict(results: Results, figures: Figures) -> Paragraph:
     missed = [figure for found in large.values() for figure in found]
     if not missed:
         where = " in any model" * (len(results.models) > 1)
-        return Paragraph(f"No figure is far from the table{where}. {_thresholds(results)}", "notice")
+        return Paragraph(f"There is no large gap{where}. {_thresholds(results)}", "notice")
     counts = [
-        f"{word(len(found))} of {counted(len(figures[kind]), kind, _PLURALS[kind])}"
+        f"{word(len(found))} of {counted(sum(f.judged for f in figures[kind]), kind, _PLURALS[kind])}"
         for kind, found in large.items()
         if found
     ]
@@ -174,7 +192,7 @@ def _reasons(results: Results, missed: Sequence[Figure]) -> list[str]:
                 inherited |= risk and model in bonds
     file, cash, duration = (named(list(found), "classes") for found in causes.values())
     sentences = [
-        cash and f"{cash} is the model's own cash, so it has the model's return and risk, not the table's.",
+        cash and f"{cash} earns the model's own cash rate, whatever the table asks.",
         duration
         and f"For {duration}, the stated duration wins: such a class holds the model's bonds of that "
         "duration, even where they move more than the table allows, or in another way.",
@@ -221,6 +239,8 @@ def _each_model(results: Results, title: str, figures: Sequence[Figure], *, fold
         for model in figure.missed_in
     }
     notes = ["The largest gaps come first."] * paired + ["A large gap is shaded."] * bool(accents)
+    if not all(figure.judged for figure in figures):
+        notes.append("Figures for the cash class do not count as gaps.")
     if paired and any(None in figure.reached.values() for figure in figures):
         notes.append("A class with no risk in the first year has no correlation.")
     return Table(
@@ -245,7 +265,8 @@ def _worst_pairs(results: Results, pairs: Sequence[Figure]) -> list[Table]:
 
 
 def _largest_gaps(results: Results, figures: Figures) -> Table:
-    formats = {kind: _CORRELATION if kind == "correlation" else _POINTS for kind in figures if figures[kind]}
+    kinds = [kind for kind, found in figures.items() if any(figure.judged for figure in found)]
+    formats = {kind: _CORRELATION if kind == "correlation" else _POINTS for kind in kinds}
     rows: list[list[Value]] = []
     accents: dict[tuple[int, int], Accent] = {}
     for i, model in enumerate(results.models):

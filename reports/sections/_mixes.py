@@ -18,10 +18,12 @@ def build(results: Results) -> Section:
         "The first strategy is the current policy.",
         list(results.colours.values()),
     )
+    classes = {row["asset"] for row in results.table("asset_classes")}
     assets = Table(
         "The assets",
         [Column("Asset"), Column("What it is")],
         [[row["asset"], row["description"]] for row in results.table("assets")],
+        folded=all(row["asset"] in classes for row in results.table("assets")),  # they have their own section
     )
     tables = [*portfolio_tables(results), *_leverage(results), strategies, *_policies(results), assets]
     return Section("Strategies", "The strategies", [*_charts(results), *tables])
@@ -91,8 +93,9 @@ def _equity(results: Results, mixes: Mixes) -> tuple[str, str]:
         if others:
             finding += f"; {results.alternatives} like {PERCENT(Span(min(others), max(others)))}"
         return finding, (
-            f"A mix that moves like a holding of 50% tends to fall 5% when {quoted(equity)} falls 10%. This "
-            "counts every asset that moves with that class, so it is not the share held in equities."
+            f"A mix that moves like a holding of 50% tends to fall 5% when {quoted(equity)} falls 10% and "
+            "interest rates stay as they are. This counts every asset that moves with that class, so it is "
+            "not the share held in equities."
         )
     held = [row["equity_held"] for row in rows]
     if all(abs(a - b) < _UNSEEN for a, b in zip(held, of_kind("equity", mixes), strict=True)):

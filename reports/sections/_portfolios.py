@@ -1,9 +1,10 @@
 """Each strategy's expected return and volatility, the two figures that a board knows its portfolio by."""
 
 from reports._results import Results, finite
-from reports.document import PERCENT, RATE, Column, Span, Table, Value, counted, span
+from reports.document import PERCENT, RATE, Column, Format, Span, Table, Value, counted, span
 
 COLUMNS = (Column("Expected return", PERCENT), Column("Volatility", PERCENT))
+_POINTS = Format("points", 2)
 
 
 def return_and_risk(results: Results, strategy: str) -> list[Span | None]:
@@ -15,7 +16,22 @@ def return_and_risk(results: Results, strategy: str) -> list[Span | None]:
 def definition(results: Results) -> str:
     years = results.table("portfolios")[0]["years"]
     period = "the first year's average" if years == 1 else f"the yearly average over {counted(years, 'year')}"
-    return f"The assets' expected return is {period}, before fees; their volatility is the first year's."
+    text = f"The assets' expected return is {period}, before fees; their volatility is the first year's"
+    if any(row["overlay"] for row in results.table("mixes")):
+        text += ", and counts an overlay but not the liabilities that it hedges"
+    return f"{text}."
+
+
+def _precision(results: Results) -> str:
+    """With asset classes the models nearly agree, and a range over them is mostly sampling error."""
+    keys = ("return_error", "volatility_error")
+    mean, volatility = (span(finite(row[key]) for row in results.table("portfolios")) for key in keys)
+    if mean is None or volatility is None:
+        return ""
+    return (
+        f"Standard errors are up to {_POINTS(mean.high)} points of return and {_POINTS(volatility.high)} of "
+        "volatility."
+    )
 
 
 def portfolio_tables(results: Results) -> list[Table]:
@@ -30,7 +46,8 @@ def portfolio_tables(results: Results) -> list[Table]:
         "The average is arithmetic: money that swings in value compounds more slowly.",
     ]
     if len(results.models) > 1:
-        notes.append("Ranges run from the lowest model to the highest.")
+        notes.append("Ranges run from the lowest model to the highest, and include sampling error.")
+    notes.append(_precision(results))
     mixes = [results.row("mixes", strategy=name) for name in results.strategies]
     if any(finite(mix.get("table_return")) is not None for mix in mixes):
         facts = results.study["asset_classes"]
@@ -47,7 +64,10 @@ def portfolio_tables(results: Results) -> list[Table]:
         if any(row[-1] is None for row in rows):
             notes.append("They are n/a for a mix that holds an asset from outside that table.")
     colours = list(results.colours.values())
-    return [Table(_finding(results), columns, rows, " ".join(notes), colours), _by_model(results)]
+    return [
+        Table(_finding(results), columns, rows, " ".join(filter(None, notes)), colours),
+        _by_model(results),
+    ]
 
 
 def _finding(results: Results) -> str:

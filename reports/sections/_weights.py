@@ -128,9 +128,10 @@ def _panels(title: str, note: str, mixes: Mixes, colours: Mapping[str, str]) -> 
     """A named row for each asset, on one scale throughout."""
     held, groups = _held(mixes), _groups(list(mixes), _MOST_PANELS)
     weights = [weight for mix in mixes.values() for weight in mix.values()]
-    scale = value_axis(min(0.0, *weights), max(weights), percent=True, intervals=3)
-    high = scale.low + _ROOM_FOR_TEXT * (max(weights) - scale.low)
-    axis = Axis(scale.low, high, [tick for tick in scale.ticks if tick[0] <= high])
+    low = min(0.0, *weights)
+    high = low + _ROOM_FOR_TEXT * (max(weights) - low)
+    ticks = value_axis(low, max(weights), percent=True, intervals=3).ticks
+    axis = Axis(low, high, [tick for tick in ticks if low <= tick[0] <= high])
 
     def bar(name: str, weight: float) -> list[Segment]:
         text = PERCENT(weight)

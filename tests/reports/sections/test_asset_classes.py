@@ -4,17 +4,34 @@ import re
 
 import pytest
 
+import alm
 from tests.reports.reading import Page, workbook
 from tests.reports.synthetic import full_results, make_results
 from tests.reports.synthetic_classes import NAMES, change, class_results, with_portfolios
 
 SECOND = "jump-affine"
 REASONS = {
-    "cash": "“Cash” is the model's own cash",
+    "cash": "“Cash” earns the model's own cash rate",
     "duration": "For “Bonds”, the stated duration wins",
     "inherited": "can inherit its gap",
     "file": "a scenario file's own paths are used",
 }
+STUDY = """
+format = 1
+name = "Two classes"
+valuation_date = 2025-12-31
+simulation = { paths = 200, years = 2 }
+models = [{ kind = "five-factor" }]
+fund = { kind = "savings", initial = 5000 }
+strategies = [{ name = "Current", weights = { Shares = 0.6, Bonds = 0.4 } }]
+[asset_classes]
+file = "classes.csv"
+correlations = "matrix.csv"
+returns = "arithmetic"
+years = 2
+equity = "Shares"
+durations = { Bonds = 20 }
+"""
 
 
 def plain():
@@ -34,6 +51,8 @@ def test_return_and_volatility_are_ranges_over_the_models():
     each = page.tables["Expected return and volatility in each model"]
     assert each[4] == ["Growth", SECOND, "7.20%", "0.07%", "17.00%", "0.16%"]
     assert "the yearly average over ten years, before fees" in page.text
+    assert "up to 0.07 points of return and 0.16 of volatility" in page.text
+    assert "counts an overlay" not in page.text
     row = [row for row in workbook(results)["Summary"].values if row[0] == "Growth"][-1]
     assert [cell for cell in row if cell is not None][-4:] == pytest.approx([0.07, 0.072, 0.16, 0.17])
 
@@ -80,13 +99,14 @@ def test_borrowing_is_shown_where_there_is_some_and_its_cost_always():
     page = Page(change(results, "mixes", {"borrowing": 0.2, "overlay": 0.65}, strategy="Growth"))
     assert page.tables[title][3] == ["Growth", "20.0%", "65.0%"]
     assert "overlays pay the cash rate plus a spread of 0.30% a year." in page.text
+    assert "counts an overlay but not the liabilities that it hedges" in page.text
     assert "Borrowing spread" in dict(page.tables["Glossary"])
 
 
 def test_gaps_within_the_tolerances_bring_no_warning():
     results = change(class_results(), "asset_classes", {"reached_return": 0.052, "reached_volatility": 0.091})
     page = Page(change(results, "class_correlations", {"reached": None}, other="Cash"))
-    assert "No figure is far from the table in any model." in page.text
+    assert "There is no large gap in any model." in page.text
     assert "beyond 0.25 points of return, 1 point of volatility or 0.1 of correlation" in page.text
     assert page.tables["The largest gaps in each model"][2] == [SECOND, "0.20", "0.90", "0.00", "0"]
     assert "has no correlation" in page.text
@@ -98,12 +118,12 @@ def test_gaps_within_the_tolerances_bring_no_warning():
     [
         ("asset_classes", {"asset": "Cash"}, {"reached_return": 0.047}, "four returns", "cash"),
         ("asset_classes", {"asset": "Bonds"}, {"reached_return": 0.06}, "four returns", None),
-        ("asset_classes", {"asset": "Bonds"}, {"reached_volatility": 0.12}, "four volatilities", "duration"),
+        ("asset_classes", {"asset": "Bonds"}, {"reached_volatility": 0.12}, "three volatilities", "duration"),
         (
             "asset_classes",
             {"asset": "Property"},
             {"reached_volatility": 0.12},
-            "four volatilities",
+            "three volatilities",
             "inherited",
         ),
         (
@@ -113,14 +133,7 @@ def test_gaps_within_the_tolerances_bring_no_warning():
             "four returns",
             "file",
         ),
-        (
-            "class_correlations",
-            {"asset": "Bonds", "other": "Cash"},
-            {"reached": 0},
-            "six correlations",
-            "cash",
-        ),
-        ("class_correlations", {"other": "Bonds"}, {"reached": 0.5}, "six correlations", "duration"),
+        ("class_correlations", {"other": "Bonds"}, {"reached": 0.5}, "three correlations", "duration"),
     ],
 )
 def test_a_large_gap_is_given_only_the_reason_that_fits(table, keys, values, count, reason):
@@ -129,22 +142,47 @@ def test_a_large_gap_is_given_only_the_reason_that_fits(table, keys, values, cou
     assert [name for name, said in REASONS.items() if said in text] == ([reason] if reason else [])
 
 
+def test_the_risk_of_cash_is_stated_but_is_no_gap():
+    results = change(class_results(), "asset_classes", {"reached_volatility": 0.005}, asset="Cash")
+    page = Page(change(results, "class_correlations", {"reached": -0.7}, asset="Bonds", other="Cash"))
+    assert (
+        "“Cash” is the model's own cash, with a volatility of 0.50% where the table has 10.00%." in page.text
+    )
+    assert "There is no large gap" in page.text
+    pairs = page.tables["Correlations asked for, and reached in each model"]
+    assert ["“Bonds” with “Cash”", "0.30", *["\N{MINUS SIGN}0.70"] * 2] in pairs[-3:]
+
+
+def test_a_savers_run_reports_its_table_and_the_duration_that_overrides_it(tmp_path):
+    (tmp_path / "classes.csv").write_text("class,return,volatility\nShares,0.07,0.16\nBonds,0.03,0.02\n")
+    (tmp_path / "matrix.csv").write_text("class,Shares,Bonds\nShares,1,0.2\nBonds,0.2,1\n")
+    (tmp_path / "study.toml").write_text(STUDY)
+    results = alm.run(alm.load_study(tmp_path / "study.toml")).to_dict()
+    page = Page(results)
+    rows = next(rows for title, rows in page.tables.items() if "has an expected return" in title)
+    assert rows[1][3:] == ["5.40%", f"{(0.096**2 + 0.008**2 + 2 * 0.2 * 0.096 * 0.008) ** 0.5:.2%}"]
+    assert f"moves like a holding of {results['mixes'][0]['equity_exposure']:.1%} in “Shares”" in page.text
+    assert "one of two volatilities" in page.text
+    assert REASONS["duration"] in page.text
+    assert "Negative cash pays the cash rate, with no spread." in page.text
+
+
 def test_asked_stands_beside_reached_with_the_worst_pairs_first():
     results = change(class_results(NAMES), "class_correlations", {"reached": 0.45}, asset=NAMES[1])
     change(results, "class_correlations", {"reached": -0.1}, model=SECOND, asset=NAMES[5], other=NAMES[9])
     change(results, "asset_classes", {"reached_volatility": 0.125}, model=SECOND, asset=NAMES[1])
     results["study"]["asset_classes"]["repair"] = 0.0031
     page = Page(results)
-    assert "one of 20 volatilities and 19 of 190 correlations are far" in page.text
+    assert "one of 19 volatilities and 18 of 171 correlations are far" in page.text
     assert "the largest change was 0.0031." in page.text
     row = [NAMES[1], "5.00%", "5.00%", "10.00%", "10.00% to 12.50%", "Duration 6"]
     assert page.tables["Returns and volatilities"][2] == row
-    worst = page.tables["Correlations with a large gap: the worst six of 19"]
+    worst = page.tables["Correlations with a large gap: the worst six of 18"]
     assert worst[1] == [f"“{NAMES[5]}” with “{NAMES[9]}”", "0.30", "0.30", "\N{MINUS SIGN}0.10"]
     assert len(page.tables["Correlations asked for, and reached in each model"]) == 1 + 190
     assert page.tables["The largest gaps in each model"][1:] == [
-        ["five-factor", "0.00", "0.00", "0.15", "18"],
-        [SECOND, "0.00", "2.50", "0.40", "20"],
+        ["five-factor", "0.00", "0.00", "0.15", "17"],
+        [SECOND, "0.00", "2.50", "0.40", "19"],
     ]
 
 
