@@ -279,6 +279,7 @@ def _largest_gaps(results: Results, figures: Figures) -> Table:
         "The largest gaps in each model",
         [Column("Model"), *columns, Column("Number of large gaps", COUNT)],
         rows,
-        "A gap is the distance from the table's figure, in either direction.",
+        "A gap is the distance from the table's figure, in either direction."
+        + " The cash class's risk is left out." * bool(results.study["asset_classes"]["cash"]),
         accents=accents,
     )

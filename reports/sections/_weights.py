@@ -129,8 +129,8 @@ def _panels(title: str, note: str, mixes: Mixes, colours: Mapping[str, str]) -> 
     held, groups = _held(mixes), _groups(list(mixes), _MOST_PANELS)
     weights = [weight for mix in mixes.values() for weight in mix.values()]
     low = min(0.0, *weights)
-    high = low + _ROOM_FOR_TEXT * (max(weights) - low)
     ticks = value_axis(low, max(weights), percent=True, intervals=3).ticks
+    high = max(low + _ROOM_FOR_TEXT * (max(weights) - low), min(at for at, _ in ticks if at > 0))
     axis = Axis(low, high, [tick for tick in ticks if low <= tick[0] <= high])
 
     def bar(name: str, weight: float) -> list[Segment]:
