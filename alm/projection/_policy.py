@@ -1,6 +1,6 @@
 """The levers of a defined-benefit fund's board."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from liabilities import Accrual, FutureAccrual
@@ -16,12 +16,28 @@ class OpenFund:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """Increases that members are promised: a fixed yearly `rate`, or inflation within a `floor` and `cap`."""
+    """Increases that members are promised: a fixed yearly `rate`, or inflation within a `floor` and `cap`.
+
+    margin: added to each year's inflation before the limits.
+    first: the years until the next increase, if they come once a year; None if they accrue continuously.
+    """
 
     rate: float = 0.0
     linked: bool = False
     floor: float | None = None
     cap: float | None = None
+    margin: float = 0.0
+    first: float | None = None
+
+    @property
+    def limits(self) -> "Guarantee":
+        """The same, accruing continuously."""
+        return self if self.first is None else replace(self, first=None)
+
+    @property
+    def by_year(self) -> bool:
+        """Whether each year's inflation is changed before it is granted."""
+        return self.clipped or bool(self.margin)
 
     @property
     def clipped(self) -> bool:

@@ -18,6 +18,7 @@ from alm.models.scenario_file import file_of
 from alm.projection import (
     BenefitValues,
     ClassFit,
+    Curves,
     DefinedBenefitFund,
     FundPlan,
     Policy,
@@ -97,11 +98,14 @@ def class_fit(study: Study, model: str) -> ClassFit | None:
 def plan_for(study: Study, model: str, fit: ClassFit | None = None) -> FundPlan | SavingsPlan:
     """The study's fund, made ready for one of its models. `fit` saves fitting the classes again."""
     assets = with_classes(study.assets, fit or class_fit(study, model))
-    return study.fund.plan(assets, (s.policy for s in study.strategies), today(study, model))
+    policies = [strategy.policy for strategy in study.strategies]
+    with located(f"model '{model}'"), threadpool_limits(1):
+        options = study.fund.options(policies, study.models[model])
+    return study.fund.plan(assets, policies, Curves(today(study, model), options))
 
 
 def benefits_today(
-    fund: DefinedBenefitFund | SavingsAccount, policy: Policy, curves: Scenarios
+    fund: DefinedBenefitFund | SavingsAccount, policy: Policy, curves: Curves
 ) -> BenefitValues | None:
     """None for a savings account, which owes nothing."""
     return value_benefits(fund.benefits, policy, curves) if isinstance(fund, DefinedBenefitFund) else None

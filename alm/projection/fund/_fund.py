@@ -9,72 +9,119 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.models import Scenarios
+from alm.models import Scenarios, ScenarioSource
 from alm.projection._interface import Ledger, require_finite
-from alm.projection._policy import Policy
+from alm.projection._policy import MARKET_VALUE, Policy
 from alm.projection.assets import Asset, Mandate, OwnRisk, Universe, universe_on
+from alm.projection.fund._bases import with_bases
 from alm.projection.fund._ledger import FUND_METRICS, OVERLAY_SERIES, Accounts
 from alm.projection.fund._roll_forward import Step, roll_forward
 from alm.projection.metrics import Metrics
-from alm.projection.valuation import FIRST_COHORT, SAME_TIME, Book, Curves, Leg, Terms, plan_book
-from liabilities import CashFlows
+from alm.projection.valuation import (
+    FIRST_COHORT,
+    SAME_TIME,
+    Basis,
+    Benefits,
+    Book,
+    Curves,
+    InflationOptions,
+    Leg,
+    Terms,
+    fit_options,
+    plan_book,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class DefinedBenefitFund:
-    """Accrued benefits, the policy, and today's assets: an amount, or a `funding_ratio` under that policy."""
+    """Accrued benefits, the policy, and today's assets: an amount, or a `funding_ratio` under that policy.
+
+    bases: other ways to value the benefits. inflation_volatility: for caps and floors, if not each model's.
+    """
 
     kind: ClassVar[str] = "defined-benefit"
     outcome: ClassVar[str] = "net_funding_ratio"
 
-    benefits: CashFlows
+    benefits: Benefits
     assets: float | None = None
     funding_ratio: float | None = None
     policy: Policy = Policy()  # noqa: RUF009 (frozen)
+    bases: tuple[Basis, ...] = ()
+    inflation_volatility: float | None = None
 
     def metrics(self, hedged: bool) -> Metrics:
         """What is reported. `hedged`: whether any strategy has an overlay."""
-        return replace(FUND_METRICS, means=FUND_METRICS.means + OVERLAY_SERIES * hedged)
+        metrics = replace(FUND_METRICS, means=FUND_METRICS.means + OVERLAY_SERIES * hedged)
+        return with_bases(metrics, [basis.name for basis in self.bases])
+
+    def options(self, policies: Iterable[Policy], model: ScenarioSource) -> InflationOptions:
+        """What values the caps and floors of the tranches and the policies under one model."""
+        rules = {
+            rule for each in (self.policy, *policies) for rule in self.benefits.guarantees(each.guarantee)
+        }
+        return fit_options(model, rules, self.inflation_volatility)
 
     def last_year(self, policy: Policy) -> int:
         """The last whole year at which anything is still owed."""
-        flows = self.benefits
-        last = flows.times[(flows.nominal != 0) | (flows.real != 0)].max()
+        last = self.benefits.last_time
         if policy.accrual is not None:
             earned = policy.accrual.earned
             last = earned.times[earned.benefits.any(axis=0)].max(initial=last)
         return int(last + SAME_TIME)
 
-    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Scenarios) -> "FundPlan":
+    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Curves) -> "FundPlan":
         """Plan the valuation under each policy. Of `today`, only the dates and first curves are read."""
-        curves = Curves(today)
         needed = dict.fromkeys(Terms.of(policy) for policy in (self.policy, *policies))
-        books = {terms: plan_book(self.benefits, terms, curves) for terms in needed}
-        values = Book(books[Terms.of(self.policy)], curves, keep=False).at(0)
-        liabilities = float(values.measured[:FIRST_COHORT, 0].sum())
-        if not liabilities > 0:
-            raise InputError(
-                f"fund: the benefits are worth {liabilities:,.6g}. "
-                "Give payments to members as positive amounts."
-            )
+        books = {terms: plan_book(self.benefits, terms, today) for terms in needed}
+        unmeasured = dict.fromkeys(terms._replace(measure=MARKET_VALUE) for terms in needed)
+        bases = {
+            terms: {basis.name: plan_book(self.benefits, terms, today, basis) for basis in self.bases}
+            for terms in unmeasured
+        }
+        own = Terms.of(self.policy)
+        liabilities, duration = _value_today(books[own], today)
         return FundPlan(
             assets=tuple(assets),
             initial_assets=(self.funding_ratio or 0.0) * liabilities if self.assets is None else self.assets,
             liabilities=liabilities,
-            duration=float(values.timed[:FIRST_COHORT, 0].sum()) / liabilities,
+            duration=duration,
+            on_bases={
+                name: _value_today(legs, today)
+                for name, legs in bases[own._replace(measure=MARKET_VALUE)].items()
+            },
             books=books,
+            bases=bases,
+            options=today.options,
         )
+
+
+def _value_today(legs: tuple[Leg, ...], today: Curves) -> tuple[float, float]:
+    """The liabilities, and their duration."""
+    values = Book(legs, today, keep=False).at(0)
+    liabilities = float(values.measured[:FIRST_COHORT, 0].sum())
+    if not liabilities > 0:
+        raise InputError(
+            f"fund: the benefits are worth {liabilities:,.6g}. Give payments to members as positive amounts."
+        )
+    return liabilities, float(values.timed[:FIRST_COHORT, 0].sum()) / liabilities
 
 
 @dataclass(frozen=True, eq=False)
 class FundPlan:
-    """A fund made ready for one model: today's balance sheet under its own policy, and each policy's book."""
+    """A fund made ready for one model: today's balance sheet under its own policy, and each policy's book.
+
+    on_bases: the liabilities and their duration on each basis.
+    bases: by a policy's terms with no measure, the book on each basis.
+    """
 
     assets: tuple[Asset, ...]
     initial_assets: float
     liabilities: float
     duration: float
-    books: Mapping[Terms, tuple[Leg, Leg]]
+    on_bases: Mapping[str, tuple[float, float]]
+    books: Mapping[Terms, tuple[Leg, ...]]
+    bases: Mapping[Terms, Mapping[str, tuple[Leg, ...]]]
+    options: InflationOptions
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
         return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused)
@@ -85,13 +132,18 @@ class FundProjection:
 
     def __init__(self, plan: FundPlan, universe: Universe, reused: bool) -> None:
         require_finite(universe.growth, universe.scenarios.cpi)
-        self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios)
+        self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios, plan.options)
         self._books = {terms: Book(legs, self._curves, reused) for terms, legs in plan.books.items()}
+        self._bases = {
+            terms: {name: Book(legs, self._curves, reused) for name, legs in books.items()}
+            for terms, books in plan.bases.items()
+        }
 
     def steps(self, mandate: Mandate) -> Iterator[Step]:
         """The fund at each date."""
-        book = self._books[Terms.of(mandate.policy)]
-        return roll_forward(self._universe, book, self._plan.initial_assets, mandate)
+        terms = Terms.of(mandate.policy)
+        bases = self._bases[terms._replace(measure=MARKET_VALUE)]
+        return roll_forward(self._universe, self._books[terms], self._plan.initial_assets, mandate, bases)
 
     def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
         per_year = self._curves.steps_per_year

@@ -5,6 +5,7 @@ import numpy as np
 from alm._arrays import Array
 from alm.projection._interface import Ledger
 from alm.projection.assets import Hedge, Universe
+from alm.projection.fund._bases import BasisRecords
 from alm.projection.fund._collateral import RISES, collateral
 from alm.projection.fund._roll_forward import Step
 from alm.projection.metrics import FAN, Metrics
@@ -77,6 +78,7 @@ class Accounts:
         # The flows have one row more, for the year that starts at the horizon.
         self._series, self._flows = _Sheet(years + 1, paths), _Sheet(years + 2, paths)
         self._growth = np.ones((years + 1, paths))
+        self._bases = BasisRecords()
         self._lowest = np.full(paths, np.inf)
         today = book.at(0)
         values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
@@ -95,6 +97,7 @@ class Accounts:
         add("unpaid", year + 1, step.unpaid)
         add("costs", year + 1, step.expenses)
         self._lowest = np.fmin(self._lowest, step.position.funding_ratio)
+        self._bases.add(step)
         if not into_year:
             paid = step.payments.regular + step.payments.repair
             if isinstance(paid, np.ndarray) or paid:
@@ -115,6 +118,7 @@ class Accounts:
         }
         return {
             **calls,
+            **self._bases.series,
             "overlay": step.portfolio.overlay,
             "assets": assets,
             "liabilities": liabilities,
@@ -132,7 +136,9 @@ class Accounts:
         """Of the pensions accrued by the valuation date, as now granted, against full indexation."""
         granted, share = step.rights.granted, self._indexed_share
         accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]
-        return np.asarray(share * granted[INDEXED] + (1 - share) * accrued)
+        return np.asarray(
+            share * granted[INDEXED] * self._book.purchasing_power(step.date) + (1 - share) * accrued
+        )
 
     def _share_paid(self) -> Array:
         """Of the benefits of the year that starts at each row; where none are due, of the last that were."""

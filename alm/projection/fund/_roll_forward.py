@@ -1,6 +1,6 @@
 """A defined-benefit fund from date to date, under one strategy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +32,7 @@ class Step:
     earnings: of the step that ends here. support: accumulated to this date, before its decisions.
     measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
     portfolio: as rebalanced; it is valid only until the next step is drawn.
+    bases: the book on each named basis.
     """
 
     date: int
@@ -49,6 +50,11 @@ class Step:
     unpaid: Array | float
     owed: Exposure
     portfolio: Portfolio
+    bases: Mapping[str, Book]
+
+    def on_basis(self, name: str) -> Position:
+        """The fund as measured on a named basis."""
+        return position_on(self.bases[name].at(self.date), self.position.assets, self.measured_rights)
 
     @property
     def net_funding_ratio(self) -> Array:
@@ -61,7 +67,9 @@ class Step:
         return _funding_ratio(self.position.assets - self.support, liabilities)
 
 
-def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate: Mandate) -> Iterator[Step]:
+def roll_forward(
+    universe: Universe, book: Book, initial_assets: float, mandate: Mandate, bases: Mapping[str, Book]
+) -> Iterator[Step]:
     """At each date: measure; at whole years, decide; settle what is due before the next date; rebalance."""
     s, policy = universe.scenarios, mandate.policy
     dates, paths = s.cash.shape
@@ -119,12 +127,18 @@ def roll_forward(universe: Universe, book: Book, initial_assets: float, mandate:
         portfolio.invest(i, left, position.funding_ratio, owed)
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,
-            payroll, payments, expenses, due, unpaid, owed, portfolio,
+            payroll, payments, expenses, due, unpaid, owed, portfolio, bases,
         )  # fmt: skip
 
         support = support + unpaid + (payments.repair - payments.waived)
         if rights.ambition is not rights.granted:
             support += present_value(rights.ambition, values.due) - due
+
+
+def position_on(values: UnitValues, assets: Array, rights: Rights) -> Position:
+    """The fund as measured with a basis's unit values."""
+    liabilities = present_value(rights.granted, values.measured)
+    return Position(assets, liabilities, _funding_ratio(assets, liabilities))
 
 
 def _funding_ratio(assets: Array, liabilities: Array) -> Array:

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from alm._arrays import Array
 from alm.models import Scenarios
 from alm.projection.assets import Asset, look_through
-from alm.projection.valuation import SAME_TIME
-from liabilities import CashFlows
+from alm.projection.valuation import SAME_TIME, Benefits
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class Stress:
     equity: float = 0.0
     mortality: float = 0.0
     assets: Mapping[str, float] = field(default_factory=dict)
-    benefits: CashFlows | None = None
+    benefits: Benefits | None = None
 
 
 class Shocked:

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alm._arrays import Array
-from alm.models import Scenarios
+from alm.models import Scenarios, ScenarioSource
 from alm.projection._interface import Ledger, require_finite
 from alm.projection._policy import Policy
 from alm.projection.assets import Asset, Earnings, Mandate, OwnRisk, Portfolio, Universe, universe_on
 from alm.projection.metrics import FAN, Metrics
 from alm.projection.savings._income import annuity_price, outliving
 from alm.projection.savings._terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
+from alm.projection.valuation import Curves, InflationOptions
 
 # A smaller relative shortfall is rounding.
 _ROUNDING = 1e-9
@@ -53,11 +54,15 @@ class SavingsAccount:
                 means.append("annuity_price")
         return Metrics(dict.fromkeys(spread, FAN), tuple(means), tuple(events))
 
+    def options(self, policies: Iterable[Policy], model: ScenarioSource) -> InflationOptions:
+        """An account has no caps or floors."""
+        return {}
+
     def last_year(self, policy: Policy) -> int:
         """The year at which saving ends. An account has no policy, so that changes nothing."""
         return self.years
 
-    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Scenarios) -> "SavingsPlan":
+    def plan(self, assets: Sequence[Asset], policies: Iterable[Policy], today: Curves) -> "SavingsPlan":
         """Nothing is valued today, so the plan is the same for every model."""
         return SavingsPlan(self, tuple(assets))
 

@@ -1,19 +1,21 @@
 """What the benefits are worth, on every path and at every date."""
 
-from alm.projection.valuation._benefit_prices import Curves, benefit_prices, linked_years
+from alm.projection.valuation._benefit_prices import Curves, benefit_prices, increases
+from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments, Tranche
 from alm.projection.valuation._book import (
     ACCRUED,
     FIRST_COHORT,
     INDEXED,
     Book,
     Exposure,
-    Leg,
     Terms,
     UnitValues,
     plan_book,
     present_value,
     ratio,
 )
+from alm.projection.valuation._inflation_options import InflationOptions, fit_options
+from alm.projection.valuation._legs import Leg, in_deferment, with_steps
 from alm.projection.valuation._replication import SAME_TIME
 
 __all__ = [
@@ -21,15 +23,23 @@ __all__ = [
     "FIRST_COHORT",
     "INDEXED",
     "SAME_TIME",
+    "Basis",
+    "Benefits",
     "Book",
     "Curves",
+    "ExpectedPayments",
     "Exposure",
+    "InflationOptions",
     "Leg",
     "Terms",
+    "Tranche",
     "UnitValues",
     "benefit_prices",
-    "linked_years",
+    "fit_options",
+    "in_deferment",
+    "increases",
     "plan_book",
     "present_value",
     "ratio",
+    "with_steps",
 ]

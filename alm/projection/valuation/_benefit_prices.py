@@ -1,57 +1,103 @@
 """The price of a benefit of 1, given its guaranteed increases and the measure of the liabilities."""
 
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+
 import numpy as np
 
 from alm._arrays import Array
 from alm.models import Scenarios
 from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Guarantee, Measure
+from alm.projection.valuation._inflation_options import EDGES, InflationOptions, expected_grant, granted
 from alm.projection.valuation._replication import SAME_TIME
+
+T = TypeVar("T")
+
+
+class Increases(NamedTuple):
+    """From one date to each of some terms, (terms, paths or 1).
+
+    log_growth: the increase that the market prices. linked_years: its slope in expected inflation.
+    """
+
+    log_growth: Array
+    linked_years: Array
 
 
 class Curves:
     """A block's curves, each (terms, paths). The latest date's are kept, so that all who ask share them."""
 
-    def __init__(self, scenarios: Scenarios) -> None:
-        self.scenarios = scenarios
+    def __init__(self, scenarios: Scenarios, options: InflationOptions | None = None) -> None:
+        self.scenarios, self.options = scenarios, options or {}
         self.steps_per_year = round(1 / scenarios.times[1])
         self._date = -1
-        self._kept: dict[tuple[bool, bytes], Array] = {}
+        self._kept: dict[Hashable, Any] = {}
+        self._indices: dict[Guarantee, Array] = {}
 
-    def prices(self, i: int, terms: Array, real: bool = False) -> Array:
+    def recall(self, i: int, key: Hashable, compute: Callable[[], T]) -> T:
+        """What `compute` gives at date `i`, unless it is kept under `key`."""
         if i != self._date:
             self._date, self._kept = i, {}
-        key = (real, terms.tobytes())
         if key not in self._kept:
-            source = self.scenarios.real_prices if real else self.scenarios.nominal_prices
-            self._kept[key] = source(i, terms).T
-        return self._kept[key]
+            self._kept[key] = compute()
+        kept: T = self._kept[key]
+        return kept
+
+    def prices(self, i: int, terms: Array, real: bool = False) -> Array:
+        source = self.scenarios.real_prices if real else self.scenarios.nominal_prices
+        return self.recall(i, (real, terms.tobytes()), lambda: source(i, terms).T)
 
     def log_index(self, i: int, terms: Array) -> Array:
         """The log of the forward price index, over the index at that date."""
-        return np.asarray(np.log(self.prices(i, terms, real=True) / self.prices(i, terms)))
+        return self.recall(
+            i,
+            ("log index", terms.tobytes()),
+            lambda: np.log(self.prices(i, terms, real=True) / self.prices(i, terms)),
+        )
+
+    def index(self, guarantee: Guarantee) -> Array:
+        """(dates, paths): what the guarantee has made of a pension of 1, if it accrues continuously."""
+        if guarantee.limits not in self._indices:
+            self._indices[guarantee.limits] = _guaranteed_index(guarantee, self)
+        return self._indices[guarantee.limits]
 
 
-def guaranteed_index(guarantee: Guarantee, curves: Curves) -> Array:
-    """(dates, paths): what the guarantee has made of a pension of 1. Caps and floors apply year by year."""
+def _guaranteed_index(guarantee: Guarantee, curves: Curves) -> Array:
+    """Margins, caps and floors apply year by year, and pro rata within a year."""
     s = curves.scenarios
     if not guarantee.linked:
         return np.broadcast_to(((1 + guarantee.rate) ** s.times)[:, None], s.cpi.shape)
-    if not guarantee.clipped:
+    if guarantee.limits == FULL_INDEXATION:
         return s.cpi
     year = np.maximum(np.arange(len(s.times)) - 1, 0) // curves.steps_per_year
-    so_far = _clip(guarantee, np.log(s.cpi / s.cpi[year * curves.steps_per_year]), s.times - year)
+    elapsed = np.maximum(s.times - year, SAME_TIME)[:, None]
+    so_far = elapsed * granted(guarantee, np.log(s.cpi / s.cpi[year * curves.steps_per_year]) / elapsed)
+    so_far[0] = 0.0
     return np.asarray(np.exp(so_far + np.cumsum(so_far[:: curves.steps_per_year], axis=0)[year]))
 
 
 def benefit_prices(
-    curves: Curves, i: int, terms: Array, guarantee: Guarantee, measure: Measure = MARKET_VALUE
+    curves: Curves,
+    i: int,
+    terms: Array,
+    guarantee: Guarantee,
+    measure: Measure = MARKET_VALUE,
+    lags: Array | None = None,
 ) -> Array:
-    """(terms, paths): the value at date `i` of a benefit that stands at 1 and is paid `terms` years later."""
+    """(terms, paths): the value at date `i` of a benefit that stands at 1 and is paid `terms` years later.
+
+    lags: (terms,) how long before each payment its increases stop.
+    """
     real = measure.curve == "real"
-    if real or guarantee == FULL_INDEXATION:
+    if real or (guarantee == FULL_INDEXATION and lags is None):
         prices = curves.prices(i, terms, real=True)
-    elif guarantee.linked:
-        prices = curves.prices(i, terms) * np.exp(_clipped_forwards(curves, i, terms, guarantee)[0])
+    elif guarantee.linked or lags is not None:
+        until = terms if lags is None else terms - lags
+        prices = curves.recall(
+            i,
+            ("prices", guarantee.limits, terms.tobytes(), until.tobytes()),
+            lambda: curves.prices(i, terms) * np.exp(increases(curves, i, until, guarantee).log_growth),
+        )
     else:
         prices = curves.prices(i, terms)
         if guarantee.rate:
@@ -59,43 +105,90 @@ def benefit_prices(
     if measure.rate is not None:
         return prices / curves.prices(i, terms) * (1 + measure.rate) ** -terms[:, None]
     if measure.spread:
-        # With z the annual zero rate, this turns (1 + z)^-T into (1 + z + spread)^-T.
-        yearly = curves.prices(i, terms, real) ** (1 / np.maximum(terms, SAME_TIME))[:, None]
-        return prices * (1 + measure.spread * yearly) ** -terms[:, None]
+        return prices * curves.recall(
+            i, (measure, terms.tobytes()), lambda: _spread(curves, i, terms, measure)
+        )
     return prices
 
 
-def linked_years(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Array:
-    """(terms, paths): in how many of the years until each payment neither the cap nor the floor binds."""
-    return _clipped_forwards(curves, i, terms, guarantee)[1]
+def _spread(curves: Curves, i: int, terms: Array, measure: Measure) -> Array:
+    """With z the annual zero rate, this turns (1 + z)^-T into (1 + z + spread)^-T."""
+    yearly = curves.prices(i, terms, measure.curve == "real") ** (1 / np.maximum(terms, SAME_TIME))[:, None]
+    return np.asarray((1 + measure.spread * yearly) ** -terms[:, None])
 
 
-def _clipped_forwards(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> tuple[Array, Array]:
-    """The log increase until each term if forward inflation comes true, and the years that are not clipped.
+def increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Increases:
+    """From date `i` to each term. A negative term looks back, to the index as it then stood."""
+    if not guarantee.linked:
+        return Increases(np.log1p(guarantee.rate) * terms[:, None], np.zeros((terms.size, 1)))
+    key = ("increases", guarantee.limits, terms.tobytes())
+    return curves.recall(i, key, lambda: _linked_increases(curves, i, terms, guarantee))
 
-    This leaves out the time value of the cap and the floor.
+
+def _linked_increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Increases:
+    if (past := terms < 0).any():
+        shape = (terms.size, curves.scenarios.cpi.shape[1])
+        found = Increases(np.empty(shape), np.zeros(shape))
+        found.log_growth[past] = _looking_back(curves, i, terms[past], guarantee)
+        if not past.all():
+            found.log_growth[~past], found.linked_years[~past] = increases(curves, i, terms[~past], guarantee)
+        return found
+    if guarantee.limits == FULL_INDEXATION:
+        return Increases(curves.log_index(i, terms), terms[:, None])
+    spans = curves.recall(i, ("spans", guarantee.limits), lambda: _spans(curves, i, guarantee))
+    k = np.clip(np.searchsorted(spans.ends, terms) - 1, 0, spans.ends.size - 2)
+    into, slope = (terms - spans.ends[k])[:, None], spans.slope[k]
+    # Within a span the option is linear in the forward rate, so that wide limits give the real curve.
+    return Increases(
+        spans.level[k] + into * spans.trend[k] + slope * curves.log_index(i, terms),
+        spans.linked_years[k] + into * slope,
+    )
+
+
+def _looking_back(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Array:
+    """The log index is taken as linear between dates."""
+    index, position = curves.index(guarantee), np.maximum(i + terms * curves.steps_per_year, 0.0)
+    before = np.minimum(position.astype(int), max(i - 1, 0))
+    share = (position - before)[:, None]
+    return np.asarray(np.log(index[before] / index[i]) + share * np.log(index[before + 1] / index[before]))
+
+
+class _Spans(NamedTuple):
+    """Between `ends`, (spans + 1,) terms; the others are (spans, paths). At a distance u into a span, the
+    log increase is level + u x trend + slope x the log forward index. `linked_years` are to its start.
     """
+
+    ends: Array
+    level: Array
+    trend: Array
+    slope: Array
+    linked_years: Array
+
+
+def _spans(curves: Curves, i: int, guarantee: Guarantee) -> _Spans:
+    """The first span is the rest of this year, whose option includes the inflation so far."""
     s, into_year = curves.scenarios, i % curves.steps_per_year
     elapsed = into_year / curves.steps_per_year
-    so_far = np.log(s.cpi[i] / s.cpi[i - into_year])[None]
-    year = np.maximum(np.ceil(terms + elapsed - SAME_TIME).astype(int) - 1, 0)
-    starts = np.arange(year.max() + 1) - elapsed
-    at_starts = np.concatenate([-so_far, curves.log_index(i, starts[1:])]) if year.any() else -so_far
+    ends = np.maximum(EDGES - elapsed, 0.0)
+    lengths, log_index = np.diff(ends)[:, None], curves.log_index(i, ends)
+    forwards = np.diff(log_index, axis=0) / lengths
+    rates = forwards.copy()
+    rates[0] = log_index[1] + np.log(s.cpi[i] / s.cpi[i - into_year])
+    volatilities = np.zeros(lengths.size)
+    if guarantee.clipped:
+        volatilities, shifts = (
+            np.interp(ends[1:], EDGES[1:], row) for row in curves.options[guarantee.limits]
+        )
+        volatilities[0] *= np.sqrt(1 - elapsed)
+        shifts[0] *= 1 - elapsed
+        rates += shifts[:, None]
+    growth, slope = expected_grant(guarantee, rates, volatilities[:, None])
+    index = curves.index(guarantee)
+    growth[0] = (growth[0] - np.log(index[i] / index[i - into_year])) / lengths[0]
 
-    def clipped(inflation: Array, start: Array, end: Array) -> Array:
-        granted = _clip(guarantee, inflation, end - start)
-        return np.stack([granted, (granted == inflation) * (end - np.maximum(start, 0.0))[:, None]])
+    def to_start(yearly: Array) -> Array:
+        whole = yearly * lengths
+        return np.asarray(whole.cumsum(axis=0) - whole)
 
-    whole = clipped(np.diff(at_starts, axis=0), starts[:-1], starts[1:])
-    before = np.concatenate([np.zeros((2, *so_far.shape)), whole.cumsum(axis=1)], axis=1)
-    increase, years = before[:, year] + clipped(
-        curves.log_index(i, terms) - at_starts[year], starts[year], terms
-    )
-    return increase - _clip(guarantee, so_far, np.array([elapsed])), years
-
-
-def _clip(guarantee: Guarantee, log_inflation: Array, years: Array) -> Array:
-    """Clip (n, paths) log inflation over periods of (n,) `years`, with the yearly limits taken pro rata."""
-    low = None if guarantee.floor is None else np.log1p(guarantee.floor) * years[:, None]
-    high = None if guarantee.cap is None else np.log1p(guarantee.cap) * years[:, None]
-    return np.asarray(np.clip(log_inflation, low, high))
+    level = to_start(growth) - slope * log_index[:-1]
+    return _Spans(ends, level, growth - slope * forwards, slope, to_start(slope))

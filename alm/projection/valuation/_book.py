@@ -1,21 +1,21 @@
 """The book of liabilities: what one unit of each stream of benefits is worth, on every path.
 
-The streams are, in order: the fully indexed benefits, the other benefits accrued by today, and in an open
-fund each later year's accrual. Strategies differ only in how many units of each they owe, so all that share
-a guarantee and a measure share one book.
+The streams are, in order: the benefits with increases of their own, which are the real flows and the
+tranches; the other benefits accrued by today; and in an open fund each later year's accrual. Strategies
+differ only in how many units of each they owe, so all that share a guarantee and a measure share one book.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Guarantee, Measure, Policy
-from alm.projection.valuation._benefit_prices import Curves, benefit_prices, guaranteed_index, linked_years
-from alm.projection.valuation._replication import DateWeights, plan_valuation
-from liabilities import CashFlows, FutureAccrual
+from alm.projection._policy import MARKET_VALUE, Guarantee, Measure, OpenFund, Policy
+from alm.projection.valuation._benefit_prices import Curves
+from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments
+from alm.projection.valuation._legs import Leg, later_after_rise, leg_level, leg_values, plan_leg
 
 INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
 
@@ -23,13 +23,13 @@ INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
 class Terms(NamedTuple):
     """The part of a policy that decides its book."""
 
-    accrual: FutureAccrual | None
+    accrual: OpenFund | None
     guarantee: Guarantee
     measure: Measure
 
     @classmethod
     def of(cls, policy: Policy) -> "Terms":
-        return cls(policy.accrual.earned if policy.accrual else None, policy.guarantee, policy.measure)
+        return cls(policy.accrual, policy.guarantee, policy.measure)
 
 
 class UnitValues(NamedTuple):
@@ -80,89 +80,72 @@ class Exposure:
         return present_value(self.units, self.values.inflation_risk)
 
 
-@dataclass(frozen=True, eq=False)
-class Leg:
-    """Streams with one guarantee, and for each date the bonds that replicate them."""
-
-    guarantee: Guarantee
-    measure: Measure
-    market: tuple[DateWeights, ...]
-    measured: tuple[DateWeights, ...]
-
-
-def plan_book(benefits: CashFlows, terms: Terms, today: Curves) -> tuple[Leg, Leg]:
-    """The fully indexed leg and the other. Of `today`, only the dates and the curves at time 0 are read."""
-    times, amounts = benefits.times, benefits.nominal[None]
+def plan_book(benefits: Benefits, terms: Terms, today: Curves, basis: Basis | None = None) -> tuple[Leg, ...]:
+    """The legs, of which the policy's is the last. A `basis` stands for both the market and the measure."""
+    *own, accrued = (basis.benefits or benefits if basis else benefits).parts(terms.guarantee)
     if terms.accrual is not None:
-        times = np.union1d(benefits.times, terms.accrual.times)
-        amounts = np.zeros((1 + len(terms.accrual.benefits), times.size))
-        amounts[0, np.searchsorted(times, benefits.times)] = benefits.nominal
-        amounts[1:, np.searchsorted(times, terms.accrual.times)] = terms.accrual.benefits
-    return (
-        _plan_leg(benefits.times, benefits.real[None], FULL_INDEXATION, terms.measure, today),
-        _plan_leg(times, amounts, terms.guarantee, terms.measure, today),
+        earned = ExpectedPayments(terms.accrual.earned.times, terms.accrual.earned.benefits)
+        earned = basis.accruals.get(terms.accrual, earned) if basis else earned
+        accrued = replace(accrued, payments=_stacked(accrued.payments, earned))
+    if basis is None:
+        return tuple(plan_leg(part, MARKET_VALUE, terms.measure, today) for part in (*own, accrued))
+    loaded = (
+        replace(part, payments=replace(part.payments, amounts=part.payments.amounts * (1 + basis.loading)))
+        for part in (*own, accrued)
     )
+    return tuple(plan_leg(part, basis.measure, basis.measure, today) for part in loaded)
 
 
-def _plan_leg(times: Array, amounts: Array, guarantee: Guarantee, measure: Measure, today: Curves) -> Leg:
-    def plan(on: Measure) -> tuple[DateWeights, ...]:
-        return plan_valuation(
-            times, amounts, today.scenarios.times, lambda t: benefit_prices(today, 0, t, guarantee, on)[:, 0]
-        )
-
-    market = plan(MARKET_VALUE)
-    return Leg(guarantee, measure, market, market if measure == MARKET_VALUE else plan(measure))
+def _stacked(*parts: ExpectedPayments) -> ExpectedPayments:
+    """The rows of all, on all their times."""
+    times = np.unique(np.concatenate([part.times for part in parts]))
+    amounts = np.zeros((sum(len(part.amounts) for part in parts), times.size))
+    years = max((len(part.survivors) for part in parts if part.survivors is not None), default=0)
+    survivors, first = np.ones((years, *amounts.shape)), 0
+    for part in parts:
+        rows, columns = slice(first, first := first + len(part.amounts)), np.searchsorted(times, part.times)
+        amounts[rows, columns] = part.amounts
+        if part.survivors is not None:
+            survivors[:, rows, columns] = part.survivors[:, None]
+    return ExpectedPayments(times, amounts, survivors if years else None)
 
 
 class Book:
     """Unit values on one block of paths. With `keep`, every date's are stored; otherwise the latest."""
 
-    def __init__(self, legs: tuple[Leg, Leg], curves: Curves, keep: bool) -> None:
+    def __init__(self, legs: tuple[Leg, ...], curves: Curves, keep: bool) -> None:
         self._legs, self.curves, self._keep = legs, curves, keep
-        self._indices = [guaranteed_index(leg.guarantee, curves) for leg in legs]
         self._values: dict[int, UnitValues] = {}
 
     @property
     def index(self) -> Array:
-        """(dates, paths): the guaranteed increases to date, which the unit values include."""
-        return self._indices[1]
+        """(dates, paths): the policy's guaranteed increases to date, which the unit values include."""
+        return self.curves.index(self._legs[-1].guarantee)
 
     def at(self, i: int) -> UnitValues:
         if i not in self._values:
             if not self._keep:
                 self._values.clear()
-            legs = [
-                self._value(leg, i) * index[i] for leg, index in zip(self._legs, self._indices, strict=True)
-            ]
-            self._values[i] = UnitValues(*np.concatenate(legs, axis=1))
+            self._values[i] = UnitValues(*_streams([leg_values(leg, self.curves, i) for leg in self._legs]))
         return self._values[i]
 
     def later_after_rise(self, i: int, rise: float) -> Array:
         """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
-        parts = []
-        for leg, index in zip(self._legs, self._indices, strict=True):
-            terms, prices = leg.market[i].terms, np.zeros((0, index.shape[1]))
-            if terms.size:
-                prices = benefit_prices(self.curves, i, terms, leg.guarantee)
-            later = leg.market[i].later[: 2 + i // self.curves.steps_per_year]
-            parts.append((later * np.exp(-rise * terms)) @ prices * index[i])
-        return np.concatenate(parts)
+        return self.curves.recall(
+            i,
+            (self, rise),
+            lambda: _streams([later_after_rise(leg, self.curves, i, rise) for leg in self._legs]),
+        )
 
-    def _value(self, leg: Leg, i: int) -> Array:
-        """(fields of UnitValues, streams, paths), before the increases to date."""
-        curves, granted = self.curves, slice(2 + i // self.curves.steps_per_year)
-        terms, due, later = leg.market[i].terms, leg.market[i].due[granted], leg.market[i].later[granted]
-        if not terms.size:
-            return np.zeros((len(UnitValues._fields), len(due), curves.scenarios.cash.shape[1]))
-        prices = benefit_prices(curves, i, terms, leg.guarantee)
-        soon, rest, timed, rate_risk = np.stack([due, later, (due + later) * terms, later * terms]) @ prices
-        measured = soon + rest
-        if leg.measure != MARKET_VALUE:
-            weights = (leg.measured[i].due + leg.measured[i].later)[granted]
-            on_measure = benefit_prices(curves, i, terms, leg.guarantee, leg.measure)
-            measured, timed = np.stack([weights, weights * terms]) @ on_measure
-        if leg.guarantee.clipped:
-            inflation_risk = later @ (prices * linked_years(curves, i, terms, leg.guarantee))
-        else:
-            inflation_risk = rate_risk * leg.guarantee.linked
-        return np.stack([soon, rest, measured, timed, rate_risk, inflation_risk])
+    def purchasing_power(self, i: int) -> Array | float:
+        """(paths,) of one unit of the first stream, against full indexation."""
+        legs = self._legs[:-1]
+        if len(legs) == 1 or not (total := sum(leg.shares.sum() for leg in legs)):
+            return 1.0
+        level = self.curves.recall(i, self, lambda: sum(leg_level(leg, self.curves, i) for leg in legs))
+        return np.asarray(level / (total * self.curves.scenarios.cpi[i]))
+
+
+def _streams(legs: list[Array]) -> Array:
+    """Each leg's (..., streams, paths) as one. All but the last make up the first stream."""
+    return np.concatenate([sum(legs[1:-1], legs[0]), legs[-1]], axis=-2)

@@ -32,35 +32,66 @@ class DateWeights:
     """At one date, the bonds that replicate each stream of cash flows.
 
     terms: (k,) years. due, later: (streams, k) the amounts that replicate the flows before the next
-    date, and those from it on.
+    date, and those from it on. lags: (k,) how long before each term its increases stop, if they do.
     """
 
     terms: Array
     due: Array
     later: Array
+    lags: Array | None = None
 
 
 def plan_valuation(
-    flow_times: Array, amounts: Array, dates: Array, today: Callable[[Array], Array]
+    flow_times: Array,
+    amounts: Array,
+    dates: Array,
+    today: Callable[..., Array],
+    lags: Array | None = None,
+    survivors: Array | None = None,
 ) -> tuple[DateWeights, ...]:
     """The weights for each of the evenly spaced `dates`.
 
     flow_times: (n,) increasing. amounts: (streams, n). today: the price now of 1 paid at each time.
+    lags: (n,) how long before each payment its increases stop; `today` then takes these too. Where payments
+    are interpolated, the rest of the lag is taken at today's prices and only its mean moves with the paths.
+    survivors: (years + 1, [streams,] n) factors on the amounts, by the year of valuing.
     """
+
+    def prices(times: Array, lags: Array | None) -> Array:
+        return today(times) if lags is None else today(times, lags)
+
     paid = amounts.any(axis=0)
-    flow_times, amounts = flow_times[paid], amounts[:, paid]
-    values = amounts * today(flow_times) if paid.any() else amounts
+    flow_times, amounts, lags = flow_times[paid], amounts[:, paid], None if lags is None else lags[paid]
+    survivors = None if survivors is None else survivors[..., paid]
+    values = amounts * prices(flow_times, lags) if paid.any() else amounts
     plan = []
     for date in dates:
         # The coming year is kept apart, so that its few payments are priced one by one.
         cuts = np.searchsorted(flow_times, date + np.array([0.0, dates[1], 1.0, np.inf]) - SAME_TIME)
-        parts = [_replicate(flow_times[a:b] - date, values[:, a:b]) for a, b in pairwise(cuts)]
+        alive = values if survivors is None else values * _between_years(survivors, date)
+        parts = [_replicate(flow_times[a:b] - date, alive[:, a:b]) for a, b in pairwise(cuts)]
         terms, weights = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+        moved = None
+        if lags is not None:
+            spans = zip(pairwise(cuts), parts, strict=True)
+            moved = np.concatenate([_lags(lags[a:b], values[:, a:b], part[0]) for (a, b), part in spans])
         if terms.size:
-            weights = weights / today(date + terms)
+            weights = weights / prices(date + terms, moved)
         due = np.arange(terms.size) < parts[0][0].size
-        plan.append(DateWeights(terms, weights * due, weights * ~due))
+        plan.append(DateWeights(terms, weights * due, weights * ~due, moved))
     return tuple(plan)
+
+
+def _between_years(rows: Array, date: float) -> Array:
+    year = min(int(date), len(rows) - 2)
+    return np.asarray(rows[year] + (date - year) * (rows[year + 1] - rows[year]))
+
+
+def _lags(lags: Array, values: Array, terms: Array) -> Array:
+    """(k,) for the `terms` that `_replicate` gave."""
+    if lags.size <= _TERMS.size:
+        return lags
+    return np.full(terms.size, np.average(lags, weights=np.abs(values).sum(axis=0)))
 
 
 def _replicate(terms: Array, values: Array) -> tuple[Array, Array]:

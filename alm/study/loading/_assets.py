@@ -20,7 +20,8 @@ def load_assets(spec: StudyFile, log: InputLog) -> tuple[tuple[Asset, ...], Asse
             classes = _classes(spec.asset_classes, step, log)
         if spec.market is not None and spec.market.equity_premium is not None:
             log.note(
-                "asset classes", "The table sets their returns, whatever the view on the equity premium."
+                "asset classes",
+                "The table sets the returns of the classes, whatever the view on the equity premium.",
             )
     assets = {asset.name: asset for asset in classes.assets} if classes else {}
     for name, section in spec.assets.items():

@@ -11,12 +11,12 @@ from alm._errors import InputError, located, suggest
 from alm.annuities import price_table
 from alm.inputs.schema import AnnuitiesSection, ReportSection, StudyFile
 from alm.models import ScenarioSource
-from alm.projection import Stress, threshold_metric
+from alm.projection import Benefits, Stress, threshold_metric
 from alm.study._study import Limit, Study
 from alm.study.loading._assets import check_assets
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import load_tables
-from liabilities import Annuity, CashFlows, LiabilityError
+from liabilities import Annuity, LiabilityError
 
 # The sizes of the combined crisis are ours, and illustrative.
 _STRESSES = (
@@ -65,7 +65,7 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
 def load_stresses(
     spec: StudyFile,
     assets: Collection[str],
-    with_mortality: Callable[[float], CashFlows] | None,
+    with_mortality: Callable[[float], Benefits] | None,
     log: InputLog,
 ) -> tuple[Stress, ...]:
     """Ours and then the study's. `with_mortality` gives the benefits for a multiple of the death rates."""

@@ -11,6 +11,7 @@ from alm._errors import InputError, located
 from alm.inputs import read_cash_flows
 from alm.inputs.schema import PolicySection, StudyFile
 from alm.projection import (
+    Benefits,
     ConditionalIndexation,
     Contributions,
     DefinedBenefitFund,
@@ -71,10 +72,13 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     _warn_of_other_yardsticks(policies, log)
     _check_needs(spec, members, benefits, [own, *policies.values()])
     stresses = load_stresses(
-        spec, assets, (lambda by: sum(parts[1:], members.benefits(by))) if members else None, log
+        spec, assets, (lambda by: Benefits(sum(parts[1:], members.benefits(by)))) if members else None, log
     )
     return LoadedFund(
-        DefinedBenefitFund(benefits, section.assets, section.funding_ratio, own), summary, policies, stresses
+        DefinedBenefitFund(Benefits(benefits), section.assets, section.funding_ratio, own),
+        summary,
+        policies,
+        stresses,
     )
 
 

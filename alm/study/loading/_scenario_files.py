@@ -201,7 +201,10 @@ def _needs(study: Study, spec: StudyFile, file: ScenarioFile) -> Iterator[tuple[
     for policy in (strategy.policy for strategy in study.strategies):
         if policy.measure.rate is None:
             yield "nominal", "valuing the liabilities on a curve"
-        if study.fund.benefits.real.any() or policy.guarantee.linked or policy.measure.curve == "real":
+        if (
+            any(rule.linked for rule in study.fund.benefits.guarantees(policy.guarantee))
+            or policy.measure.curve == "real"
+        ):
             yield from ((series, "benefits that are linked to inflation") for series in ("cpi", "real"))
         if policy.conditional or policy.accrual or (policy.expenses and policy.expenses.fixed):
             yield "cpi", "indexation, salaries or expenses that follow prices"

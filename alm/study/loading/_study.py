@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
@@ -16,9 +17,9 @@ from alm.inputs.scenarios import ScenarioFileSection
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile, read_study
 from alm.market import Curve, Market
 from alm.models import KINDS, Model, ScenarioSource, anchor, available_paths, make_model
-from alm.projection import Policy
+from alm.projection import Curves, Policy
 from alm.study._blocks import benefits_today, first_curves
-from alm.study._risk_factors import factor_model
+from alm.study._risk_factors import FactorModel, factor_model
 from alm.study._study import Study
 from alm.study.loading._assets import load_assets
 from alm.study.loading._board import load_annuities, load_branding, load_limits
@@ -51,13 +52,19 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             loaded = LoadedFund(load_savings(spec, spec.fund, log), pd.DataFrame(), policies)
         else:
             loaded = load_fund(spec, [asset.name for asset in assets], log)
-        curves = first_curves(next(iter(models.values())))
+        first = next(iter(models.values()))
+
+        @cache
+        def factors(policy: Policy) -> FactorModel:
+            curves = Curves(first_curves(first), loaded.fund.options([policy], first))
+            return factor_model(models, assets, benefits_today(loaded.fund, policy, curves), classes)
+
         strategies = load_strategies(
             spec,
             assets,
             loaded.fund,
             loaded.policies,
-            lambda policy: factor_model(models, assets, benefits_today(loaded.fund, policy, curves), classes),
+            factors,
         )
         presentation, annuities = load_branding(spec.report, log), None
         if spec.annuities is not None:

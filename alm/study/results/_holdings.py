@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from alm._arrays import Array
-from alm.models import Scenarios
 from alm.projection import (
     BenefitValues,
+    Curves,
     Mandate,
     OwnRisk,
     Plan,
@@ -36,10 +36,10 @@ class Holding(NamedTuple):
 
 
 def first_holdings(
-    study: Study, plan: Plan, assets: float, mandates: Mapping[str, Mandate], today: Scenarios
+    study: Study, plan: Plan, assets: float, mandates: Mapping[str, Mandate], today: Curves
 ) -> list[Holding]:
     """How each strategy would hold the fund's `assets`."""
-    projection, holdings = plan.on(today, OwnRisk()), []
+    projection, holdings = plan.on(today.scenarios, OwnRisk()), []
     policies = {strategy.policy for strategy in study.strategies}
     owed = {policy: benefits_today(study.fund, policy, today) for policy in policies}
     for strategy in study.strategies:

@@ -8,11 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from alm.models import AnchoredModel, Model, Scenarios, available_paths, available_years
+from alm.models import AnchoredModel, Model, available_paths, available_years
 from alm.models.scenario_file import KIND, ScenarioFile
-from alm.projection import SAME_TIME, DefinedBenefitFund, FundPlan, Plan, SavingsAccount, value_benefits
+from alm.projection import (
+    Curves,
+    DefinedBenefitFund,
+    FundPlan,
+    Plan,
+    SavingsAccount,
+)
 from alm.study._study import Study
 from alm.study.results._asset_classes import class_facts
+from alm.study.results._benefits import basis_table, benefit_tables
 from alm.study.wording import account_facts, account_in_words
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
@@ -51,12 +58,17 @@ def study_facts(study: Study) -> dict[str, Any]:
         "inflation": study.market and study.market.inflation,
         "borrowing_spread": study.borrowing_spread,
         **({"asset_classes": class_facts(study.classes)} if study.classes else {}),
+        **(
+            {"inflation_volatility": study.fund.inflation_volatility}
+            if isinstance(study.fund, DefinedBenefitFund)
+            else {}
+        ),
         **study.presentation,
         **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
     }
 
 
-def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Scenarios) -> dict[str, pd.DataFrame]:
+def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Curves) -> dict[str, pd.DataFrame]:
     """The fund, the market, the assets and the models."""
     assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
     if isinstance(study.fund, SavingsAccount):
@@ -68,8 +80,8 @@ def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Scenarios) -
                 {n: plan for n, plan in plans.items() if isinstance(plan, FundPlan)}
             ),
             "members": study.members,
-            "cash_flows": _cash_flows(study.fund),
-            "payments": _payments(study.fund, today),
+            **benefit_tables(study.fund, today),
+            **basis_table(study, plans),
         }
     return (
         {
@@ -89,19 +101,6 @@ def balance_sheet(plans: Mapping[str, FundPlan]) -> pd.DataFrame:
         for name, plan in plans.items()
     ]
     return pd.DataFrame(rows, columns=["model", "assets", "liabilities", "funding_ratio", "duration"])
-
-
-def _cash_flows(fund: DefinedBenefitFund) -> pd.DataFrame:
-    flows = fund.benefits
-    years = (flows.times + SAME_TIME).astype(int)
-    nominal, real = np.bincount(years, flows.nominal), np.bincount(years, flows.real)
-    return pd.DataFrame({"year": np.arange(1, nominal.size + 1), "nominal": nominal, "real": real})
-
-
-def _payments(fund: DefinedBenefitFund, today: Scenarios) -> pd.DataFrame:
-    flows, values = fund.benefits, value_benefits(fund.benefits, fund.policy, today)
-    factors = {"nominal_factor": values.nominal_factors, "real_factor": values.real_factors}
-    return pd.DataFrame({"time": flows.times, "nominal": flows.nominal, "real": flows.real} | factors)
 
 
 def _curves(study: Study) -> pd.DataFrame:

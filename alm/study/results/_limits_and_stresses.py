@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from alm.models import Scenarios
-from alm.projection import DefinedBenefitFund, Shocked, Stress, price_changes, value_benefits
+from alm.projection import Curves, DefinedBenefitFund, Shocked, Stress, price_changes, value_benefits
 from alm.study._study import Limit, Study
 from alm.study.results._holdings import Holding
 from alm.study.wording import percent
@@ -37,7 +36,7 @@ def check_limits(limits: Sequence[Limit], metrics: pd.DataFrame) -> dict[str, pd
     }
 
 
-def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today: Scenarios) -> pd.DataFrame:
+def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today: Curves) -> pd.DataFrame:
     """Today's `assets`, held as each strategy would, and its liabilities, after each stress."""
     fund = study.fund
     assert isinstance(fund, DefinedBenefitFund)
@@ -45,13 +44,13 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
     for policy, before in {holding.strategy.policy: holding.benefits for holding in holdings}.items():
         assert before is not None
         for order, stress in enumerate(study.stresses):
-            shocked = Shocked(today, stress)
+            shocked = Curves(Shocked(today.scenarios, stress), today.options)
             after = value_benefits(fund.benefits, policy, shocked)
             # Bonds that matched the expected payments do not follow a change in mortality.
             match = after.market.sum() / before.market.sum()
             if stress.benefits is not None:
                 after = value_benefits(stress.benefits, policy, shocked)
-            changes, owed = price_changes(study.assets, today, stress, match), after.measured.sum()
+            changes, owed = price_changes(study.assets, today.scenarios, stress, match), after.measured.sum()
             for place, (strategy, mix, overlay, _) in enumerate(holdings):
                 if strategy.policy == policy:
                     hedge = strategy.hedge

@@ -12,7 +12,7 @@ import pandas as pd
 from alm._errors import located
 from alm.models import BLOCK_PATHS, Block, whole_number
 from alm.models.scenario_file import detached, file_of, with_rows
-from alm.projection import FundPlan, Mandate, Plan, with_classes
+from alm.projection import Curves, FundPlan, Mandate, Plan, with_classes
 from alm.study._blocks import class_fit, path_notes, plan_for, reported_blocks, today
 from alm.study._study import Note, Optimization, Study
 from alm.study.results import (
@@ -186,7 +186,7 @@ def _today(
 ) -> dict[str, pd.DataFrame]:
     """The tables that need no paths. They take the first model's curves, and its fit of any classes."""
     model, plan = next(iter(plans.items()))
-    curves = today(study, model)
+    curves = Curves(today(study, model), plan.options if isinstance(plan, FundPlan) else None)
     assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
     holdings = first_holdings(study, plan, assets, mandates, curves)
     tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings)

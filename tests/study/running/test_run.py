@@ -71,7 +71,7 @@ def test_the_projection_agrees_with_a_longhand_one_on_other_paths(tmp_path):
     study = alm.load_study(path)
     results = alm.run(study)
 
-    s, flows = study.models["five-factor"].simulate(paths=3000, years=5, seed=99), study.fund.benefits
+    s, flows = study.models["five-factor"].simulate(paths=3000, years=5, seed=99), study.fund.benefits.flows
 
     def value(year, before=np.inf):
         kept = (flows.times >= year) & (flows.times < before)
