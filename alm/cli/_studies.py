@@ -27,12 +27,15 @@ def demo(out: Out = _OUT, paths: Paths = None, seed: Seed = None, workers: Worke
     run(DEMO_STUDY, out, paths, seed, workers)
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")]) -> None:
-    """Write the example study and its files, to edit."""
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
+    example: Annotated[str, typer.Option(metavar="NAME", help="demo, uk-scheme or us-public-plan.")] = "demo",
+) -> None:
+    """Write an example study and its files, to edit."""
     from alm.study import write_example
 
     check_folder(folder)
-    study = write_example(folder)
+    study = write_example(folder, example)
     print(f"Wrote {study} and its files. Edit them, then:\n  alm check {study}\n  alm run {study}")
 
 
