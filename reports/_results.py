@@ -1,6 +1,7 @@
 """The parsed results.json, indexed for the sections."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ class Estimate(NamedTuple):
     std_error: float | None
 
 
+_ON_A_BASIS = "(liabilities|funding_ratio|reached|(ever_)?(underfund(ed|ing)|below_.+))_[a-z0-9]+"
 _UNDEFINED = Estimate(None, None)
 
 
@@ -43,6 +45,8 @@ class Results:
         self.focus_year: int = self.study["focus_year"]
         self.money = Format("amount", currency=self.study["currency"])
         self.savings: bool = self.study["fund_kind"] == "savings"
+        self.benefits: Record = self.study.get("benefits") or {}
+        self.bases: list[str] = list(dict.fromkeys(row["basis"] for row in self.table("bases")))
         self._indexes: dict[tuple[str, ...], dict[tuple[object, ...], Record]] = {}
 
     def row(self, table: str, **keys: object) -> Record:
@@ -87,6 +91,19 @@ class Results:
     def opening(self, item: str) -> Span | None:
         """The range over the models of an item of today's balance sheet."""
         return span(finite(row[item]) for row in self.table("balance_sheet"))
+
+    def split_basis(self, metric: str) -> tuple[str | None, str]:
+        """The basis that a metric is on, if any, and the rest of its name."""
+        for basis in sorted(self.bases, key=len, reverse=True):
+            if re.fullmatch(f"{re.escape(basis)}_{_ON_A_BASIS}", metric):
+                return basis, metric[len(basis) + 1 :]
+        return None, metric
+
+    @property
+    def first_model(self) -> str:
+        """', under five-factor', to end a claim on today's values if the models do not agree on them."""
+        owed = self.opening("liabilities")
+        return f", under {self.models[0]}" if owed and owed.high - owed.low > 1e-6 * owed.high else ""
 
     @property
     def every_model(self) -> str:

@@ -52,6 +52,7 @@ from reports.document._formats import (
     listed,
     ordinal,
     quoted,
+    setting,
     span,
     word,
 )
@@ -123,6 +124,7 @@ __all__ = [
     "ordinal",
     "quoted",
     "readable",
+    "setting",
     "shade_colour",
     "span",
     "strategy_colour",

@@ -109,6 +109,11 @@ def span(values: Iterable[float | None]) -> Span | None:
     return Span(min(known), max(known)) if known and len(known) == len(given) else None
 
 
+def setting(share: float) -> str:
+    """A percentage with the digits that it was given."""
+    return f"{100 * share:.6g}%".replace("-", _MINUS)
+
+
 def word(count: int) -> str:
     return _WORDS[count] if count < len(_WORDS) else f"{count:,}"
 

@@ -1,6 +1,6 @@
 """The sheets for checking a run: its inputs, the bad path's accounts, and the liabilities rebuilt."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reports._results import Results
@@ -40,6 +40,12 @@ _SETTINGS = {
     "anchored": ("Models start from market curves", TEXT),
     "equity_premium": ("View: equity premium over cash", RATE),
     "inflation": ("View: inflation", RATE),
+    "inflation_volatility": ("Inflation volatility for caps and floors", RATE),
+    "benefits.indexation": ("The fund's indexation", TEXT),
+    "benefits.caps_or_floors": ("Increases have caps or floors", TEXT),
+    "benefits.curve": ("Discounting: curve", TEXT),
+    "benefits.spread": ("Discounting: spread", RATE),
+    "benefits.rate": ("Discounting: fixed rate", RATE),
     "borrowing_spread": ("Borrowing spread over cash", RATE),
     "asset_classes.returns": ("Asset classes: kind of return", TEXT),
     "asset_classes.years": ("Asset classes: years of the returns", NUMBER),
@@ -160,14 +166,20 @@ def _check(row: int, name: str, rebuilt: Formula, engine: float | None, format_:
     return Row(values, [TEXT, format_, format_, format_, NUMBER], "cell")
 
 
+def _header(given: Sequence[str], formats: Sequence[Format]) -> Row:
+    labels = ["Time (years)", *given, "Present value", "Time \N{MULTIPLICATION SIGN} present value"]
+    return Row([label(Column(*pair)) for pair in zip(labels, formats, strict=True)], formats, "header")
+
+
 def audit_sheet(results: Results, title: str) -> Sheet | None:
     """The only sheet with formulas: value and duration from each payment and its discount factors."""
-    payments = results.table("payments")
-    if not payments:
+    payments, tranches = results.table("payments"), results.table("tranche_payments")
+    if not payments and not tranches:
         return None
     engine, money = results.table("balance_sheet")[0], results.money
     first = 8  # the row of the first payment
-    last = first + len(payments) - 1
+    if tranches:
+        payments = [payment for payment in payments if payment["nominal"] or payment["real"]]
     formats = [Format("decimal", 4), money, money, _FACTOR, _FACTOR, money, money]
     body, total, moment = [], 0.0, 0.0
     for n, payment in enumerate(payments, start=first):
@@ -177,13 +189,28 @@ def audit_sheet(results: Results, title: str) -> Sheet | None:
         total, moment = total + value, moment + time * value
         cells = [*given, Formula(f"B{n}*D{n}+C{n}*E{n}", value), Formula(f"A{n}*F{n}", time * value)]
         body.append(Row(cells, formats, "cell"))
-    labels = ["Time (years)", "Nominal payment", "Indexed payment", "Nominal factor", "Indexed factor"]
-    labels += ["Present value", "Time \N{MULTIPLICATION SIGN} present value"]
+    if body:
+        body.insert(
+            0, _header(("Nominal payment", "Indexed payment", "Nominal factor", "Indexed factor"), formats)
+        )
+    if tranches:
+        formats = [formats[0], TEXT, money, money, *formats[4:]]
+        body += [GAP] * bool(body)
+        body.append(_header(("Tranche", "Payment", "With increases", "Factor"), formats))
+    for n, payment in enumerate(tranches, start=first - 1 + len(body)):
+        given = [payment[key] for key in ("time", "tranche", "amount", "with_increases", "factor")]
+        time, value = payment["time"], payment["amount"] * payment["factor"]
+        total, moment = total + value, moment + time * value
+        cells = [*given, Formula(f"C{n}*E{n}", value), Formula(f"A{n}*F{n}", time * value)]
+        body.append(Row(cells, formats, "cell"))
+    last = first - 2 + len(body)
     note = (
         f"Live formulas on the accrued payments below, under {engine['model']}. A factor is today's value of "
         "a payment of 1; indexed payments are in today's money. Duration is the mean time of payment, "
         "weighted by value. Figures agree if they are within one part in a billion."
     )
+    if tranches:
+        note += " A tranche's payment is before increases, and its factor includes them."
     duration = Formula(f'IF(B4=0,"{MISSING}",SUM(G{first}:G{last})/B4)', moment / total if total else MISSING)
     liabilities = Formula(f"SUM(F{first}:F{last})", total)
     rows = [
@@ -193,7 +220,7 @@ def audit_sheet(results: Results, title: str) -> Sheet | None:
         _check(4, label(Column("Liabilities", money)), liabilities, engine["liabilities"], money),
         _check(5, "Duration (years)", duration, engine["duration"], _SIX),
         GAP,
-        Row([label(Column(*pair)) for pair in zip(labels, formats, strict=True)], formats, "header"),
         *body,
     ]
-    return page("Audit", rows, f"A{first}", first=20)
+    # The first header stays in view only if it is the only one.
+    return page("Audit", rows, f"A{first - bool(payments and tranches)}", first=20)

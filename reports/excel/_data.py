@@ -20,9 +20,11 @@ _AMOUNTS = (
 _COLUMNS = {
     **dict.fromkeys(("year", "years", "point", "path", "limit", "tests", "failed"), PLAIN),
     **dict.fromkeys(("count", "paths"), COUNT),
-    **dict.fromkeys(("pension", "income", "nominal", "real"), _MONEY),
+    **dict.fromkeys(("pension", "income", "nominal", "real", "tranches", "with_increases", "amount"), _MONEY),
     **dict.fromkeys(("weight", "target", "level", "below", "change", "cut_share"), PERCENT),
     **dict.fromkeys(("equity_return", "inflation", "yield_10y", "exposure", "contribution"), RATE),
+    **dict.fromkeys(("spread", "rate", "loading", "inflation_share"), RATE),
+    **{f"{a}_{b}": RATE for a in ("increases", "deferment") for b in ("rate", "floor", "cap", "margin")},
     **dict.fromkeys(("mean_age", "largest_z"), _TWO),
     **dict.fromkeys(("nominal_factor", "real_factor"), _FACTOR),
     **dict.fromkeys(("term", "age", "real_duration"), NUMBER),
@@ -33,6 +35,7 @@ _COLUMNS = {
     **dict.fromkeys(("asked", "reached"), Format("decimal", 3)),
 }
 _EXCEPTIONS = {
+    ("tranche_payments", "factor"): _FACTOR,
     ("curves", "nominal"): _FINE,
     ("curves", "real"): _FINE,
     ("parameters", "value"): NUMBER,
@@ -59,10 +62,13 @@ _ROWS = {
     "bad_path": "model, strategy and year of the bad path",
     "annuities": "model, sex and age: the price of an annuity",
     "balance_sheet": "model: today's balance sheet",
+    "bases": "model and named basis: today's balance sheet",
+    "tranches": "tranche: its rules for increases, and its value today",
     "members": "status of member",
     "account": "term of the account",
     "cash_flows": "year of expected benefits",
     "payments": "date of an accrued payment, with its discount factors",
+    "tranche_payments": "tranche and date of a payment, with its increases and its factor",
     "curves": "term, with annual zero rates",
     "assets": "asset",
     "asset_classes": "model and asset class: the return and volatility asked for and reached",
@@ -130,7 +136,7 @@ def _records(results: Results, name: str, records: Sequence[Record]) -> Sheet:
         if not (metric := record.get("metric") or limited.get(record.get("limit"))):
             return formats
         return [
-            _metric_format(metric, error=key == "std_error") or format_
+            _metric_format(results.split_basis(metric)[1], error=key == "std_error") or format_
             if key in ("value", "std_error", "min", "max")
             else format_
             for key, format_ in zip(keys, formats, strict=True)
@@ -157,6 +163,7 @@ def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
     """Values and their standard errors in twin tables: a row for each model, strategy and year."""
     records = results.table("metrics")
     metrics = list(dict.fromkeys(record["metric"] for record in records))
+    plain = [results.split_basis(metric)[1] for metric in metrics]
     column = {metric: i for i, metric in enumerate(metrics, start=3)}
     keys = [(m, s, year) for m in results.models for s in results.strategies for year in results.years]
     values: dict[tuple[str, str, int], list[Value]] = {key: [*key, *[None] * len(metrics)] for key in keys}
@@ -168,6 +175,6 @@ def _metrics(results: Results) -> Iterator[tuple[Sheet, str]]:
         ("Metrics", False, "One row for each model, strategy and year, with a column for each metric"),
         ("Standard errors", True, "The sampling error of each figure in Metrics, cell for cell"),
     ):
-        formats = [TEXT, TEXT, PLAIN, *(_metric_format(m, error=error) or _FOUR for m in metrics)]
+        formats = [TEXT, TEXT, PLAIN, *(_metric_format(m, error=error) or _FOUR for m in plain)]
         body = [Row(pair[error], formats) for pair in twins.values()]
         yield _sheet(name, ["model", "strategy", "year", *metrics], formats, body, "D2"), about

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from reports._results import Record, Results, finite
-from reports.document import CHANCE, PERCENT
+from reports.document import CHANCE, PERCENT, quoted
 from reports.judging._metric_names import metric_format, metric_words
 from reports.judging._verdicts import STANDARD_ERRORS
 
@@ -32,7 +32,10 @@ def wording(results: Results, limit: Record) -> str:
         "" if bound is None else f"{100 * bound:.6g}%" if format_ in (CHANCE, PERCENT) else format_(bound)
         for bound in (limit["min"], limit["max"])
     )
-    noun, when = metric_words(limit["metric"], limit["year"], limit["below"])
+    basis, metric = results.split_basis(limit["metric"])
+    noun, when = metric_words(metric, limit["year"], limit["below"])
+    if basis is not None:
+        when += f" on the {quoted(basis)} basis"
     side = "at least" if low else "at most"
     if low and high:
         return f"{noun} between {low} and {high}{when}"

@@ -9,6 +9,7 @@ from reports.document import CHANCE, PERCENT, YEARS, Format
 _EVENTS = {
     "underfunding": ("a deficit", "in"),
     "ever_underfunded": ("a deficit", "by"),
+    "reached": ("reaching full funding", "by"),
     "ruin": ("the money running out", "by"),
     "cut": ("a pension cut", "in"),
     "ever_cut": ("a pension cut", "by"),
@@ -34,6 +35,7 @@ _CUMULATIVE = ("contributions_pv", "unpaid_benefits", "real_paid_in", "real_cost
 
 
 def metric_format(results: Results, metric: str) -> Format:
+    metric = results.split_basis(metric)[1]
     if metric.endswith("_probability"):
         return CHANCE
     if re.search("_ratio_|^contribution_rate|^purchasing_power", metric):

@@ -48,6 +48,10 @@ _CLASSES = {
     "Stated duration": "How much a class of bonds moves with interest rates: at 6, it loses about 6% when "
     "they rise by one point. A real duration is the same for rates after inflation.",
 }
+_BASES = {
+    "Basis": "A way to value the benefits: a discount rate, and perhaps a loading and its own mortality."
+}
+_TRANCHES = {"Tranche": "A part of the pensions that has its own rule for increases."}
 _BORROWING = {"Borrowing spread": "What borrowed money costs each year on top of the cash rate."}
 
 
@@ -57,4 +61,8 @@ def glossary(results: Results) -> Table:
         terms |= _CLASSES
     if results.study.get("borrowing_spread"):
         terms |= _BORROWING
+    if results.bases:
+        terms |= _BASES
+    if results.table("tranches"):
+        terms |= _TRANCHES
     return Table("Glossary", [Column("Term"), Column("Meaning")], sorted(terms.items()))

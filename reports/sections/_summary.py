@@ -24,7 +24,7 @@ from reports.document import (
     word,
 )
 from reports.judging import Measures, choose_measures, standing
-from reports.sections import _portfolios
+from reports.sections import _bases, _portfolios
 from reports.sections._comparison import verdicts_headline
 from reports.sections._decision import findings, headline
 from reports.sections._limit_checks import CLOSE, shade, tally
@@ -37,6 +37,7 @@ def build(results: Results) -> Section:
     measures = choose_measures(results)
     lead = (_position(results), _prospect(results, measures), _ruin(results))
     opening: list[Block] = [Paragraph(" ".join(filter(None, lead)), "lead"), _key_figures(results)]
+    opening += _bases.summary_line(results)
     return conclusion(results, measures, opening, "the board", _definitions(measures))
 
 
@@ -71,9 +72,8 @@ def _position(results: Results) -> str:
     if ratio is None:
         return "The fund has no funding ratio today."
     if PERCENT(ratio.low) != PERCENT(ratio.high):
-        return (
-            f"The fund holds {PERCENT(ratio)} of what it owes today, depending on the model's interest rates."
-        )
+        cause = "value of caps and floors" if results.study["anchored"] else "interest rates"
+        return f"The fund holds {PERCENT(ratio)} of what it owes today, depending on the model's {cause}."
     gaps = [row["assets"] - row["liabilities"] for row in results.table("balance_sheet")]
     sentence = f"The fund holds {PERCENT(ratio)} of what it owes today"
     if ratio.low < 1 + 1e-9 and ratio.high > 1 - 1e-9:

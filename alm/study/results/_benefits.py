@@ -18,6 +18,24 @@ from alm.projection import (
 from alm.study._study import Study
 
 
+def benefit_facts(study: Study) -> dict[str, object]:
+    """The fund's own indexation and measure, and whether any strategy's benefits have caps or floors."""
+    fund = study.fund
+    assert isinstance(fund, DefinedBenefitFund)
+    policy, measure = fund.policy, fund.policy.measure
+    policies = (policy, *(strategy.policy for strategy in study.strategies))
+    parts = [part for each in policies for part in fund.benefits.parts(each.guarantee)]
+    rules = [rule for p in parts if p.payments.amounts.any() for rule in (p.increases, p.deferment) if rule]
+    rules += [each.guarantee for each in policies if each.accrual]
+    return {
+        "indexation": "conditional" if policy.conditional else _rule("kind", policy.guarantee)["kind"],
+        "caps_or_floors": any(rule.clipped for rule in rules),
+        "curve": None if measure.rate is not None else measure.curve,
+        "spread": measure.spread,
+        "rate": measure.rate,
+    }
+
+
 def benefit_tables(fund: DefinedBenefitFund, today: Curves) -> dict[str, pd.DataFrame]:
     """Under the fund's own policy."""
     values = value_benefits(fund.benefits, fund.policy, today)

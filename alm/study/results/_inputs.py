@@ -19,7 +19,7 @@ from alm.projection import (
 )
 from alm.study._study import Study
 from alm.study.results._asset_classes import class_facts
-from alm.study.results._benefits import basis_table, benefit_tables
+from alm.study.results._benefits import basis_table, benefit_facts, benefit_tables
 from alm.study.wording import account_facts, account_in_words
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
@@ -59,7 +59,7 @@ def study_facts(study: Study) -> dict[str, Any]:
         "borrowing_spread": study.borrowing_spread,
         **({"asset_classes": class_facts(study.classes)} if study.classes else {}),
         **(
-            {"inflation_volatility": study.fund.inflation_volatility}
+            {"inflation_volatility": study.fund.inflation_volatility, "benefits": benefit_facts(study)}
             if isinstance(study.fund, DefinedBenefitFund)
             else {}
         ),
