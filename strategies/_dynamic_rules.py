@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,23 +33,48 @@ class GlidePath:
 class Derisking:
     """Hold `start`, and switch to each of `triggers`, given by funding ratio, on reaching that ratio.
 
+    A trigger on a named basis is given by (basis, ratio). Triggers on one basis are taken from the lowest to
+    the highest, and those on several in the order given. The last that has been reached sets the mix.
     A switch is for good, unless `reversible`: the mix then follows the funding ratio down again.
     """
 
     start: Mapping[str, float]
-    triggers: Mapping[float, Mapping[str, float]]
+    triggers: Mapping[Any, Mapping[str, float]]
     reversible: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start", FixedMix(self.start).weights)
-        object.__setattr__(self, "triggers", _sorted(self.triggers, "funding ratio"))
+        by_basis: dict[str | None, dict[float, Mapping[str, float]]] = {}
+        for (basis, level), mix in zip(self.levels, self.triggers.values(), strict=True):
+            by_basis.setdefault(basis, {})[level] = mix
+        checked: dict[Any, Mapping[str, float]] = {}
+        for basis, mixes in (by_basis or {None: {}}).items():
+            rising = _sorted(mixes, "funding ratio")
+            if len(by_basis) > 1 and list(rising) != list(mixes):
+                raise StrategyError(
+                    "Triggers on several bases are taken in the order given, but those on "
+                    f"{repr(basis) if basis else 'the funding ratio'} fall. List them from the lowest up."
+                )
+            checked |= {level if basis is None else (basis, level): mix for level, mix in rising.items()}
+        order = self.triggers if len(by_basis) > 1 else checked
+        object.__setattr__(self, "triggers", {key: checked[key] for key in order})
+
+    @property
+    def levels(self) -> list[tuple[str | None, float]]:
+        """Each trigger's basis, or None for the fund's own measure, and its ratio."""
+        return [key if isinstance(key, tuple) else (None, key) for key in self.triggers]
 
     def __call__(self, state: FundState, /) -> Array:
         """Return (paths, assets) weights. Where nothing is owed any more, every trigger counts as reached."""
-        ratio = state.funding_ratio if self.reversible else state.highest_funding_ratio
-        if ratio is None:
+        own = state.funding_ratio if self.reversible else state.highest_funding_ratio
+        if own is None:
             raise StrategyError("De-risking needs a funding ratio, and this fund has none. Use a glide path.")
-        reached = np.searchsorted(list(self.triggers), ratio + _SAME)
+        named = state.basis_ratios if self.reversible else state.highest_basis_ratios
+        reached = np.zeros(own.shape, dtype=int)
+        for number, (basis, level) in enumerate(self.levels, start=1):
+            if basis is not None and basis not in named:
+                raise StrategyError(f"A trigger is on the basis {basis!r}, which the fund lacks. Add it.")
+            reached[~((own if basis is None else named[basis]) + _SAME <= level)] = number
         return _table([self.start, *self.triggers.values()], state.assets)[reached]
 
 

@@ -22,6 +22,7 @@ class FundState:
         highest_funding_ratio: (paths,), at any date so far, this one included.
         history: The indices `cash`, `equity` and `cpi`, each (dates so far, paths).
         nominal_prices: From (terms,) years to the (paths, terms) discount factors at this date.
+        basis_ratios, highest_basis_ratios: The two funding ratios on each named basis, each (paths,).
     """
 
     time: float
@@ -32,6 +33,8 @@ class FundState:
     highest_funding_ratio: Array | None = None
     history: Mapping[str, Array] = field(default_factory=dict)
     nominal_prices: Callable[[Array], Array] | None = None
+    basis_ratios: Mapping[str, Array] = field(default_factory=dict)
+    highest_basis_ratios: Mapping[str, Array] = field(default_factory=dict)
 
 
 class Rule(Protocol):

@@ -91,13 +91,17 @@ def _drivers(model: FiveFactor, assets: Sequence[Asset], benefits: BenefitValues
 
 def liability_drivers(model: FiveFactor, benefits: BenefitValues) -> Array:
     """(4,) those of the bonds that replicate the benefits, for each unit of market value."""
-    shares = benefits.market / benefits.market.sum()
-    linked = benefits.linked / benefits.market.sum()
+    total = benefits.market.sum()
+    return payment_drivers(model, benefits.times, benefits.market / total, benefits.linked / total)
+
+
+def payment_drivers(model: FiveFactor, times: Array, values: Array, linked: Array) -> Array:
+    """(4,) of (payments,) `values` at `times`, of which `linked` moves with inflation."""
     return np.array(
         [
             0.0,
-            -model.sigma_r * shares @ psi(model.a, benefits.times),
-            model.sigma_pi * linked @ psi(model.k, benefits.times),
+            -model.sigma_r * values @ psi(model.a, times),
+            model.sigma_pi * linked @ psi(model.k, times),
             model.sigma_I * linked.sum(),
         ]
     )

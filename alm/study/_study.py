@@ -21,6 +21,8 @@ from alm.projection import (
     Policy,
     SavingsAccount,
     Stress,
+    threshold_metric,
+    with_hedges,
 )
 from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
 
@@ -191,15 +193,17 @@ class Study:
     @property
     def metrics(self) -> Metrics:
         """What a run reports."""
+        bases = self.fund.bases if isinstance(self.fund, DefinedBenefitFund) else ()
         thresholds = {
-            limit.metric: (
-                "lowest_funding_ratio" if limit.metric.startswith("ever") else "funding_ratio",
-                limit.below,
-            )
+            limit.metric: (f"{prefix}{'lowest_' * ever}funding_ratio", limit.below)
             for limit in self.limits
             if limit.below is not None
+            for prefix in ("", *(f"{basis.name}_" for basis in bases))
+            for ever in (False, True)
+            if limit.metric == prefix + threshold_metric(ever, limit.below)
         }
-        return replace(self.fund.metrics(any(s.hedge for s in self.strategies)), thresholds=thresholds)
+        hedges = [strategy.hedge for strategy in self.strategies if strategy.hedge]
+        return replace(with_hedges(self.fund.metrics(bool(hedges)), hedges), thresholds=thresholds)
 
     def mandate(self, strategy: Strategy, rule: Rule) -> Mandate:
         """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""

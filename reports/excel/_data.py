@@ -16,6 +16,7 @@ _TWO, _FOUR, _FACTOR = Format("decimal", 2), Format("decimal", 4), Format("decim
 _AMOUNTS = (
     *("assets", "liabilities", "surplus", "unpaid_benefits", "benefits", "contributions", "repair", "costs"),
     *("wealth", "real_", "deposits", "investment_return", "withdrawals", "opening_", "collateral", "overlay"),
+    "inflation_swaps",
 )
 _COLUMNS = {
     **dict.fromkeys(("year", "years", "point", "path", "limit", "tests", "failed"), PLAIN),
@@ -41,6 +42,9 @@ _EXCEPTIONS = {
     ("parameters", "value"): NUMBER,
     ("outlook", "value"): RATE,
     ("mixes", "overlay"): PERCENT,
+    ("hedges", "ratio"): PERCENT,
+    ("hedges", "inflation"): PERCENT,
+    ("hedges", "buffer"): RATE,
     ("asset_classes", "duration"): NUMBER,
     ("asset_classes", "fee"): _FINE,
     ("asset_classes", "cost"): _FINE,
@@ -53,6 +57,7 @@ _ROWS = {
     "limit_checks": "limit, model and strategy: the figure, and whether it meets the limit",
     "weights": "strategy and asset, at the start",
     "mixes": "strategy: its starting mix's equity, borrowing and overlay",
+    "hedges": "strategy with a hedge: its targets and its collateral",
     "portfolios": "model and strategy: the expected return and volatility",
     "risk": "strategy, basis and factor: today's risk",
     "frontier": "point of the frontier, or strategy beside it",
@@ -103,6 +108,8 @@ def _metric_format(metric: str, *, error: bool) -> Format | None:
         return _FINE if error else CHANCE
     if "_ratio" in metric or metric.startswith(("contribution_rate", "purchasing_power")):
         return _FINE if error else PERCENT
+    if metric.startswith("headroom"):
+        return _FINE if error else RATE
     if metric.startswith(("duration", "annuity_price")):
         return _FOUR if error else _TWO
     return _MONEY if metric.startswith(_AMOUNTS) else None

@@ -3,7 +3,7 @@
 import re
 
 from reports._results import Results
-from reports.document import CHANCE, PERCENT, YEARS, Format
+from reports.document import CHANCE, PERCENT, RATE, YEARS, Format
 
 # Each event, and whether it counts at any date up to the year ("by") or in that year alone ("in").
 _EVENTS = {
@@ -13,6 +13,7 @@ _EVENTS = {
     "ruin": ("the money running out", "by"),
     "cut": ("a pension cut", "in"),
     "ever_cut": ("a pension cut", "by"),
+    "ever_hedge_cut": ("a cut in the hedge", "by"),
     "real_loss": ("a real loss", "in"),
     "missed_target": ("missing the target", "in"),
     "outliving": ("outliving the money", ""),
@@ -23,6 +24,8 @@ _SERIES = {
     "overlay": "size of the overlay",
     "collateral_100bp": "collateral for a rise in rates of one point",
     "collateral_250bp": "collateral for a rise in rates of 2.5 points",
+    "headroom": "headroom for a rise in rates",
+    "inflation_swaps": "size of the inflation swaps",
     "real_paid_in": "real amount paid in",
 }
 _STATISTICS = {
@@ -38,6 +41,8 @@ def metric_format(results: Results, metric: str) -> Format:
     metric = results.split_basis(metric)[1]
     if metric.endswith("_probability"):
         return CHANCE
+    if metric.startswith("headroom"):
+        return RATE
     if re.search("_ratio_|^contribution_rate|^purchasing_power", metric):
         return PERCENT
     return YEARS if metric.startswith(("duration", "annuity_price")) else results.money

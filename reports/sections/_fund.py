@@ -11,6 +11,7 @@ from reports.document import (
     Section,
     Table,
     capitalised,
+    quoted,
 )
 from reports.sections._bases import balance_sheets, discounting
 from reports.sections._benefit_chart import benefit_chart
@@ -42,11 +43,18 @@ def _hedges(results: Results) -> list[Table]:
     names = results.strategies
     shown = [metric for metric in columns if any(results.over_models(name, metric, 0) for name in names)]
     note = "A hedge ratio is the share of a change in the liabilities that the assets match, today."
+    bases = {
+        row["strategy"]: f" on the {quoted(row['basis'])} basis"
+        for row in results.table("hedges")
+        if row["basis"]
+    }
+    note += "".join(f" For {quoted(name)} it is measured{basis}." for name, basis in bases.items())
     if "inflation_hedge_ratio_mean" not in shown:
         note += " No increase in line with prices is guaranteed, so there is no inflation hedge ratio."
     return [
         Table(
-            f"The current policy hedges {PERCENT(interest)} of the liabilities' interest-rate risk",
+            f"The current policy hedges {PERCENT(interest)} of the liabilities' interest-rate risk"
+            + bases.get(results.current, ""),
             [Column("Strategy"), *(columns[metric] for metric in shown)],
             [[name, *(results.over_models(name, metric, 0) for metric in shown)] for name in names],
             note,

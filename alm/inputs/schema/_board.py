@@ -16,6 +16,7 @@ Change = Annotated[Number, Field(ge=-1, le=3)]
 
 class LimitSection(Section):
     metric: Text
+    basis: Text | None = None
     year: Annotated[Whole, Field(ge=0)] | None = None
     below: Annotated[Ratio, Field(gt=0)] | None = None
     min: Number | None = None
@@ -33,7 +34,7 @@ class LimitSection(Section):
             1
             if self.metric.endswith("_probability")
             else 10
-            if re.search("ratio|power|rate", self.metric)
+            if re.search("_ratio_|^purchasing_power|^contribution_rate|^headroom", self.metric)
             else None
         )
         for bound in (self.min, self.max):

@@ -79,6 +79,7 @@ class GlideSection(Section):
 
 class TriggerSection(Section):
     above: Ratio
+    basis: Text | None = None
     weights: Weights
 
 
@@ -96,7 +97,19 @@ class RebalanceSection(Section):
 
 class HedgeSection(Section):
     ratio: Ratio
+    inflation: Ratio | None = None
+    collateral: Annotated[list[Text], Field(min_length=1)] | None = None
+    buffer: Annotated[Number, Field(gt=0)] | None = None
+    basis: Text | None = None
     asset: Text | None = None
+
+    @model_validator(mode="after")
+    def _buffer_of_collateral(self) -> Self:
+        if self.collateral is None:
+            refuse(self, ["buffer"], "without collateral")
+        if self.buffer is not None and self.buffer > 0.2:
+            raise ValueError(f"buffer is {self.buffer:g}, above 0.2. Write a decimal: 0.025 for 2.5 points.")
+        return self
 
 
 class StrategySection(Section):
@@ -132,5 +145,6 @@ class StrategySection(Section):
         if self.derisk is None:
             refuse(self, ["reversible"], "without derisk")
         distinct((f"year {stage.year:g}" for stage in self.glide or ()), "stages")
-        distinct((f"above {stage.above:g}" for stage in self.derisk or ()), "triggers")
+        levels = (f"above {t.above:g}" + (f" on {t.basis}" if t.basis else "") for t in self.derisk or ())
+        distinct(levels, "triggers")
         return self

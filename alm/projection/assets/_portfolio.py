@@ -1,6 +1,6 @@
 """A strategy's holdings from one date to the next, for any kind of fund. Costs and fees are defined here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -10,29 +10,19 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.projection._policy import Policy
+from alm.projection.assets._overlay import Cover, Hedge, Overlay, Risks, wanted_overlay
 from alm.projection.assets._returns import Universe
-from alm.projection.valuation import Exposure, ratio
+from alm.projection.valuation import Book, Exposure, present_value, ratio
 from strategies import Derisking, FixedMix, FundState, GlidePath, Rule
 
 _TOTAL_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Hedge:
-    """An overlay, bought with borrowed cash, that brings the interest hedge ratio to `ratio`.
-
-    It holds the named `asset`, or else the liabilities' own cash flows.
-    """
-
-    ratio: float
-    asset: str | None = None
-
-
-@dataclass(frozen=True)
 class Mandate:
     """What a strategy decides. `held` is the mix that it takes over, and pays to trade away from.
 
-    borrowing_spread: what negative cash and the overlay pay over cash, a year.
+    borrowing_spread: what negative cash and the overlay's interest leg pay over cash, a year.
     """
 
     rule: Rule
@@ -60,11 +50,15 @@ class Earnings(NamedTuple):
 class Portfolio:
     """Call `invest` at each date and `earn` at the next.
 
-    weights: (assets, paths or 1) as last set. overlay: (paths,) the amount that the hedge holds.
+    book, bases: the liabilities at market value, if there are any, and on each named basis.
+    weights: (assets, paths or 1) as last set. swaps: (paths,) the size of the overlay's inflation leg.
+    hedged: the benefits against which hedge ratios are measured.
     """
 
-    def __init__(self, universe: Universe, mandate: Mandate) -> None:
-        self._universe, self._mandate = universe, mandate
+    def __init__(
+        self, universe: Universe, mandate: Mandate, book: Book | None = None, bases: Mapping[str, Book] = {}
+    ) -> None:
+        self._universe, self._mandate, self._book, self._bases = universe, mandate, book, bases
         hedge = mandate.hedge
         self._hedged_with = (
             None if hedge is None or hedge.asset is None else universe.names.index(hedge.asset)
@@ -74,16 +68,38 @@ class Portfolio:
         self._spread = (1 + mandate.borrowing_spread) ** universe.scenarios.times[1] - 1
         self._drifted: Array | None = None
         self._highest: Array | None = None
-        self._closing: tuple[Array, Array | float] | None = None
-        self.overlay: Array | float = 0.0
+        self._highest_on: dict[str, Array] = {}
+        self._closing: tuple[Array, Array | float, Array | float] | None = None
+        self._cover = Cover(universe.assets, hedge) if hedge is not None and hedge.collateral else None
+        self._swap_gain: Array | float = 0.0
+        self.overlay = Overlay()
+        self.swaps: Array | float = 0.0
+
+    @property
+    def holdings(self) -> Array:
+        """(assets, paths) the amounts held, without the overlay."""
+        return self.weights * self._amount
 
     def invest(
-        self, i: int, amount: Array, funding_ratio: Array | None = None, owed: Exposure | None = None
+        self,
+        i: int,
+        amount: Array,
+        funding_ratio: Array | None = None,
+        owed: Exposure | None = None,
+        ratio_on: Callable[[Book], Array] | None = None,
     ) -> None:
-        """Spread (paths,) `amount` as the rule says at date index `i`, and pay for doing so."""
+        """Spread (paths,) `amount` as the rule says at date index `i`, and pay for doing so.
+
+        ratio_on: gives the funding ratio on a basis, from its book.
+        """
         self._date, self._amount, self._owed = i, amount, owed
+        self.hedged, hedge = owed, self._mandate.hedge
+        if owed is not None and hedge is not None and hedge.basis is not None:
+            values = self._bases[hedge.basis].at(i)
+            self.hedged = Exposure(present_value(owed.units, values.later), owed.units, values)
         if i == 0 or not self._fixed:
-            self.weights = self._target(amount, funding_ratio)
+            ratios = {name: ratio_on(book) for name, book in self._bases.items()} if ratio_on else {}
+            self.weights = self._target(amount, funding_ratio, ratios)
         self._costs: Array | float = 0.0
         self._set_overlay()
         if self._charged:
@@ -106,15 +122,15 @@ class Portfolio:
             borrowed = np.maximum(-self.weights[universe.cash].sum(axis=0), 0.0)
             holdings[universe.cash[0]] -= borrowed * self._spread * cash
         total = earned = holdings.sum(axis=0)
-        gross, overlay = amount * total, self.overlay
+        gross, overlay = amount * total, self.overlay.amount
         if self._mandate.hedge is not None:
             hedge = match if self._hedged_with is None else growth[self._hedged_with]
-            gain = overlay * (hedge - cash)
+            gain = overlay * (hedge - cash) + self._swap_gain
             if self._spread:
                 gain -= np.abs(overlay) * self._spread * cash
             gross, overlay, earned = gross + gain, overlay * hedge, total + ratio(gain, amount, otherwise=0.0)
         if self._charged:
-            self._closing = holdings * amount, overlay
+            self._closing = holdings * amount, overlay, self.swaps
         if not self._fixed:
             target = np.broadcast_to(self.weights, holdings.shape).copy()
             self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
@@ -123,30 +139,38 @@ class Portfolio:
         value = np.maximum(gross, 0.0)
         return Earnings(value, value - amount, self._costs, value - gross, np.maximum(earned, 0.0))
 
-    def risks(self) -> tuple[Array, Array]:
-        """The (paths,) rate risk and inflation risk of all that is held, in the units of `Exposure`."""
-        universe, owed = self._universe, self._owed
-        rate, inflation = universe.durations @ self.weights * self._amount
-        matched: Array | float = 0.0
-        if self._hedged_with is None:
-            matched = self.overlay
-        else:
-            rate, inflation = (rate, inflation) + universe.durations[
-                :, self._hedged_with, None
-            ] * self.overlay
-        for j in universe.matches:
-            matched = matched + self.weights[j] * self._amount
-        if owed is None or not isinstance(matched, np.ndarray):
-            return rate, inflation
-        share = ratio(matched, owed.value, otherwise=0.0)
-        return rate + share * owed.rate_risk, inflation + share * owed.inflation_risk
+    def hedge_ratios(self) -> tuple[Array, Array]:
+        """(paths,) the shares of the interest and inflation risks of `hedged` that all that is held has."""
+        assert self.hedged is not None
+        held, leg, overlay = *self._risks(), self.overlay
+        return (
+            ratio(held.rate + overlay.amount * leg.rate, self.hedged.rate_risk),
+            ratio(
+                held.inflation + overlay.amount * leg.inflation + overlay.swap_risk,
+                self.hedged.inflation_risk,
+            ),
+        )
 
-    def _target(self, amount: Array, funding_ratio: Array | None) -> Array:
+    def _risks(self) -> tuple[Risks, Risks]:
+        """Of the assets without the overlay, and of 1 in its interest leg."""
+        universe, owed = self._universe, self._owed
+        assert owed is not None
+        own = np.stack([ratio(r, owed.value, otherwise=0.0) for r in (owed.rate_risk, owed.inflation_risk)])
+        held = (
+            universe.durations @ self.weights + own * self.weights[universe.matches].sum(axis=0)
+        ) * self._amount
+        leg = own if self._hedged_with is None else universe.durations[:, self._hedged_with, None]
+        return Risks(*held), Risks(*leg)
+
+    def _target(self, amount: Array, funding_ratio: Array | None, on_bases: Mapping[str, Array]) -> Array:
         s, rule, so_far = self._universe.scenarios, self._mandate.rule, slice(self._date + 1)
         if funding_ratio is not None:
             self._highest = np.maximum(
                 funding_ratio, funding_ratio if self._highest is None else self._highest
             )
+        self._highest_on = {
+            name: np.maximum(now, self._highest_on.get(name, now)) for name, now in on_bases.items()
+        }
         state = FundState(
             time=float(s.times[self._date]),
             assets=self._universe.names,
@@ -156,6 +180,8 @@ class Portfolio:
             highest_funding_ratio=None if self._highest is None else _read_only(self._highest),
             history={name: _read_only(getattr(s, name)[so_far]) for name in ("cash", "equity", "cpi")},
             nominal_prices=partial(s.nominal_prices, self._date),
+            basis_ratios={name: _read_only(now) for name, now in on_bases.items()},
+            highest_basis_ratios={name: _read_only(top) for name, top in self._highest_on.items()},
         )
         weights = rule(state)
         if not isinstance(rule, FixedMix | GlidePath | Derisking):
@@ -163,30 +189,39 @@ class Portfolio:
         return np.atleast_2d(weights).T
 
     def _set_overlay(self) -> None:
-        hedge, owed = self._mandate.hedge, self._owed
-        if hedge is None or owed is None:
+        hedge, owed, hedged, book, i = self._mandate.hedge, self._owed, self.hedged, self._book, self._date
+        if hedge is None or owed is None or hedged is None or book is None:
             return
-        self.overlay = 0.0
-        missing = (hedge.ratio * owed.rate_risk - self.risks()[0]) * (self._amount > 0) * (owed.value > 0)
-        if self._hedged_with is None:
-            self.overlay = ratio(missing * owed.value, owed.rate_risk, otherwise=0.0)
-        else:
-            self.overlay = missing / self._universe.durations[0, self._hedged_with]
+        target, active = Risks(hedged.rate_risk, hedged.inflation_risk), (self._amount > 0) & (owed.value > 0)
+        overlay = wanted_overlay(hedge, target, *self._risks(), active)
+        if self._cover is not None:
+            left = present_value(owed.units, book.later_after_rise(i, hedge.buffer))
+            own = ratio(left, owed.value, otherwise=1.0)[None]
+            loss, collateral = self._cover.after(np.array([hedge.buffer]), overlay.amount, self.holdings, own)
+            overlay = overlay.within(loss[0], collateral[0])
+        self.overlay = overlay
+        if hedge.inflation is not None:
+            share = ratio(overlay.swap_risk, hedged.inflation_risk, otherwise=0.0)
+            sizes, gains = (book if hedge.basis is None else self._bases[hedge.basis]).swaps(i)
+            self.swaps = share * present_value(owed.units, sizes)
+            self._swap_gain = share * present_value(owed.units, gains)
 
     def _charges(self) -> Array:
         """The cost of every purchase and sale, those that meet cash flows included, and the step's fees."""
         universe, held = self._universe, self._mandate.held
-        wanted = self.weights * self._amount
-        before, overlay_before = wanted, self.overlay
+        wanted, overlay = self.holdings, self.overlay.amount
+        before, overlay_before, swaps_before = wanted, overlay, self.swaps
         if self._closing is not None:
-            before, overlay_before = self._closing
+            before, overlay_before, swaps_before = self._closing
         elif held is not None:
             before = np.array([[held.get(name, 0.0)] for name in universe.names]) * self._amount
         charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
         hedges = universe.matches[:1] if self._hedged_with is None else [self._hedged_with]
         for j in hedges if self._mandate.hedge is not None else ():
-            charges += universe.costs[j] * np.abs(self.overlay - overlay_before)
-            charges += universe.fees[j] * np.abs(self.overlay)
+            charges += universe.costs[j] * (
+                np.abs(overlay - overlay_before) + np.abs(self.swaps - swaps_before)
+            )
+            charges += universe.fees[j] * (np.abs(overlay) + np.abs(self.swaps))
         return np.asarray(charges)
 
 

@@ -43,6 +43,11 @@ class Asset:
         return self.follows or self.kind
 
     @property
+    def durations(self) -> tuple[float, float]:
+        """Years, to interest rates and to expected inflation; 0 for a blend or a liability match."""
+        return self.maturity, self.maturity * (self.index_kind == "inflation-bond")
+
+    @property
     def description(self) -> str:
         """In words, for the reports."""
         parts = ", ".join(f"{100 * weight:.6g}% {name}" for name, weight in self.blend)
@@ -97,7 +102,7 @@ class Universe:
 
 def universe_on(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRisk) -> Universe:
     """The assets' growth on these paths."""
-    basic = np.array([(a.maturity, a.maturity * (a.index_kind == "inflation-bond")) for a in assets])
+    basic = np.array([a.durations for a in assets])
     return Universe(
         assets=tuple(assets),
         names=tuple(asset.name for asset in assets),

@@ -1,24 +1,80 @@
-"""The collateral that a rise in interest rates calls for on a hedging overlay."""
+"""What is recorded of a hedging overlay: its size, the calls on its collateral, its headroom and its cuts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection.assets import Asset
+from alm.projection.assets import Cover, Hedge, Universe
 from alm.projection.fund._roll_forward import Step
-from alm.projection.valuation import Book, present_value, ratio
+from alm.projection.metrics import FAN, Metrics
+from alm.projection.valuation import Book, ratio
 
 RISES = {"collateral_100bp": 0.01, "collateral_250bp": 0.025}
+OVERLAY_SERIES = ("overlay", *RISES)
+# Headroom is sought up to this rise, between rises a quarter of a point apart.
+MOST_HEADROOM = 0.2
+_GRID = np.linspace(0.0, MOST_HEADROOM, 81)
+# A smaller cut only mends rounding.
+_LEAST_CUT = 1e-9
 
 
-def collateral(step: Step, book: Book, bond: Asset | None, rise: float) -> Array:
-    """(paths,) what the overlay, in `bond` or else in the liabilities, loses if all zero rates rise.
+def with_hedges(metrics: Metrics, hedges: Sequence[Hedge]) -> Metrics:
+    """`metrics`, and those of swaps and of collateral if any of the `hedges` has them."""
+    if any(hedge.inflation is not None for hedge in hedges):
+        metrics = replace(metrics, means=(*metrics.means, "inflation_swaps"))
+    if any(hedge.collateral for hedge in hedges):
+        spread = {**metrics.distributions, "headroom": FAN}
+        metrics = replace(metrics, distributions=spread, events=(*metrics.events, "ever_hedge_cut"))
+    return metrics
 
-    The rates are continuously compounded. An overlay that is short gains, and calls for none.
-    """
-    if bond is None:
-        kept = ratio(
-            present_value(step.rights.granted, book.later_after_rise(step.date, rise)), step.owed.value
-        )
-    else:
-        kept = np.exp(-rise * bond.maturity)
-    return np.asarray(np.fmax(step.portfolio.overlay * (1 - kept), 0.0))
+
+class HedgeRecords:
+    """Add every date in turn."""
+
+    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None) -> None:
+        self._book, self._hedge = book, hedge
+        self._cover = None if hedge is None else Cover(universe.assets, hedge)
+        self._cut: Array | float = 0.0
+
+    def add(self, step: Step) -> None:
+        if self._hedge is not None and self._hedge.collateral:
+            self._cut = np.maximum(self._cut, step.portfolio.overlay.kept < 1 - _LEAST_CUT)
+
+    def defaults(self, zero: Array) -> dict[str, Array]:
+        """The series that `series` may leave out. An overlay that names no collateral has no headroom."""
+        room = MOST_HEADROOM if self._hedge is None else np.nan
+        absent = dict.fromkeys((*OVERLAY_SERIES, "inflation_swaps", "ever_hedge_cut"), zero)
+        return absent | {"headroom": np.broadcast_to(room, zero.shape)}
+
+    def series(self, step: Step) -> dict[str, Array | float]:
+        """The (paths,) figures at the latest date."""
+        if (hedge := self._hedge) is None:
+            return {}
+        overlay = step.portfolio.overlay
+        calls = np.fmax(self._after(step, np.array(list(RISES.values())))[0], 0.0)
+        found = {"overlay": overlay.amount, "inflation_swaps": step.portfolio.swaps}
+        found |= dict(zip(RISES, calls, strict=True))
+        if hedge.collateral:
+            rises = np.union1d(_GRID, hedge.buffer)
+            room = np.where(overlay.amount > 0, _headroom(rises, *self._after(step, rises)), MOST_HEADROOM)
+            spent = (overlay.kept == 0) | (~step.portfolio.holdings.any(axis=0) & (step.owed.value > 0))
+            found |= {"headroom": np.where(spent, 0.0, room), "ever_hedge_cut": self._cut}
+        return found
+
+    def _after(self, step: Step, rises: Array) -> tuple[Array, Array]:
+        assert self._cover is not None
+        left = self._book.owed_after_rises(step.date, step.owed.units, rises)
+        own = ratio(left, np.broadcast_to(step.owed.value, left.shape), otherwise=1.0)
+        return self._cover.after(rises, step.portfolio.overlay.amount, step.portfolio.holdings, own)
+
+
+def _headroom(rises: Array, loss: Array, collateral: Array) -> Array:
+    """(paths,) the least rise at which the (rises, paths) loss passes the collateral; or else the last."""
+    spare, paths = collateral - loss, np.arange(loss.shape[1])
+    short = spare < 0
+    high = short.argmax(axis=0)
+    low = np.maximum(high - 1, 0)
+    share = ratio(spare[low, paths], spare[low, paths] - spare[high, paths], otherwise=0.0)
+    return np.asarray(np.where(short.any(axis=0), rises[low] + share * (rises[high] - rises[low]), rises[-1]))

@@ -14,7 +14,8 @@ from alm.projection._interface import Ledger, require_finite
 from alm.projection._policy import MARKET_VALUE, Policy
 from alm.projection.assets import Asset, Mandate, OwnRisk, Universe, universe_on
 from alm.projection.fund._bases import with_bases
-from alm.projection.fund._ledger import FUND_METRICS, OVERLAY_SERIES, Accounts
+from alm.projection.fund._collateral import OVERLAY_SERIES
+from alm.projection.fund._ledger import FUND_METRICS, Accounts
 from alm.projection.fund._roll_forward import Step, roll_forward
 from alm.projection.metrics import Metrics
 from alm.projection.valuation import (

@@ -6,7 +6,7 @@ from alm._arrays import Array
 from alm.projection._interface import Ledger
 from alm.projection.assets import Hedge, Universe
 from alm.projection.fund._bases import BasisRecords
-from alm.projection.fund._collateral import RISES, collateral
+from alm.projection.fund._collateral import HedgeRecords
 from alm.projection.fund._roll_forward import Step
 from alm.projection.metrics import FAN, Metrics
 from alm.projection.valuation import ACCRUED, INDEXED, Book, present_value, ratio
@@ -41,7 +41,6 @@ FUND_METRICS = Metrics(
     ),
     events=("underfunding", "ever_underfunded", "cut", "ever_cut", "ruin"),
 )
-OVERLAY_SERIES = ("overlay", *RISES)
 
 
 def threshold_metric(ever: bool, level: float) -> str:
@@ -71,8 +70,7 @@ class Accounts:
 
     def __init__(self, universe: Universe, book: Book, hedge: Hedge | None, years: int) -> None:
         scenarios = self._scenarios = universe.scenarios
-        self._book, self._hedge = book, hedge
-        self._bond = next((a for a in universe.assets if hedge is not None and a.name == hedge.asset), None)
+        self._book, self._hedge = book, HedgeRecords(universe, book, hedge)
         self._steps_per_year = round(1 / scenarios.times[1])
         paths = scenarios.cash.shape[1]
         # The flows have one row more, for the year that starts at the horizon.
@@ -98,6 +96,7 @@ class Accounts:
         add("costs", year + 1, step.expenses)
         self._lowest = np.fmin(self._lowest, step.position.funding_ratio)
         self._bases.add(step)
+        self._hedge.add(step)
         if not into_year:
             paid = step.payments.regular + step.payments.repair
             if isinstance(paid, np.ndarray) or paid:
@@ -110,16 +109,10 @@ class Accounts:
 
     def _position(self, step: Step) -> dict[str, Array | float]:
         assets, liabilities, funding_ratio = step.position
-        rate_risk, inflation_risk = step.portfolio.risks()
-        hedged = self._hedge is not None
-        calls = {
-            name: collateral(step, self._book, self._bond, rise) if hedged else 0.0
-            for name, rise in RISES.items()
-        }
+        interest_hedged, inflation_hedged = step.portfolio.hedge_ratios()
         return {
-            **calls,
+            **self._hedge.series(step),
             **self._bases.series,
-            "overlay": step.portfolio.overlay,
             "assets": assets,
             "liabilities": liabilities,
             "funding_ratio": funding_ratio,
@@ -128,8 +121,8 @@ class Accounts:
             "cut_share": step.cut,
             "purchasing_power": self._purchasing_power(step),
             "duration": ratio(present_value(step.measured_rights.granted, step.values.timed), liabilities),
-            "interest_hedge_ratio": ratio(rate_risk, step.owed.rate_risk),
-            "inflation_hedge_ratio": ratio(inflation_risk, step.owed.inflation_risk),
+            "interest_hedge_ratio": interest_hedged,
+            "inflation_hedge_ratio": inflation_hedged,
         }
 
     def _purchasing_power(self, step: Step) -> Array:
@@ -166,7 +159,8 @@ class Accounts:
             rate[0] = 0.0
         cut = series["cut_share"] > _LEAST_CUT
         return {
-            **dict.fromkeys((*OVERLAY_SERIES, "cut_share"), zero),
+            **self._hedge.defaults(zero),
+            "cut_share": zero,
             **series.used,
             **flows,
             "underfunding": series["funding_ratio"] < 1,

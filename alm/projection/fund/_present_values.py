@@ -1,6 +1,5 @@
 """The accrued benefits today, payment by payment."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Measure, Policy
-from alm.projection.assets import Asset, Hedge, look_through
 from alm.projection.valuation import (
     SAME_TIME,
     Benefits,
@@ -94,17 +92,3 @@ def _value(part: Tranche, measure: Measure, today: Curves) -> PartValues:
 
 def _share(top: Array, bottom: Array, otherwise: float) -> Array:
     return np.asarray(np.divide(top, bottom, out=np.full(bottom.shape, otherwise), where=bottom != 0))
-
-
-def overlay_today(assets: Sequence[Asset], held: Array, hedge: Hedge, benefits: BenefitValues) -> float:
-    """The overlay that gives the (assets,) amounts `held` their hedge ratio on the whole balance sheet.
-
-    The projection's is a little different, as it first settles the benefits of the coming step.
-    """
-    rate_risk = float(benefits.market @ benefits.times)
-    if not held.any() or rate_risk <= 0:
-        return 0.0
-    own = rate_risk / benefits.market.sum()
-    durations = look_through(assets) @ [own if a.kind == "liability-match" else a.maturity for a in assets]
-    duration = next((asset.maturity for asset in assets if asset.name == hedge.asset), own)
-    return float((hedge.ratio * rate_risk - durations @ held) / duration)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -74,7 +75,7 @@ def roll_forward(
     s, policy = universe.scenarios, mandate.policy
     dates, paths = s.cash.shape
     steps_per_year = round(1 / s.times[1])
-    portfolio = Portfolio(universe, mandate)
+    portfolio = Portfolio(universe, mandate, book, bases)
     units = np.ones((FIRST_COHORT, paths))
     rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
     earnings, at_market = None, policy.measure == MARKET_VALUE
@@ -124,7 +125,9 @@ def roll_forward(
         if left.min() < 0:
             unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
         owed = Exposure(later, rights.granted, values)
-        portfolio.invest(i, left, position.funding_ratio, owed)
+        portfolio.invest(
+            i, left, position.funding_ratio, owed, partial(_ratio_on, i, assets, measured_rights)
+        )
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,
             payroll, payments, expenses, due, unpaid, owed, portfolio, bases,
@@ -139,6 +142,10 @@ def position_on(values: UnitValues, assets: Array, rights: Rights) -> Position:
     """The fund as measured with a basis's unit values."""
     liabilities = present_value(rights.granted, values.measured)
     return Position(assets, liabilities, _funding_ratio(assets, liabilities))
+
+
+def _ratio_on(i: int, assets: Array, rights: Rights, basis: Book) -> Array:
+    return position_on(basis.at(i), assets, rights).funding_ratio
 
 
 def _funding_ratio(assets: Array, liabilities: Array) -> Array:

@@ -5,6 +5,7 @@ tranches; the other benefits accrued by today; and in an open fund each later ye
 differ only in how many units of each they owe, so all that share a guarantee and a measure share one book.
 """
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +16,8 @@ from alm._arrays import Array
 from alm.projection._policy import MARKET_VALUE, Guarantee, Measure, OpenFund, Policy
 from alm.projection.valuation._benefit_prices import Curves
 from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments
-from alm.projection.valuation._legs import Leg, later_after_rise, leg_level, leg_values, plan_leg
+from alm.projection.valuation._legs import ByTerm, Leg, later_by_term, leg_level, leg_values, plan_leg
+from alm.projection.valuation._swaps import matching_swaps
 
 INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
 
@@ -116,6 +118,7 @@ class Book:
     def __init__(self, legs: tuple[Leg, ...], curves: Curves, keep: bool) -> None:
         self._legs, self.curves, self._keep = legs, curves, keep
         self._values: dict[int, UnitValues] = {}
+        self._for_hedges: dict[Hashable, Array] = {}
 
     @property
     def index(self) -> Array:
@@ -131,11 +134,33 @@ class Book:
 
     def later_after_rise(self, i: int, rise: float) -> Array:
         """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
-        return self.curves.recall(
-            i,
-            (self, rise),
-            lambda: _streams([later_after_rise(leg, self.curves, i, rise) for leg in self._legs]),
+        return self._of_streams(i, rise, lambda leg: (leg.weights * np.exp(-rise * leg.terms)) @ leg.values)
+
+    def owed_after_rises(self, i: int, units: Array, rises: Array) -> Array:
+        """(rises, paths): the same for each of many rises, of (streams, paths) `units`."""
+        *own, last = self._by_term(i)
+        held = [(leg, units[:ACCRUED]) for leg in own] + [(last, units[ACCRUED:])]
+        values = (
+            np.exp(-np.outer(rises, leg.terms)) @ (leg.weights[: len(count)].T @ count * leg.values)
+            for leg, count in held
         )
+        return np.asarray(sum(values))
+
+    def swaps(self, i: int) -> Array:
+        """(2, streams, paths): the size of the swaps with `inflation_risk`, and their gain over the step."""
+        return self._of_streams(i, "swaps", lambda leg: matching_swaps(leg, self.curves, i))
+
+    def _by_term(self, i: int) -> list[ByTerm]:
+        return self.curves.recall(
+            i, (self, "by term"), lambda: [later_by_term(leg, self.curves, i) for leg in self._legs]
+        )
+
+    def _of_streams(self, i: int, key: Hashable, of_leg: Callable[[ByTerm], Array]) -> Array:
+        if (found := self._for_hedges.get((i, key))) is None:
+            found = self.curves.recall(i, (self, key), lambda: _streams(list(map(of_leg, self._by_term(i)))))
+            if self._keep:
+                self._for_hedges[i, key] = found
+        return found
 
     def purchasing_power(self, i: int) -> Array | float:
         """(paths,) of one unit of the first stream, against full indexation."""

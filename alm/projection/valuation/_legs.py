@@ -1,6 +1,7 @@
 """A leg is the part of the benefits that has one rule for increases. Here it is planned, and valued."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -125,15 +126,28 @@ def leg_values(leg: Leg, curves: Curves, i: int) -> Array:
     return np.asarray(np.stack([soon, rest, measured, timed, rate_risk, inflation_risk]) * index)
 
 
-def later_after_rise(leg: Leg, curves: Curves, i: int, rise: float) -> Array:
-    """(streams, paths): the value of the later benefits, if every continuous zero rate rose by `rise`."""
+class ByTerm(NamedTuple):
+    """A leg's later benefits: (streams, terms) `weights` on (terms, paths) `values` and `inflation_risk`."""
+
+    terms: Array
+    weights: Array
+    values: Array
+    inflation_risk: Array
+
+
+def later_by_term(leg: Leg, curves: Curves, i: int) -> ByTerm:
+    """The parts of which `leg_values` gives the sums."""
     weights, index = leg.on_base[i], curves.index(leg.guarantee)[i]
-    later = _rows(leg, weights, slice(2 + i // curves.steps_per_year))[1]
-    if not weights.terms.size:
-        return np.zeros((len(later), index.size))
-    return np.asarray(
-        (later * np.exp(-rise * weights.terms)) @ _prices(leg, weights, curves, i, leg.base)[0] * index
-    )
+    terms, later = weights.terms, _rows(leg, weights, slice(2 + i // curves.steps_per_year))[1]
+    if not terms.size:
+        return ByTerm(terms, later, *np.zeros((2, 0, index.size)))
+    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base)
+    years = terms[:, None]
+    if leg.base.curve != "real":
+        until = terms if weights.lags is None else terms - weights.lags
+        years = increases(curves, i, until, leg.guarantee).linked_years
+    risk = prices * years if linked_by_deferment is None else prices * years + linked_by_deferment
+    return ByTerm(terms, later, prices * index, risk * index)
 
 
 def leg_level(leg: Leg, curves: Curves, i: int) -> Array:

@@ -16,6 +16,7 @@ from alm.study._study import Limit, Study
 from alm.study.loading._assets import check_assets
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import load_tables
+from alm.study.loading._strategies import find_basis
 from liabilities import Annuity, LiabilityError
 
 # The sizes of the combined crisis are ours, and illustrative.
@@ -38,6 +39,15 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
     metrics, limits = study.metrics, []
     last_year = max(study.fund.last_year(strategy.policy) for strategy in study.strategies)
     for number, section in enumerate(spec.limits, start=1):
+        if section.basis is not None:
+            find_basis(f"limits[{number}].basis", section.basis, study.fund)
+            if not re.match(
+                "funding_ratio_|liabilities_mean|underfunding_|ever_underfunded_", section.metric
+            ):
+                raise InputError(
+                    f"limits[{number}].basis does not apply to {section.metric}. Remove it, or use "
+                    "funding_ratio_*, liabilities_mean or one of the two chances of underfunding."
+                )
         if section.metric not in metrics.names:
             raise InputError(
                 f"limits[{number}].metric '{section.metric}' is not a metric of this study. "
@@ -49,7 +59,7 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
                 f"limits[{number}].year is {year}, beyond the {spec.simulation.years} years simulated. "
                 "Lower it."
             )
-        cumulative = re.match("ever_|ruin|unpaid|contributions_pv", section.metric)
+        cumulative = re.match(".*_reached_probability|ever_|ruin|unpaid|contributions_pv", section.metric)
         if spec.fund.kind != "savings" and year > last_year and not cumulative:
             raise InputError(
                 f"limits[{number}].year is {year}, when nothing is owed any more. Use {last_year} or less."
@@ -58,6 +68,11 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
         metric = (
             section.metric if below is None else threshold_metric(section.metric.startswith("ever"), below)
         )
+        if section.basis is not None:
+            if metric.endswith("_probability"):
+                below = below or 1.0
+                metric = threshold_metric(metric.startswith("ever"), below)
+            metric = f"{section.basis}_{metric}"
         limits.append(Limit(metric, year, below, section.min, section.max, section.label))
     return tuple(limits)
 

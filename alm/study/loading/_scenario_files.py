@@ -192,6 +192,8 @@ def _needs(study: Study, spec: StudyFile, file: ScenarioFile) -> Iterator[tuple[
             yield "real", "annuity prices"
     if any(strategy.hedge for strategy in study.strategies):
         yield "nominal", "a hedge"
+    if any(strategy.hedge and strategy.hedge.inflation is not None for strategy in study.strategies):
+        yield from ((series, "a hedge of inflation") for series in ("cpi", "real"))
     if not isinstance(study.fund, DefinedBenefitFund):
         yield "cpi", "a saver's real wealth"
         retirement = study.fund.retirement

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from alm._errors import InputError, located
+from alm._errors import InputError, located, suggest
 from alm.inputs.schema import FactorsSection, StrategySection, StudyFile
-from alm.projection import Asset, DefinedBenefitFund, Hedge, Policy, SavingsAccount
+from alm.projection import Asset, Basis, DefinedBenefitFund, Hedge, Policy, SavingsAccount
 from alm.study._risk_factors import FACTORS, FactorModel
 from alm.study._study import Optimization, Strategy
 from alm.study.loading._assets import check_assets
@@ -35,15 +35,19 @@ def load_strategies(
                 split = {name: getattr(section.factors, name) for name in FACTORS}
                 rule = FixedMix(_factor_weights(section.factors, split, factors(policy)))
             else:
-                rule = _rule(section, spec, by_name)
+                rule = _rule(section, fund, by_name)
             every, band = _rebalancing(section, spec)
             strategies.append(
-                Strategy(section.name, rule, policy, every, band, _hedge(section, spec, by_name), split)
+                Strategy(
+                    section.name, rule, policy, every, band, _hedge(section, fund, policy, by_name), split
+                )
             )
     return tuple(strategies)
 
 
-def _rule(section: StrategySection, spec: StudyFile, assets: Collection[str]) -> Rule:
+def _rule(
+    section: StrategySection, fund: DefinedBenefitFund | SavingsAccount, assets: Collection[str]
+) -> Rule:
     assert section.weights is not None
     check_assets("weights", section.weights, assets)
     start = FixedMix(section.weights)
@@ -51,10 +55,13 @@ def _rule(section: StrategySection, spec: StudyFile, assets: Collection[str]) ->
         check_assets("glide", (name for stage in section.glide for name in stage.weights), assets)
         return GlidePath({0: start.weights} | {stage.year: stage.weights for stage in section.glide})
     if section.derisk is not None:
-        if spec.fund.kind == "savings":
+        if isinstance(fund, SavingsAccount):
             raise InputError("derisk needs a funding ratio, which a savings account lacks. Use glide.")
         check_assets("derisk", (name for stage in section.derisk for name in stage.weights), assets)
-        triggers = {stage.above: stage.weights for stage in section.derisk}
+        triggers = {
+            (find_basis("derisk.basis", t.basis, fund).name, t.above) if t.basis else t.above: t.weights
+            for t in section.derisk
+        }
         return Derisking(start.weights, triggers, section.reversible)
     return start
 
@@ -100,16 +107,57 @@ def _rebalancing(section: StrategySection, spec: StudyFile) -> tuple[float, floa
     return every or 0.0, band or 0.0
 
 
-def _hedge(section: StrategySection, spec: StudyFile, assets: Mapping[str, Asset]) -> Hedge | None:
-    if section.hedge is None:
+def find_basis(key: str, name: str, fund: DefinedBenefitFund | SavingsAccount) -> Basis:
+    """The basis that a setting names."""
+    bases = {} if isinstance(fund, SavingsAccount) else {basis.name: basis for basis in fund.bases}
+    if name not in bases:
+        remedy = suggest(name, list(bases)) if bases else "Add it under [fund.bases], or leave the key out."
+        raise InputError(f"{key} is '{name}', which is not a basis of this fund. {remedy}")
+    return bases[name]
+
+
+def _hedge(
+    section: StrategySection,
+    fund: DefinedBenefitFund | SavingsAccount,
+    policy: Policy,
+    assets: Mapping[str, Asset],
+) -> Hedge | None:
+    if (keys := section.hedge) is None:
         return None
-    if spec.fund.kind == "savings":
+    if isinstance(fund, SavingsAccount):
         raise InputError("hedge needs liabilities, which a savings account lacks. Remove it.")
-    if (name := section.hedge.asset) is not None:
+    if (name := keys.asset) is not None:
         check_assets("hedge.asset", [name], assets)
         if not assets[name].maturity:
             raise InputError(
                 f"hedge.asset is '{name}', which is not a bond index or a class with a duration. "
                 "Name one, or leave it out to hedge with the liabilities' own cash flows."
             )
-    return Hedge(section.hedge.ratio, name)
+    check_assets("hedge.collateral", keys.collateral or (), assets)
+    basis = None if keys.basis is None else find_basis("hedge.basis", keys.basis, fund)
+    if basis is not None and basis.measure.rate is not None:
+        raise InputError(
+            f"hedge.basis is '{basis.name}', whose fixed discount rate does not move with the market. "
+            "Name a basis on a curve, or leave it out to hedge the market value."
+        )
+    if keys.inflation is not None and not _follows_inflation(fund, policy, basis):
+        raise InputError(
+            "hedge.inflation is given, but no guaranteed increase follows prices, so the liabilities have no "
+            "inflation risk to hedge. Remove it, or name a basis on the real curve."
+        )
+    collateral = tuple(dict.fromkeys(keys.collateral or ()))
+    return Hedge(keys.ratio, name, keys.inflation, collateral, keys.buffer or Hedge.buffer, keys.basis)
+
+
+def _follows_inflation(fund: DefinedBenefitFund, policy: Policy, basis: Basis | None) -> bool:
+    rules = [
+        rule
+        for part in fund.benefits.parts(policy.guarantee)
+        if part.payments.amounts.any()
+        for rule in (part.increases, part.deferment)
+    ]
+    if policy.accrual is not None:
+        rules.append(policy.guarantee)
+    return any(rule and rule.linked for rule in rules) or (
+        basis is not None and basis.measure.curve == "real"
+    )

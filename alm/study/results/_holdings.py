@@ -10,16 +10,19 @@ from alm._arrays import Array
 from alm.projection import (
     BenefitValues,
     Curves,
+    DefinedBenefitFund,
     Mandate,
+    OverlayToday,
     OwnRisk,
     Plan,
     SavingsAccount,
     equity_exposures,
+    hedged_today,
     look_through,
     overlay_today,
 )
 from alm.study._blocks import benefits_today
-from alm.study._risk_factors import FACTORS, breakdown, factor_model, liability_drivers
+from alm.study._risk_factors import FACTORS, breakdown, factor_model, liability_drivers, payment_drivers
 from alm.study._study import Strategy, Study
 from alm.study.wording import policy_in_words, strategy_in_words
 
@@ -31,7 +34,7 @@ class Holding(NamedTuple):
 
     strategy: Strategy
     mix: Array
-    overlay: float
+    overlay: OverlayToday
     benefits: BenefitValues | None
 
 
@@ -44,9 +47,10 @@ def first_holdings(
     owed = {policy: benefits_today(study.fund, policy, today) for policy in policies}
     for strategy in study.strategies:
         mix, benefits = projection.first_weights(mandates[strategy.name]), owed[strategy.policy]
-        overlay = 0.0
-        if strategy.hedge and benefits:
-            overlay = overlay_today(study.assets, assets * mix, strategy.hedge, benefits)
+        overlay = OverlayToday()
+        if (hedge := strategy.hedge) and benefits and isinstance(study.fund, DefinedBenefitFund):
+            hedged = hedged_today(study.fund, strategy.policy, hedge.basis, today)
+            overlay = overlay_today(study.assets, assets * mix, hedge, benefits, hedged)
         holdings.append(Holding(strategy, mix, overlay, benefits))
     return holdings
 
@@ -85,7 +89,7 @@ def _mix(study: Study, assets: float, holding: Holding) -> dict[str, object]:
         "equity_exposure": mix @ equity_exposures(study.assets),
         "equity_held": np.nan if held[kinds == "class"].any() else held[kinds == "equity"].sum(),
         "borrowing": max(0.0, -mix[kinds == "cash"].sum()),
-        "overlay": holding.overlay / assets if holding.overlay else 0.0,
+        "overlay": holding.overlay.amount / assets if holding.overlay.amount else 0.0,
         "table_return": table_return,
         "table_volatility": table_volatility,
     }
@@ -93,7 +97,7 @@ def _mix(study: Study, assets: float, holding: Holding) -> dict[str, object]:
 
 def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, ...]]:
     """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
-    strategy, mix, overlay, benefits = holding
+    strategy, mix, (overlay, times, swaps), benefits = holding
     factors = factor_model(study.models, study.assets, benefits, study.classes)
     in_asset = strategy.hedge and strategy.hedge.asset
     if overlay and in_asset:
@@ -104,6 +108,8 @@ def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, 
         owed = liability_drivers(factors.model, benefits)
         if overlay and not in_asset:
             drivers = drivers + overlay / assets * owed
+        if swaps.any():
+            drivers = drivers + payment_drivers(factors.model, times, 0 * swaps, swaps / assets)
         funded = assets / benefits.market.sum()
         bases = {"assets": (drivers, own), "surplus": (funded * drivers - owed, funded * own)}
     split = strategy.split or {}

@@ -57,7 +57,8 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
                     hedged = (
                         match if hedge is None or hedge.asset is None else changes[names.index(hedge.asset)]
                     )
-                    value = assets + assets * mix @ (changes - 1) + overlay * (hedged - 1)
+                    value = assets + assets * mix @ (changes - 1) + overlay.amount * (hedged - 1)
+                    value += overlay.swap_gain(today.scenarios, shocked.scenarios)
                     figures = (value, owed, value / owed, value / owed - assets / before.measured.sum())
                     rows.append((order, place, stress.name, _in_words(stress), strategy.name, *figures))
     columns = ["stress", "description", "strategy", "assets", "liabilities", "funding_ratio", "change"]

@@ -23,6 +23,8 @@ from alm.study.results import (
     describe_inputs,
     describe_strategies,
     first_holdings,
+    hedge_tables,
+    hedge_warnings,
     run_facts,
     stress_tests,
     study_facts,
@@ -104,6 +106,8 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         f"The scenarios of {name} fail a test of their soundness. Run alm validate."
         for name in tables["validation"].query("failed > 0")["model"]
     ]
+    tables |= hedge_tables(study)
+    warnings += hedge_warnings(study, tables["metrics"])
     if study.classes is not None:
         tables |= class_tables(study.classes, fits)
         warnings += class_warnings(tables)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from alm.projection import SavingsAccount
+from alm.projection import Hedge, SavingsAccount
 from alm.study._study import Optimization, Strategy, Study
 from alm.study.wording._policy import percent
 from strategies import Derisking, FixedMix, GlidePath
@@ -23,20 +23,43 @@ def strategy_in_words(strategy: Strategy, study: Study) -> tuple[str, str]:
         )
         kind, text = "glide-path", f"Moves in straight lines to {stages}."
     elif isinstance(rule, Derisking):
-        stages = "; ".join(f"to {mix_in_words(mix)} at {percent(at)}" for at, mix in rule.triggers.items())
-        back = "It switches back if the ratio falls." if rule.reversible else "It never switches back."
-        kind, text = "derisking", f"Switches as the funding ratio rises: {stages}. {back}"
+        kind, text = "derisking", _derisking(rule)
     elif isinstance(rule, FixedMix):
         kind, text = "fixed-mix", "A fixed mix."
     else:
         kind, text = "rule", "The user's own rule."
     sentences = [text] + [_rebalancing(strategy)] * (kind != "rule")
-    if (hedge := strategy.hedge) is not None:
-        holds = hedge.asset or "the liabilities' own cash flows"
-        sentences.append(
-            f"An overlay in {holds}, funded with cash, brings the hedge ratio to {percent(hedge.ratio)}."
-        )
+    if strategy.hedge is not None:
+        sentences.append(_hedge(strategy.hedge))
     return kind, " ".join(sentences)
+
+
+def _derisking(rule: Derisking) -> str:
+    bases = {basis for basis, _ in rule.levels}
+    own = " on the fund's own measure" * (len(bases) > 1)
+    stages = "; ".join(
+        f"to {mix_in_words(mix)} at {percent(level)}{f' on the {basis} basis' if basis else own}"
+        for (basis, level), mix in zip(rule.levels, rule.triggers.values(), strict=True)
+    )
+    order = "The last of these that is reached sets the mix. " * (len(bases) > 1)
+    back = "It switches back if the ratio falls." if rule.reversible else "It never switches back."
+    return f"Switches as the funding ratio rises: {stages}. {order}{back}"
+
+
+def _hedge(hedge: Hedge) -> str:
+    holds = hedge.asset or "the liabilities' own cash flows"
+    text = f"An overlay in {holds}, funded with cash, "
+    text += "aims to bring" if hedge.collateral else "brings"
+    text += f" the {'interest ' * (hedge.inflation is not None)}hedge ratio to {percent(hedge.ratio)}"
+    if hedge.inflation is not None:
+        text += f" and, with inflation swaps, the inflation hedge ratio to {percent(hedge.inflation)}"
+    text += f", measured on the {hedge.basis} basis." if hedge.basis else "."
+    if hedge.collateral:
+        text += (
+            f" It is cut back whenever a {100 * hedge.buffer:g}-point rise in rates would cost it more than "
+            f"its collateral ({', '.join(hedge.collateral)}) would then be worth."
+        )
+    return text
 
 
 def mix_in_words(mix: Mapping[str, float]) -> str:
