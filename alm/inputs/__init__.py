@@ -1,7 +1,7 @@
 """Everything that reads the user's files: the study schema, and the tables that it names. Internal."""
 
 from alm.inputs._section import Reading, Section
-from alm.inputs.cash_flows import read_cash_flows
+from alm.inputs.cash_flows import read_cash_flows, read_cash_flows_in_tranches
 from alm.inputs.curves import CurveSource, read_curve
 from alm.inputs.members import read_members
 from alm.inputs.mortality import MortalitySource, read_mortality
@@ -12,6 +12,7 @@ __all__ = [
     "Reading",
     "Section",
     "read_cash_flows",
+    "read_cash_flows_in_tranches",
     "read_curve",
     "read_members",
     "read_mortality",

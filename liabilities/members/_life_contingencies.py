@@ -66,6 +66,17 @@ class Grid:
         share = steps - below
         return below.astype(np.intp), np.where(share < ON_GRID, 0.0, share)
 
+    def first_payment(self, wait: Floats) -> tuple[Indices, Floats]:
+        """As `locate`, for the first payment of pensions that are due from `wait` years on."""
+        start, late = self.locate(wait)
+        return start + (self.stride if self.payment.timing == "arrears" else 0), late
+
+    def payments_within(self, years: Floats) -> Indices:
+        """Return how many payments belong to a pension's first `years`."""
+        count = years * self.payment.frequency
+        whole = np.floor(count + ON_GRID) if self.payment.timing == "arrears" else np.ceil(count - ON_GRID)
+        return np.asarray(whole, dtype=np.intp)
+
 
 @dataclass(frozen=True, eq=False)
 class Survival:
@@ -111,6 +122,11 @@ class Survival:
         alive = (1 - share) * self.curves[self.group, below] + share * self.curves[self.group, below + 1]
         return np.asarray(self.scale * alive)
 
+    def on(self, steps: Indices) -> Floats:
+        """Return the (lives, n) chances of being alive after (n,) whole `steps`."""
+        offset, now, later = self.offset[:, None], self.curves[:, steps], self.curves[:, steps + 1]
+        return np.asarray(self.scale[:, None] * ((1 - offset) * now[self.group] + offset * later[self.group]))
+
     def times(self, factor: Floats) -> "Survival":
         """Multiply each life's chances by its (lives,) `factor`."""
         return replace(self, scale=self.scale * factor)
@@ -139,23 +155,26 @@ class Lives:
         working: the members' survival until then.
         retired: their survival from then on, allowing for deaths before.
         spouse: the spouses' survival times their share of the pension, which is 0 where there is none.
+        certain: (lives,) how many payments are guaranteed from then on.
     """
 
     wait: Floats
     working: Survival
     retired: Survival
     spouse: Survival
+    certain: Indices
 
     def __getitem__(self, rows: NDArray[np.bool_]) -> "Lives":
-        return Lives(self.wait[rows], self.working[rows], self.retired[rows], self.spouse[rows])
+        return Lives(
+            self.wait[rows], self.working[rows], self.retired[rows], self.spouse[rows], self.certain[rows]
+        )
 
 
 def life_pensions(grid: Grid, lives: Lives, pension: Floats) -> Floats:
-    """Return the (size,) expected payments of the members' own (lives,) yearly `pension`."""
+    """Return the (size,) payments of the members' own (lives,) yearly `pension`, after any guarantee."""
     retired = lives.retired
     weight = pension * retired.scale / grid.payment.frequency
-    start, late = grid.locate(lives.wait)
-    start = start + (grid.stride if grid.payment.timing == "arrears" else 0)
+    start, late = grid.first_payment(lives.wait + lives.certain / grid.payment.frequency)
     # From this step on every pension has started, and what is due repeats with each payment interval.
     head = ((int(start.max()) + 1) // grid.stride + 1) * grid.stride
     groups = len(retired.curves)
@@ -165,7 +184,7 @@ def life_pensions(grid: Grid, lives: Lives, pension: Floats) -> Floats:
     for shift in (-1, 0, 1, 2):
         # A payment is booked at the grid times around its date, and survival is read at the date itself.
         parts = [
-            weight * share * _hat(retired.offset + late - step - shift)
+            weight * share * hat(retired.offset + late - step - shift)
             for step, share in enumerate((1 - late, late))
         ]
         if not any(part.any() for part in parts):
@@ -196,7 +215,7 @@ def both_alive(grid: Grid, lives: Lives, pension: Floats) -> Floats:
         members, spouses = member.curves[own, :end], spouse.curves[other, :end]
         weight = pension * member.scale * spouse.scale
         for i, j in product((0, 1), repeat=2):
-            part = weight * _hat(member.offset - i) * _hat(spouse.offset - j)
+            part = weight * hat(member.offset - i) * hat(spouse.offset - j)
             if not part.any():
                 continue
             retiring = _sum_by(pair, start, part, (pairs.size, head + 1))
@@ -222,7 +241,7 @@ def spouses_pensions(grid: Grid, alive: Floats, both: Floats, after: int = 0) ->
     return flows
 
 
-def _hat(distance: Floats) -> Floats:
+def hat(distance: Floats) -> Floats:
     """The weight in linear interpolation of a grid point `distance` steps away."""
     return np.asarray(np.maximum(1 - np.abs(distance), 0.0))
 

@@ -1,6 +1,6 @@
 """A frame of members, checked and turned into arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,6 +15,8 @@ from liabilities.mortality import MAX_AGE
 SEXES = ("male", "female")
 STATUSES = ("active", "deferred", "pensioner", "survivor")
 REQUIRED = ("sex", "age", "status", "pension")
+MAX_GUARANTEE = 30
+MULTIPLIERS = (0.05, 10.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class Members:
         count: people in the row.
         pension: a year, for one of them.
         spouse_fraction: a spouse's share of the pension; 0 for survivors.
+        spouse_pension, spouse_age: a spouse's yearly amount and age; NaN where not given.
+        guarantee: years for which the pension is certain, from today or from later retirement.
+        multiplier: of the member's own death rates.
+        group: 1 + the position of the member's group; 0 for none.
         name: names the marked rows in a message.
     """
 
@@ -39,10 +45,15 @@ class Members:
     count: Floats
     pension: Floats
     spouse_fraction: Floats
+    spouse_pension: Floats
+    spouse_age: Floats
+    guarantee: Floats
+    multiplier: Floats
+    group: NDArray[np.intp]
     name: Callable[[NDArray[np.bool_]], str]
 
 
-def read_members(frame: pd.DataFrame, retirement_age: float) -> Members:
+def read_members(frame: pd.DataFrame, retirement_age: float, groups: Collection[str] = ()) -> Members:
     """Check every column that is used; `retirement_age` serves the rows that have none."""
     missing = [column for column in REQUIRED if column not in frame.columns]
     if missing:
@@ -61,6 +72,9 @@ def read_members(frame: pd.DataFrame, retirement_age: float) -> Members:
     retires = _number(frame, "retirement_age", most=MAX_AGE, default=retirement_age)
     spouse_fraction = _number(frame, "spouse_fraction", most=1.0, default=0.0)
     waiting = np.isin(status, [STATUSES.index("active"), STATUSES.index("deferred")])
+    survivor = status == STATUSES.index("survivor")
+    multiplier = _number(frame, "mortality_multiplier", most=MULTIPLIERS[1], default=1.0)
+    _refuse(frame, "mortality_multiplier", multiplier < MULTIPLIERS[0], f"Give {MULTIPLIERS[0]} or more.")
     return Members(
         sex=sex,
         active=status == STATUSES.index("active"),
@@ -68,7 +82,12 @@ def read_members(frame: pd.DataFrame, retirement_age: float) -> Members:
         start_age=np.where(waiting, np.maximum(retires, age), age),
         count=_number(frame, "count", default=1.0),
         pension=_number(frame, "pension"),
-        spouse_fraction=np.where(status == STATUSES.index("survivor"), 0.0, spouse_fraction),
+        spouse_fraction=np.where(survivor, 0.0, spouse_fraction),
+        spouse_pension=np.where(survivor, np.nan, _optional(frame, "spouse_pension")),
+        spouse_age=_optional(frame, "spouse_age", most=MAX_AGE),
+        guarantee=_number(frame, "guarantee_years", most=MAX_GUARANTEE, default=0.0),
+        multiplier=multiplier,
+        group=_groups(frame, groups),
         name=partial(name_rows, frame),
     )
 
@@ -89,6 +108,23 @@ def name_rows(frame: pd.DataFrame, rows: NDArray[np.bool_]) -> str:
     first, others = int(rows.argmax()), int(rows.sum()) - 1
     who = f"Member {frame['id'].iloc[first]}" if "id" in frame else f"The member in row {frame.index[first]}"
     return f"{who} (the first of {others + 1:,} such rows)" if others else who
+
+
+def _groups(frame: pd.DataFrame, groups: Collection[str]) -> NDArray[np.intp]:
+    if not groups:
+        return np.zeros(len(frame), dtype=np.intp)
+    if "group" not in frame:
+        raise LiabilityError("There are tables for groups, but the members have no column group. Add it.")
+    codes = pd.Index(list(groups)).get_indexer(pd.Index(frame["group"], dtype=object))
+    named = (frame["group"].notna() & (frame["group"] != "")).to_numpy()
+    _refuse(frame, "group", named & (codes < 0), f"Use one of {', '.join(groups)}, or leave it empty.")
+    return codes + 1
+
+
+def _optional(frame: pd.DataFrame, column: str, most: float = np.inf) -> Floats:
+    """As `_number`, with NaN for blanks."""
+    blank = frame[column].isna().to_numpy() if column in frame else True
+    return np.where(blank, np.nan, _number(frame, column, most, default=0.0))
 
 
 def _choice(frame: pd.DataFrame, column: str, choices: tuple[str, ...]) -> NDArray[np.intp]:

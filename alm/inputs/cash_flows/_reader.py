@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -24,7 +25,9 @@ from alm.inputs.tables import (
     leave_out,
     numbers,
     peek,
+    present,
     read_grid,
+    refuse_sum,
 )
 from liabilities import CashFlows, LiabilityError
 
@@ -66,9 +69,22 @@ class CashFlowFile(TableFile):
 
 def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.date) -> Reading[CashFlows]:
     """The payments in order of time, in years from the valuation date."""
-    table = find_table(read_grid(path, source), _FIELDS, source, key="when")
+    reading = read_cash_flows_in_tranches(source, path, valuation_date, {})
+    return Reading(reading.value[""], reading.notes)
+
+
+def read_cash_flows_in_tranches(
+    source: CashFlowFile, path: Path, valuation_date: datetime.date, columns: Mapping[str, str]
+) -> Reading[dict[str, CashFlows]]:
+    """The payments of those tranches whose `columns` the file has, and under "" the others, if any."""
+    grid = read_grid(path, source)
+    found = present(grid, {f"tranche {name}": header for name, header in columns.items()})
+    fields = (*_FIELDS, *(Field(name, group="amount") for name in found))
+    table = find_table(
+        grid, fields, source.model_copy(update={"columns": source.columns | found}), key="when"
+    )
     by_year = "time" not in table or ("year" in source.columns and "time" not in source.columns)
-    names = [name for name in ("nominal", "real") if name in table]
+    names = [name for name in ("nominal", "real", *found) if name in table]
     drop_totals(table, names, key=["time", "year"])
     _drop_dated_total(table, names, "year" if by_year else "time")
     times = _from_years(table, source, valuation_date) if by_year else _from_times(table, source)
@@ -79,7 +95,11 @@ def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.d
     if sum(values.sum() for values in amounts.values()) <= 0:
         raise table.error("The amounts total 0 or less. Give the benefits that are paid as positive amounts.")
     with located(table.grid.place, LiabilityError):
-        flows = CashFlows(times, amounts.get("nominal", np.zeros(len(table))), amounts.get("real"))
+        flows = {name.removeprefix("tranche "): CashFlows(times, amounts[name]) for name in found}
+        if len(found) < len(names):
+            flows[""] = CashFlows(times, amounts.get("nominal", np.zeros(len(table))), amounts.get("real"))
+    if "nominal" in amounts:
+        refuse_sum(table, source, "nominal", amounts["nominal"], [amounts[name] for name in found])
     totals = " and ".join(f"{values.sum():,.0f} {name}" for name, values in amounts.items())
     summary = (
         f"{counted(len(table), 'row')} of payments from {times.min():.4g} to {times.max():.4g} years "

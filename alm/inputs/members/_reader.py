@@ -2,7 +2,9 @@
 
 import datetime
 import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,11 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.inputs._section import Reading
+from alm.inputs.members._tranches import SPOUSE, TrancheSource, in_parts, one_row_each
 from alm.inputs.tables import (
+    HEADER_ROWS,
     Field,
+    Grid,
     Table,
     TableFile,
     check_totals,
@@ -19,9 +24,13 @@ from alm.inputs.tables import (
     dates,
     drop_totals,
     find_table,
+    fold,
     numbers,
+    present,
     read_grid,
+    refuse_sum,
 )
+from liabilities.members import MAX_GUARANTEE, MULTIPLIERS
 
 MAX_AGE = 120
 MAX_AMOUNT = 1e12
@@ -45,6 +54,11 @@ _FIELDS = (
     Field("count", ("headcount", "lives", "number of members", "no of members", "member count")),
     Field("spouse_fraction", ("spouse percentage", "survivor fraction", "partner fraction")),
 )  # fmt: skip
+# Files hold such columns for many purposes, so these are read only under our exact name, or from `columns`.
+_DETAILS = (
+    "spouse_pension", "spouse_age", "spouse_birth_date", "retirement_date", "guarantee_years",
+    "mortality_multiplier",
+)  # fmt: skip
 _OTHER_UNITS = re.compile(
     r"per (month|week)|(month|week)ly (pension|amount|benefit)|in (thousand|million)s|['$€£]000",
     re.IGNORECASE,
@@ -65,47 +79,181 @@ class MemberFile(TableFile):
     """A file with a row for each member, or for each group of like members."""
 
 
-def read_members(source: MemberFile, path: Path, valuation_date: datetime.date) -> Reading[pd.DataFrame]:
+def read_members(
+    source: MemberFile,
+    path: Path,
+    valuation_date: datetime.date,
+    tranches: Mapping[str, TrancheSource] | None = None,
+    groups: Collection[str] = (),
+) -> Reading[pd.DataFrame]:
     """The members, in the file's order.
 
     Columns: sex, age (years at the valuation date), status, pension (a year, for each member), count,
-    retirement_age and salary (NaN where not given), and spouse_fraction.
+    retirement_age and salary (NaN where not given), and spouse_fraction; then any further ones of
+    `liabilities.expected_benefits` that the file has. With `tranches`, the pensions are totals, and each part
+    that the file has stands under `OWN` and `SPOUSE` plus its name, which is empty for that in no tranche.
     """
-    table = find_table(read_grid(path, source), _FIELDS, source, key="status")
+    tranches = tranches or {}
+    table = _find(read_grid(path, source), source, tranches, bool(groups))
+    amounts = [name for name in table.headers if name == "pension" or name.startswith("tranche ")]
     if (said := _OTHER_UNITS.search(table.title)) and "pension" not in source.columns:
         raise table.error(
             f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them, or "
             f'confirm that they are with columns = {{ pension = "{table.headers["pension"]}" }}.'
+            if "pension" in table
+            else f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them."
         )
-    drop_totals(table, ["pension"], key=["sex", "status", "birth_date"])
-    if "id" in table:
+    drop_totals(table, amounts, key=["sex", "status", "birth_date"])
+    if "id" in table and "tranche" not in table:
         ids = pd.Series(table.text("id"), dtype=object)
         table.reject_repeats("id", ids.where(ids != ""), "Give each row its own id, or delete the duplicate.")
+    own = _pensions(table, amounts)
     members = pd.DataFrame(
         {
             "sex": table.choices("sex", _SEXES),
             "age": _ages(table, valuation_date),
             "status": table.choices("status", _STATUSES),
-            "pension": _within(table, "pension", 0, MAX_AMOUNT, "a yearly amount", required=True),
-            "count": _filled(table, "count", _within(table, "count", 0, MAX_COUNT, "a number of members"), 1),
+            "pension": np.sum(list(own.values()), axis=0),
+            "count": _within(table, "count", 0, MAX_COUNT, "a number of members"),
             "retirement_age": _within(table, "retirement_age", 30, 100, "an age"),
             "salary": _within(table, "salary", 0, MAX_AMOUNT, "a yearly amount"),
-            "spouse_fraction": _filled(table, "spouse_fraction", _spouse_fractions(table), 0),
+            "spouse_fraction": _spouse_fractions(table),
         }
     )
+    members = members.assign(**_details(table, members, valuation_date, groups))
+    if tranches:
+        columns = {name: f"spouse's {name}" for name in tranches if f"spouse's {name}" in table}
+        spouses = {
+            name: _within(table, column, 0, MAX_AMOUNT, "a yearly amount")
+            for name, column in {"": "spouse_pension", **columns}.items()
+        }
+        members = members.assign(**in_parts(table, tranches, own, spouses))
+        members["spouse_pension"] = members.filter(regex=f"^{SPOUSE}").sum(axis=1, min_count=1)
+    rows = members
+    if "tranche" in table:
+        members = one_row_each(table, members)
+    for name, default in {"count": 1, "spouse_fraction": 0}.items():
+        members[name] = _filled(table, name, members[name].to_numpy(), default)
     notes = table.finish()
     if not members["count"].any():
         raise table.error("Every count is 0, so there are no members. Correct the counts.")
-    count = members["count"].to_numpy()
+    refuse_sum(table, source, "pension", own[""], [values for name, values in own.items() if name])
     if table.totals:
-        groups = [
-            (members[by] == each).to_numpy() for by in ("status", "sex") for each in members[by].unique()
-        ]
-        check_totals(table, "count", [count], groups)
-        for name in ("pension", "salary"):
-            amounts = members[name].to_numpy()
-            check_totals(table, name, [amounts, amounts * count], groups)
-    return Reading(members, (*_summary(members), *notes))
+        count, by = rows["count"].fillna(1).to_numpy(), [rows["status"], rows["sex"]]
+        by += [pd.Series(table.text("tranche"))] * ("tranche" in table)
+        kinds = [(column == each).to_numpy() for column in by for each in column.unique()]
+        check_totals(table, "count", [count], kinds)
+        summed = {f"tranche {name}" if name else "pension": values for name, values in own.items()}
+        for name, values in (summed | {"salary": rows["salary"].to_numpy()}).items():
+            check_totals(table, name, [values, values * count], kinds)
+    return Reading(members, (*_summary(members), *notes), _passed_over(table, source))
+
+
+def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource], grouped: bool) -> Table:
+    """The table, with the columns that the study's tranches and groups call for."""
+    own = present(grid, {f"tranche {name}": each.column for name, each in tranches.items() if each.column})
+    named = own | {
+        f"spouse's {name}": each.spouse_column for name, each in tranches.items() if each.spouse_column
+    }
+    written = set(grid.cells[:HEADER_ROWS].ravel()) - {
+        *source.ignore,
+        *source.columns.values(),
+        *named.values(),
+    }
+    fields = [
+        *_FIELDS,
+        *(Field(name, group="pension" if name in own else None) for name in named),
+        *(Field(name) for name in _DETAILS if name in source.columns or name in written),
+    ]
+    labelled = any(each.label for each in tranches.values())
+    fields += [Field(name, group=name) for name, used in (("tranche", labelled), ("group", grouped)) if used]
+    table = find_table(grid, fields, source.model_copy(update={"columns": source.columns | named}), "status")
+    if labelled and not ("id" in table and "pension" in table):
+        raise table.error("With a row for each tranche, the file needs the columns id and pension. Add them.")
+    for name, each in tranches.items():
+        if each.spouse_column and f"tranche {name}" not in own:
+            raise table.error(
+                f"The tranche {name} has a spouse_column here, but no column '{each.column}'. Add it."
+            )
+    return table
+
+
+def _passed_over(table: Table, source: MemberFile) -> tuple[str, ...]:
+    """A warning for each unused column that is spelt like one of `_DETAILS`."""
+    ours = {fold(name): name for name in _DETAILS if name not in table}
+    used = set(map(fold, (*source.ignore, *table.headers.values())))
+    return tuple(
+        f"Column '{text}' is not used. To use it, set columns = {{ {ours[fold(text)]} = \"{text}\" }}."
+        for text in dict.fromkeys(table.grid.cells[: table.rows[0]].ravel())
+        if fold(text) in ours and fold(text) not in used
+    )
+
+
+def _pensions(table: Table, names: list[str]) -> dict[str, Array]:
+    """The amounts by tranche, with "" for the column `pension`. One of a row's may stand for all."""
+    table.reject(names[0], np.all([table.text(name) == "" for name in names], axis=0) & (len(names) > 1),
+                 "needs an amount, as the row has none. Write 0 if nothing has accrued.")  # fmt: skip
+    own = {"": np.zeros(len(table))}
+    for name in names:
+        values = _within(table, name, 0, MAX_AMOUNT, "a yearly amount", required=len(names) == 1)
+        own[name.partition(" ")[2]] = _filled(table, name, values, 0)
+    return own
+
+
+def _details(
+    table: Table, members: pd.DataFrame, valuation_date: datetime.date, groups: Collection[str]
+) -> dict[str, NDArray[Any]]:
+    """The further columns that the file has."""
+    ranges = {
+        "spouse_pension": (0, MAX_AMOUNT, "a yearly amount"),
+        "spouse_age": (0, MAX_AGE, "an age"),
+        "guarantee_years": (0, MAX_GUARANTEE, "years"),
+        "mortality_multiplier": (*MULTIPLIERS, "a multiple"),
+    }
+    found: dict[str, NDArray[Any]] = {
+        name: _within(table, name, *limits) for name, limits in ranges.items() if name in table
+    }
+    today = np.datetime64(valuation_date, "D")
+
+    def from_dates(name: str, instead: str, given: Array, years: Array) -> Array:
+        table.reject(
+            instead, np.abs(given - years) > 1, f"disagrees with '{table.headers[name]}'. Correct one."
+        )
+        return np.where(np.isnan(years), given, years)
+
+    if "spouse_birth_date" in table:
+        ages = _years_since(table, "spouse_birth_date", today)
+        table.reject(
+            "spouse_birth_date",
+            (ages < 0) | (ages > MAX_AGE),
+            f"gives no age from 0 to {MAX_AGE}. Correct it.",
+        )
+        found["spouse_age"] = from_dates(
+            "spouse_birth_date", "spouse_age", found.get("spouse_age", ages), ages
+        )
+    if "retirement_date" in table:
+        ages = members["age"].to_numpy() - _years_since(table, "retirement_date", today)
+        ages[~members["status"].isin(["active", "deferred"])] = np.nan
+        table.reject(
+            "retirement_date", (ages < 30) | (ages > 100), "gives no age from 30 to 100. Correct it."
+        )
+        found["retirement_age"] = from_dates(
+            "retirement_date", "retirement_age", members["retirement_age"].to_numpy(), ages
+        )
+    if groups:
+        names = {name.casefold(): name for name in groups}
+        written = pd.Series(table.text("group"), dtype=object)
+        found["group"] = written.str.casefold().map(names).to_numpy()
+        if others := sorted(set(written[pd.isna(found["group"])]) - {""}):
+            listed = ", ".join(f"'{text}'" for text in others[:10])
+            table.notes.append(f"In '{table.headers['group']}', these have the fund's own tables: {listed}.")
+    return found
+
+
+def _years_since(table: Table, name: str, today: np.datetime64) -> Array:
+    """As an age; negative for a date to come, and NaN for an empty cell."""
+    days = dates(table, name, required=False)
+    return np.where(np.isnat(days), np.nan, exact_ages(np.where(np.isnat(days), today, days), today))
 
 
 def _within(table: Table, name: str, low: float, high: float, what: str, required: bool = False) -> Array:

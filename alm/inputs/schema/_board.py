@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from alm.inputs._section import Flag, Number, Section, Text, Whole
+from alm.inputs.schema._benefits import Tables
 from alm.inputs.schema._checks import Amount, Ratio, Share, YearlyRate, at_least_one, refuse
-from alm.inputs.schema._fund import PaymentSection, Tables
+from alm.inputs.schema._fund import PaymentSection
 
 Years = Annotated[Number, Field(ge=0, le=120)]
 Shift = Annotated[Number, Field(ge=-0.1, le=0.1)]

@@ -2,21 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from alm.inputs._section import Number, Section, Whole
+from alm.inputs._section import Number, Section, Text, Whole
 from alm.inputs.cash_flows import CashFlowFile
 from alm.inputs.members import MemberFile
-from alm.inputs.mortality import MortalitySource
-from alm.inputs.schema._checks import Amount, Ratio, exactly_one, refuse, shorthand
+from alm.inputs.schema._benefits import (
+    BasisSection,
+    GroupSection,
+    Tables,
+    TrancheSection,
+    check_basis_name,
+    check_tranches,
+)
+from alm.inputs.schema._checks import Amount, Ratio, YearlyRate, exactly_one, refuse, shorthand
 from alm.inputs.schema._policy import PolicySection
-
-
-class MortalitySection(Section):
-    """A table for each sex. A single table stands for both."""
-
-    male: MortalitySource | None = None
-    female: MortalitySource | None = None
 
 
 class PaymentSection(Section):
@@ -27,14 +27,6 @@ class PaymentSection(Section):
 class SpousesSection(Section):
     age_gap: Annotated[Number, Field(ge=-20, le=20)] = 3.0
     married: Annotated[Number, Field(ge=0, le=1)] = 1.0
-
-
-def _for_both_sexes(given: object) -> object:
-    single = isinstance(given, str) or (isinstance(given, dict) and given.keys() & {"table", "makeham"})
-    return {"male": given, "female": given} if single else given
-
-
-Tables = Annotated[MortalitySection, BeforeValidator(_for_both_sexes)]
 
 
 class FundSection(Section):
@@ -48,7 +40,28 @@ class FundSection(Section):
     payment: PaymentSection = Field(default_factory=PaymentSection)
     retirement_age: Annotated[Number, Field(ge=40, le=90)] = 65.0
     spouses: SpousesSection = Field(default_factory=SpousesSection)
+    groups: dict[Text, GroupSection] = Field(default_factory=dict)
+    tranches: dict[Text, TrancheSection] = Field(default_factory=dict)
+    bases: dict[Text, BasisSection] = Field(default_factory=dict)
+    inflation_volatility: Annotated[YearlyRate, Field(ge=0)] | None = None
     policy: PolicySection = Field(default_factory=PolicySection)
+
+    @model_validator(mode="after")
+    def _tranches_and_bases(self) -> Self:
+        check_tranches(self.tranches)
+        if self.members is None:
+            refuse(self, ["groups"], "without members")
+            for tranche in self.tranches.values():
+                refuse(tranche, ["label", "spouse_column"], "on a tranche without members")
+        for name, basis in self.bases.items():
+            check_basis_name(name)
+            if self.members is None and basis.has_tables:
+                raise ValueError(f"bases.{name}: mortality has no effect without members. Remove it.")
+            if unknown := basis.groups.keys() - self.groups.keys():
+                raise ValueError(
+                    f"bases.{name}: the fund has no group '{min(unknown)}'. Add it to fund.groups."
+                )
+        return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

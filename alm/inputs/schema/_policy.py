@@ -1,10 +1,12 @@
 """[fund.policy], and a strategy's own `policy`."""
 
+import datetime
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from alm.inputs._section import Number, Section
+from alm.inputs._section import Number, Section, Text
 from alm.inputs.schema._checks import (
     Amount,
     Ratio,
@@ -19,7 +21,7 @@ from alm.inputs.schema._checks import (
 _KEYS_OF_RULE = {
     "none": (),
     "fixed": ("rate",),
-    "full": ("cap", "floor"),
+    "full": ("cap", "floor", "margin"),
     "conditional": ("start", "to", "catch_up"),
 }
 
@@ -44,14 +46,29 @@ class IndexationSection(Section):
     rate: YearlyRate | None = None
     cap: YearlyRate | None = None
     floor: YearlyRate | None = None
+    margin: YearlyRate = 0.0
+    on: Text | None = None
     start: Ratio | None = Field(None, alias="from")
     to: Ratio | None = None
     catch_up: Annotated[
         Share, BeforeValidator(lambda given: float(given) if isinstance(given, bool) else given)
     ] = 0.0
 
+    @field_validator("on")
+    @classmethod
+    def _day_of_every_year(cls, on: str) -> str:
+        try:
+            datetime.date.fromisoformat(f"2001-{on}" if re.fullmatch(r"\d\d-\d\d", on) else "")
+        except ValueError:
+            raise ValueError(
+                f"'{on}' is not a day of every year. Write the month and the day: \"04-01\" for 1 April."
+            ) from None
+        return on
+
     @model_validator(mode="after")
     def _keys_of_its_rule(self) -> Self:
+        if self.rule in ("none", "conditional"):
+            refuse(self, ["on"], f"on the rule '{self.rule}', only on 'fixed' and 'full'")
         for rule, keys in _KEYS_OF_RULE.items():
             if rule != self.rule:
                 refuse(self, keys, f"on the rule '{self.rule}', only on '{rule}'")

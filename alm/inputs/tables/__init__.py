@@ -6,6 +6,7 @@ from alm.inputs.tables._grid import MAX_BYTES, Grid
 from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, fold, plain_name, table_under
 from alm.inputs.tables._numbers import numbers
 from alm.inputs.tables._options import FileOptions, TableFile
+from alm.inputs.tables._parts import present, refuse_sum
 from alm.inputs.tables._remarks import is_remarks
 from alm.inputs.tables._table import Table, counted
 from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
@@ -31,6 +32,8 @@ __all__ = [
     "numbers",
     "peek",
     "plain_name",
+    "present",
     "read_grid",
+    "refuse_sum",
     "table_under",
 ]

@@ -45,8 +45,8 @@ def as_date(text: str, order: str = "day-first") -> datetime.date | None:
         return None
 
 
-def dates(table: Table, name: str) -> NDArray[np.datetime64]:
-    """(n,) a column's dates, NaT where a cell is rejected."""
+def dates(table: Table, name: str, required: bool = True) -> NDArray[np.datetime64]:
+    """(n,) a column's dates, NaT where a cell is rejected, or is empty and not `required`."""
     table.has_dates = True
     codes, distinct = pd.factorize(table.text(name))
     order: str | None = table.options.date_order
@@ -84,7 +84,11 @@ def dates(table: Table, name: str) -> NDArray[np.datetime64]:
         table.notes.append(
             f"In '{table.headers[name]}', five-digit numbers are read as Excel's days from 1900."
         )
-    table.reject(name, np.isnat(values), "is not a date with a four-digit year. Write it as 1960-12-31.")
+    table.reject(
+        name,
+        np.isnat(values) & (required | (table.text(name) != "")),
+        "is not a date with a four-digit year. Write it as 1960-12-31.",
+    )
     return values
 
 

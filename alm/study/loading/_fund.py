@@ -1,5 +1,6 @@
 """From the study's [fund] to expected benefits and policies."""
 
+import datetime
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from alm._errors import InputError, located
-from alm.inputs import read_cash_flows
 from alm.inputs.schema import PolicySection, StudyFile
 from alm.projection import (
     Benefits,
@@ -16,17 +16,18 @@ from alm.projection import (
     Contributions,
     DefinedBenefitFund,
     Expenses,
-    Guarantee,
     Measure,
     Policy,
     Recovery,
     SavingsAccount,
     Stress,
 )
+from alm.study.loading._bases import load_bases
+from alm.study.loading._benefits import check_increases, guarantee_of, load_promises, note_first_increase
 from alm.study.loading._board import load_stresses
 from alm.study.loading._input_log import InputLog
-from alm.study.loading._members import Membership, load_members
-from liabilities import CashFlows, LiabilityError
+from alm.study.loading._members import Membership
+from liabilities import CashFlows
 
 
 class LoadedFund(NamedTuple):
@@ -42,47 +43,48 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     """A defined-benefit fund."""
     section = spec.fund
     assert section.kind == "defined-benefit"
-    parts: list[CashFlows] = []
-    members, summary = None, pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
-    if section.members is not None:
-        members = load_members(section, spec.valuation_date, log)
-        parts.append(members.benefits())
-        summary = members.by_status()
-    if section.cash_flows is not None:
-        with located("fund.cash_flows", LiabilityError):
-            path = log.find(section.cash_flows.file)
-            parts.append(
-                log.keep("cash flows", read_cash_flows(section.cash_flows, path, spec.valuation_date))
-            )
-    benefits = sum(parts[1:], parts[0])
-    if not benefits.nominal.sum() + benefits.real.sum() > 0:
+    date, years = spec.valuation_date, spec.simulation.years
+    promises = load_promises(section, date, log)
+    members, benefits = promises.members, promises.benefits()
+    summary = (
+        members.by_status() if members else pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
+    )
+    in_tranches = sum(tranche.payments.amounts.sum() for tranche in benefits.tranches)
+    if not benefits.flows.nominal.sum() + benefits.flows.real.sum() + in_tranches > 0:
         raise InputError(
             "fund: the benefits total zero or less. Give payments to members as positive amounts."
         )
 
     with located("fund.policy"):
-        own = _policy(section.policy, members, benefits, spec.simulation.years)
+        own = _policy(section.policy, members, benefits, date, years)
+    note_first_increase("The policy", section.policy.indexation, date, log)
     policies = dict.fromkeys((strategy.name for strategy in spec.strategies), own)
     for strategy in spec.strategies:
         if strategy.policy is not None:
             with located(f"strategy '{strategy.name}': policy"):
                 merged = section.policy.replaced_by(strategy.policy)
-                policies[strategy.name] = _policy(merged, members, benefits, spec.simulation.years)
-    _check_receipts(benefits, [own, *policies.values()], log)
+                policies[strategy.name] = _policy(merged, members, benefits, date, years)
+            note_first_increase(strategy.name, strategy.policy.indexation, date, log)
+    every = [own, *policies.values()]
+    _check_receipts(benefits, every, log)
     _warn_of_other_yardsticks(policies, log)
-    _check_needs(spec, members, benefits, [own, *policies.values()])
-    stresses = load_stresses(
-        spec, assets, (lambda by: Benefits(sum(parts[1:], members.benefits(by)))) if members else None, log
-    )
+    _check_needs(spec, members, benefits, every)
+    check_increases(section, promises, benefits, every, log)
+    stresses = load_stresses(spec, assets, promises.stressed if members else None, log)
+    bases = load_bases(section, promises, every, date, years, log)
     return LoadedFund(
-        DefinedBenefitFund(Benefits(benefits), section.assets, section.funding_ratio, own),
+        DefinedBenefitFund(
+            benefits, section.assets, section.funding_ratio, own, bases, section.inflation_volatility
+        ),
         summary,
         policies,
         stresses,
     )
 
 
-def _policy(section: PolicySection, members: Membership | None, benefits: CashFlows, years: int) -> Policy:
+def _policy(
+    section: PolicySection, members: Membership | None, benefits: Benefits, date: datetime.date, years: int
+) -> Policy:
     policy = Policy(
         repair=Recovery(**section.repair.model_dump()) if section.repair else None,
         holiday_above=section.holiday.above if section.holiday else None,
@@ -109,21 +111,29 @@ def _policy(section: PolicySection, members: Membership | None, benefits: CashFl
     indexation = section.indexation
     if indexation is None or indexation.rule == "none":
         return policy
-    if policy.accrual is None and not benefits.nominal.any():
+    if policy.accrual is None and not benefits.flows.nominal.any():
+        if benefits.tranches:
+            raise InputError(
+                "indexation has no effect, as every benefit has increases of its own. Remove it."
+            )
         raise InputError("indexation has no effect, as every benefit is fully indexed already. Remove it.")
     if indexation.start is not None and indexation.to is not None:
         return replace(
             policy, conditional=ConditionalIndexation(indexation.start, indexation.to, indexation.catch_up)
         )
-    guarantee = Guarantee(indexation.rate or 0.0, indexation.rule == "full", indexation.floor, indexation.cap)
-    return replace(policy, guarantee=guarantee)
+    return replace(policy, guarantee=guarantee_of(indexation, date))
 
 
 def _check_needs(
-    spec: StudyFile, members: Membership | None, benefits: CashFlows, policies: list[Policy]
+    spec: StudyFile, members: Membership | None, benefits: Benefits, policies: list[Policy]
 ) -> None:
     market = spec.market
-    linked = benefits.real.any() or any(p.guarantee.linked or p.measure.curve == "real" for p in policies)
+    measures = [each.measure.curve for each in policies]
+    if spec.fund.kind == "defined-benefit":
+        measures += [basis.measure.curve for basis in spec.fund.bases.values()]
+    linked = "real" in measures or any(
+        rule.linked for p in policies for rule in benefits.guarantees(p.guarantee)
+    )
     if linked and market is not None and not (market.real or market.breakeven) and market.inflation is None:
         raise InputError(
             "market: the fund has inflation-linked benefits, but there is no curve to value them on. "
@@ -131,17 +141,18 @@ def _check_needs(
         )
     if members is not None and "spouses" in spec.fund.model_fields_set:
         entrants = [p.accrual.terms.entrants for p in policies if p.accrual is not None]
-        if not (members.rows["spouse_fraction"] > 0).any() and not any(
-            e and e.spouse_fraction for e in entrants
-        ):
+        if not members.has_spouses and not any(e and e.spouse_fraction for e in entrants):
             raise InputError("fund.spouses has no effect, as no member has a spouse_fraction. Remove it.")
 
 
-def _check_receipts(benefits: CashFlows, policies: list[Policy], log: InputLog) -> None:
+def _check_receipts(accrued: Benefits, policies: list[Policy], log: InputLog) -> None:
     """Negative cash flows count as negative benefits, which is right only in a plain fund."""
+    benefits = accrued.flows
     if min(benefits.nominal.min(), benefits.real.min()) >= 0:
         return
     remedy = "Give the benefits alone, and the receipts as a schedule of contributions in [fund.policy]."
+    for tranche in accrued.tranches:
+        benefits += CashFlows(tranche.payments.times, tranche.payments.amounts.sum(axis=0))
     remaining = np.cumsum((benefits.nominal + benefits.real)[::-1])[::-1]
     if (remaining < 0).any():
         time = benefits.times[np.argmax(remaining < 0)]

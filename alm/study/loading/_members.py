@@ -2,26 +2,38 @@
 
 import datetime
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from alm._arrays import Array
 from alm._errors import InputError, located
 from alm.inputs import read_members, read_mortality
-from alm.inputs.schema import AccrualSection, FundSection, MortalitySection
-from alm.projection import OpenFund
+from alm.inputs.members import OWN, SPOUSE, TrancheSource
+from alm.inputs.schema import AccrualSection, BasisSection, FundSection, MortalitySection
+from alm.projection import ExpectedPayments, OpenFund
 from alm.study.loading._input_log import InputLog
 from liabilities import (
     Accrual,
     CashFlows,
     Entrants,
+    FutureAccrual,
     LiabilityError,
     MortalityTable,
     Payment,
     Spouses,
-    expected_benefits,
-    future_accrual,
+)
+from liabilities.members import (
+    Assumptions,
+    Grid,
+    Members,
+    accrual_of,
+    benefits_of,
+    part_payments,
+    read_members as check_members,
+    switched_accrual,
+    switched_payments,
 )
 
 _STATUSES = ("active", "deferred", "pensioner", "survivor")
@@ -34,32 +46,87 @@ class Membership:
     """It holds personal data, so it lives only while the study loads."""
 
     rows: pd.DataFrame
-    mortality: dict[str, MortalityTable]
-    before_retirement: dict[str, MortalityTable]
+    assumptions: Assumptions
     payment: Payment
     retirement_age: float
-    spouses: Spouses
     _opened: dict[AccrualSection, OpenFund] = field(default_factory=dict)
 
-    @property
-    def _assumptions(self) -> dict[str, Any]:
+    @cached_property
+    def _checked(self) -> Members:
+        with located("fund", LiabilityError):
+            return check_members(self.rows, self.retirement_age, self.assumptions.groups)
+
+    @cached_property
+    def _parts(self) -> dict[str, tuple[Array, Array]]:
+        """By tranche, with "" for none: the (members,) yearly totals, their own and their spouses'."""
+        fund, rows = self._checked, self.rows
+        given = {
+            name.removeprefix(OWN): (rows[name].to_numpy(), rows[SPOUSE + name.removeprefix(OWN)].to_numpy())
+            for name in rows.columns
+            if name.startswith(OWN)
+        } or {"": (fund.pension, fund.spouse_pension)}
+        leaves = (rows["status"] != "survivor").to_numpy()
         return {
-            "payment": self.payment,
-            "retirement_age": self.retirement_age,
-            "spouses": self.spouses,
-            "before_retirement": self.before_retirement,
+            name: (
+                fund.count * own,
+                fund.count * leaves * np.where(np.isnan(theirs), own * fund.spouse_fraction, theirs),
+            )
+            for name, (own, theirs) in given.items()
         }
 
-    def benefits(self, multiplier: float = 1.0) -> CashFlows:
-        """The expected payments of the pensions accrued so far, with all death rates times `multiplier`."""
-        tables, assumptions = self.mortality, self._assumptions
+    @property
+    def has_spouses(self) -> bool:
+        """Whether any member leaves a spouse's pension."""
+        return bool((self.rows["spouse_fraction"] > 0).any() or any(x.any() for _, x in self._parts.values()))
+
+    def under(self, assumptions: Assumptions) -> "Membership":
+        """The same members, with other tables."""
+        return replace(self, assumptions=assumptions, _opened={})
+
+    def scaled(self, multiplier: float) -> "Membership":
+        """With all death rates times `multiplier`."""
         with located("fund", LiabilityError):
-            if multiplier != 1:
-                tables, assumptions["before_retirement"] = (
-                    {sex: table.scaled(multiplier) for sex, table in each.items()}
-                    for each in (self.mortality, self.before_retirement)
-                )
-            return expected_benefits(self.rows, tables, **assumptions)
+            return self.under(self.assumptions.scaled(multiplier))
+
+    def owes(self, part: str) -> bool:
+        """Whether any pension has accrued in this tranche, or for "", outside all."""
+        return any(amounts.any() for amounts in self._parts.get(part, ()))
+
+    def waits_for(self, part: str) -> bool:
+        """Whether any pension of this tranche has yet to start."""
+        waiting = self._checked.start_age > self._checked.age
+        return any(amounts[waiting].any() for amounts in self._parts.get(part, ()))
+
+    def benefits(self) -> CashFlows:
+        """The expected payments of the pensions accrued so far that are in no tranche."""
+        fund = self._checked
+        if OWN in self.rows:
+            theirs = self.rows[SPOUSE].where(self.rows["status"] != "survivor")
+            fund = replace(fund, pension=self.rows[OWN].to_numpy(), spouse_pension=theirs.to_numpy())
+        with located("fund", LiabilityError):
+            return benefits_of(Grid(self.payment), self.assumptions, fund)
+
+    def payments(self, tranche: str, by_retirement: bool) -> ExpectedPayments:
+        """Of one tranche, in the rows that `Tranche` describes."""
+        grid, (own, theirs) = Grid(self.payment), self._parts[tranche]
+        with located("fund", LiabilityError):
+            flows = part_payments(
+                grid, self.assumptions, self._checked, own[:, None], theirs[:, None], by_retirement
+            )[0]
+        return ExpectedPayments(grid.times[: flows.shape[1]], flows)
+
+    def switched(self, to: "Membership", years: int) -> dict[str, ExpectedPayments]:
+        """By part: in row y of `years`, the payments if lives follow the tables of `to` from year y."""
+        grid, names = Grid(self.payment), [name for name in self._parts if self.owes(name)]
+        if not names:
+            return {}
+        own, theirs = (np.column_stack([self._parts[name][i] for name in names]) for i in (0, 1))
+        with located("mortality", LiabilityError):
+            flows = switched_payments(
+                grid, (self.assumptions, to.assumptions), self._checked, own, theirs, years
+            )
+        times = grid.times[: flows.shape[2]]
+        return {name: ExpectedPayments(times, each) for name, each in zip(names, flows, strict=True)}
 
     def opened(self, section: AccrualSection, years: int) -> OpenFund:
         """The accrual of each year up to and with year `years`. Equal sections give the same object."""
@@ -67,14 +134,28 @@ class Membership:
             with located("accrual", LiabilityError):
                 entrants = Entrants(**section.entrants.model_dump()) if section.entrants else None
                 terms = Accrual(section.rate, section.salary_growth, section.withdrawal, entrants)
-                earned = future_accrual(
-                    self.rows, self.mortality, terms, min(years + 1, _MOST_YEARS), **self._assumptions
-                )
-            if years == _MOST_YEARS:  # nothing can be valued that accrues later still
-                padded = np.pad(earned.benefits, ((0, 1), (0, 0)))
-                earned = replace(earned, benefits=padded, payroll=np.append(earned.payroll, 0.0))
-            self._opened[section] = OpenFund(terms, earned)
+            self._opened[section] = OpenFund(terms, self.earned(terms, years))
         return self._opened[section]
+
+    def earned(self, terms: Accrual, years: int) -> FutureAccrual:
+        """In each year up to and with year `years`."""
+        grid = Grid(self.payment, min(years + 1, _MOST_YEARS))
+        with located("accrual", LiabilityError):
+            earned = accrual_of(grid, self.assumptions, self.rows, terms, self.retirement_age)
+        if years == _MOST_YEARS:  # nothing can be valued that accrues later still
+            padded = np.pad(earned.benefits, ((0, 1), (0, 0)))
+            earned = replace(earned, benefits=padded, payroll=np.append(earned.payroll, 0.0))
+        return earned
+
+    def switched_accrual(self, to: "Membership", terms: Accrual, years: int) -> ExpectedPayments:
+        """As `switched`, for all that has accrued from today to each year up to and with year `years`."""
+        grid = Grid(self.payment, min(years + 1, _MOST_YEARS))
+        with located("accrual", LiabilityError):
+            flows = switched_accrual(
+                grid, (self.assumptions, to.assumptions), self.rows, terms, self.retirement_age
+            )
+        flows = np.pad(flows, ((0, years + 1 - len(flows)), (0, 0)), mode="edge")
+        return ExpectedPayments(np.arange(flows.shape[1]) / self.payment.frequency, flows)
 
     def by_status(self) -> pd.DataFrame:
         """Counts and totals, with nothing personal: a handful of members are only counted."""
@@ -96,7 +177,16 @@ def load_members(section: FundSection, valuation_date: datetime.date, log: Input
     assert section.members is not None
     with located("fund.members"):
         path = log.find(section.members.file)
-        rows = log.keep("members", read_members(section.members, path, valuation_date))
+        tranches = {
+            name: TrancheSource(each.column, each.spouse_column, each.label)
+            for name, each in section.tranches.items()
+        }
+        rows = log.keep(
+            "members", read_members(section.members, path, valuation_date, tranches, section.groups)
+        )
+    for name in section.groups:
+        if not rows["count"][rows["group"] == name].any():
+            raise InputError(f"fund.groups.{name}: no member has that group. Correct the name, or remove it.")
     if rows["count"].sum() < _FEWEST_SHOWN:
         log.note(
             "warning",
@@ -110,17 +200,40 @@ def load_members(section: FundSection, valuation_date: datetime.date, log: Input
         log.note(
             "benefits", f"Members with no retirement age of their own retire at {section.retirement_age:g}."
         )
-    if (rows["spouse_fraction"] > 0).any():
+    if (rows.filter(["spouse_fraction", "spouse_pension"]) > 0).any(axis=None):
         log.note(
             "benefits",
             f"Of members with a spouse's pension, {spouses.married:.0%} have a spouse, of the other sex; "
-            f"the man's age less the woman's is {spouses.age_gap:g} years.",
+            f"the man's age less the woman's is {spouses.age_gap:g} years."
+            + " Where a spouse's age is given, that spouse is alive today."
+            * ("spouse_age" in rows),
         )
-    mortality, before_retirement = (
-        load_tables(f"fund.{key}", key.replace("_", " "), getattr(section, key), valuation_date, log)
-        for key in ("mortality", "mortality_before_retirement")
+    assumptions = load_assumptions(section, Assumptions({}, {}, spouses), "fund", "", valuation_date, log)
+    return Membership(rows, assumptions, payment, section.retirement_age)
+
+
+def load_assumptions(
+    section: FundSection | BasisSection,
+    base: Assumptions,
+    key: str,
+    topic: str,
+    date: datetime.date,
+    log: InputLog,
+) -> Assumptions:
+    """`base`, with each table that the section under `key` gives. `topic` begins the notes' topics."""
+    mortality, early = (
+        load_tables(f"{key}.{name}", topic + name.replace("_", " "), getattr(section, name), date, log)
+        for name in ("mortality", "mortality_before_retirement")
     )
-    return Membership(rows, mortality, before_retirement, payment, section.retirement_age, spouses)
+    groups = dict(base.groups)
+    for name, group in section.groups.items():
+        tables = load_tables(
+            f"{key}.groups.{name}.mortality", f"{topic}mortality of {name}", group.mortality, date, log
+        )
+        groups[name] = {**groups.get(name, {}), **tables}
+    return Assumptions(
+        {**base.mortality, **mortality}, {**base.before_retirement, **early}, base.spouses, groups
+    )
 
 
 def calendar_year(date: datetime.date) -> float:

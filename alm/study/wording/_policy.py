@@ -1,6 +1,6 @@
 """A policy in sentences, for `alm check` and the reports."""
 
-from alm.projection import Contributions, Expenses, Measure, OpenFund, Policy, Recovery
+from alm.projection import Basis, Contributions, Expenses, Guarantee, Measure, OpenFund, Policy, Recovery
 
 
 def policy_in_words(policy: Policy) -> dict[str, str]:
@@ -58,18 +58,34 @@ def _indexation(policy: Policy) -> str:
         if rule.catch_up:
             text += f" {percent(rule.catch_up)} of the room above that restores missed indexation and cuts."
         return text
-    if guarantee.clipped:
+    return (
+        increases_in_words(guarantee)
+        if guarantee.linked or guarantee.rate
+        else "The fund grants no indexation."
+    )
+
+
+def increases_in_words(guarantee: Guarantee) -> str:
+    """Promised increases, of the policy or of a tranche."""
+    if not (guarantee.linked or guarantee.rate):
+        return "Pensions do not rise."
+    text = f"Pensions rise by {percent(guarantee.rate)} a year."
+    if guarantee.linked:
         limits = {"at least": guarantee.floor, "at most": guarantee.cap}
         band = " and ".join(f"{word} {percent(rate)}" for word, rate in limits.items() if rate is not None)
-        return (
-            f"Pensions follow inflation, by {band} a year. Their value is approximate: "
-            "it clips forward inflation, and leaves out the time value of the limits."
-        )
-    if guarantee.linked:
-        return "Pensions follow inflation in full."
-    if guarantee.rate:
-        return f"Pensions rise by {percent(guarantee.rate)} a year."
-    return "The fund grants no indexation."
+        text = "Pensions follow inflation"
+        if guarantee.margin:
+            text += f" {'plus' if guarantee.margin > 0 else 'less'} {percent(abs(guarantee.margin))}"
+        if band:
+            text += f", by {band} a year. The limits are valued as options."
+        else:
+            text += " a year." if guarantee.margin else " in full."
+    return text if guarantee.first is None else f"{text} Increases come once a year."
+
+
+def basis_in_words(basis: Basis) -> str:
+    """Its measure and its loading."""
+    return _measure(basis.measure) + f" The loading is {percent(basis.loading)}." * bool(basis.loading)
 
 
 def _contributions(plan: Contributions | None, holiday_above: float | None) -> str:
