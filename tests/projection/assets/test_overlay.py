@@ -10,31 +10,21 @@ from scipy.optimize import brentq
 
 import alm
 from alm.models import KINDS
-from alm.projection import Basis, Curves, Measure, OwnRisk
+from alm.projection import Curves, OwnRisk
 from alm.study._blocks import plan_for
-from alm.study.loading import _study as loading
 from alm.study.results import first_holdings
 from reports import render_html, render_workbook
 from strategies import Derisking, FundState, StrategyError
 from tests.studies import ASSETS, MARKET, metric, run_study, write_study
 
-BASES = (Basis("buyout", Measure(spread=-0.005), 0.05), Basis("flat", Measure(rate=0.05)))
-FUND = 'cash_flows = "flows.csv"\nfunding_ratio = '
+FUND = """cash_flows = "flows.csv"
+bases.buyout = { measure = { spread = -0.005 }, loading = 0.05 }
+bases.flat = { measure = { rate = 0.05 } }
+funding_ratio = """
 CAPPED = '\npolicy.indexation = { rule = "full", cap = 0.025, floor = 0 }'
 MIX = "weights = { equity = 0.4, bonds = 0.2, linkers = 0.2, match = 0.1, cash = 0.1 }\n"
 FEW = "paths = 20\nyears = 2"
 BULLET = {"flows": "time,nominal\n20,100\n", "fund": FUND + "1", "simulation": FEW}
-
-
-@pytest.fixture(autouse=True)
-def _with_bases(monkeypatch):
-    load_fund = loading.load_fund
-
-    def load(*arguments):
-        found = load_fund(*arguments)
-        return found._replace(fund=replace(found.fund, bases=BASES))
-
-    monkeypatch.setattr(loading, "load_fund", load)
 
 
 def hedge(more="", inflation=0.6):
@@ -175,7 +165,8 @@ def test_matched_funds_stay_matched_and_the_overlay_is_a_fair_game(tmp_path, kin
 
 def test_an_open_fund_with_caps_is_cut_to_its_buffer_and_today_agrees(tmp_path):
     (tmp_path / "members.csv").write_text("sex,age,status,pension,salary\nM,41,active,9000,50000\n")
-    fund = 'members = "members.csv"\nmortality = "soa:833"\nfunding_ratio = 1' + CAPPED
+    fund = FUND.replace('cash_flows = "flows.csv"', 'members = "members.csv"\nmortality = "soa:833"')
+    fund += "1" + CAPPED
     fund += "\npolicy.accrual = { rate = 0.02 }"
     strategies = {
         "Cut": MIX + hedge('collateral = ["cash"], buffer = 0.031'),

@@ -5,7 +5,7 @@ import pytest
 
 import alm
 from alm.models.five_factor import portfolio_volatility
-from alm.projection import OwnRisk, asset_growth
+from alm.projection import Curves, OwnRisk, asset_growth
 from tests.studies import ASSETS, MARKET, metric, run_study, write_study
 
 GROWTH = 1.03 * 1.04
@@ -167,7 +167,7 @@ def test_risk_by_factor_agrees_with_a_months_simulation(tmp_path):
 
     results = alm.run(study.with_simulation(paths=2))
     scenarios = study.models["five-factor"].simulate(4000, 1, 12, seed=3)
-    plan = study.fund.plan(study.assets, (), scenarios)
+    plan = study.fund.plan(study.assets, (), Curves(scenarios))
     plan.on(scenarios, OwnRisk()).outcomes([study.mandate(study.strategies[0], watch)], 1)
     parts = risk(results, "Mix", "surplus", "contribution")
     assert parts[:4].sum() == pytest.approx(parts["total"])
