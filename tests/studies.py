@@ -1,5 +1,8 @@
 """Small study files for tests."""
 
+import numpy as np
+import pandas as pd
+
 import alm
 
 CALM = "{ sigma_r = 0, sigma_S = 0, sigma_x = 0, sigma_pi = 0, sigma_I = 0 }"
@@ -61,3 +64,17 @@ def metric(results, name, strategy=None, model=None, column="value"):
     chosen = rows[(rows["metric"] == name) & (rows["strategy"] == strategy) & (rows["model"] == model)]
     assert len(chosen), f"no metric {name}"
     return chosen.sort_values("year")[column].to_numpy()
+
+
+def projection_file(folder, rate=0.07, liability=5000.0, payroll=None, normal_cost=None, benefits=None):
+    """Write projection.csv, which rolls forward at `rate`, and return it."""
+    if payroll is None:
+        payroll = 1000 * 1.03 ** np.arange(16)
+        normal_cost, benefits = 0.12 * payroll, 0.28 * payroll
+    owed = [liability]
+    for net in (normal_cost - benefits)[:-1]:
+        owed.append((owed[-1] + net) * (1 + rate))
+    amounts = {"payroll": payroll, "normal_cost": normal_cost, "benefits": benefits, "liability": owed}
+    table = pd.DataFrame({"year": 2026 + np.arange(len(owed)), **amounts})
+    table.to_csv(folder / "projection.csv", index=False)
+    return table

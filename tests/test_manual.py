@@ -77,6 +77,7 @@ def test_every_key_of_a_study_or_a_spec_is_described():
     assert {"valuation_date", "from", "select_ages", "drawdown", "divide_by"} <= keys
     names = ("study-file", "input-files", "mortality", "savings", "calibration", "asset-classes")
     names += ("scenario-files",)
+    names += ("funding",)
     assert keys - words_in_code([DOCS / f"{name}.md" for name in names]) == set()
 
 

@@ -2,6 +2,8 @@
 
 from alm.projection._interface import Ledger, Plan, Projection
 from alm.projection._policy import (
+    ActuarialProjection,
+    Amortisation,
     ConditionalIndexation,
     Contributions,
     Expenses,
@@ -10,6 +12,7 @@ from alm.projection._policy import (
     OpenFund,
     Policy,
     Recovery,
+    Smoothing,
 )
 from alm.projection.assets import (
     Asset,
@@ -36,8 +39,11 @@ from alm.projection.fund import (
     hedged_today,
     overlay_today,
     price_changes,
+    rate_chance,
+    rate_metric,
     threshold_metric,
     value_benefits,
+    with_funding,
     with_hedges,
 )
 from alm.projection.metrics import (
@@ -77,6 +83,8 @@ from alm.projection.valuation import (
 
 __all__ = [
     "SAME_TIME",
+    "ActuarialProjection",
+    "Amortisation",
     "Asset",
     "AssetClasses",
     "AssetKind",
@@ -117,6 +125,7 @@ __all__ = [
     "SavingsAccount",
     "SavingsPlan",
     "Shocked",
+    "Smoothing",
     "Statistic",
     "Stress",
     "Tally",
@@ -132,12 +141,15 @@ __all__ = [
     "overlay_today",
     "paired_errors",
     "price_changes",
+    "rate_chance",
+    "rate_metric",
     "spread",
     "spread_gaps",
     "tally",
     "threshold_metric",
     "value_benefits",
     "with_classes",
+    "with_funding",
     "with_hedges",
     "without_repeats",
 ]

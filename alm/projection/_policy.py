@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from alm._arrays import Array
 from liabilities import Accrual, FutureAccrual
 
 
@@ -12,6 +13,19 @@ class OpenFund:
 
     terms: Accrual
     earned: FutureAccrual
+
+
+@dataclass(frozen=True, eq=False)
+class ActuarialProjection:
+    """The actuary's figures, each (years,), from the year that starts today. All fall at a year's start.
+
+    The liability is before that year's normal cost and benefits.
+    """
+
+    payroll: Array
+    normal_cost: Array
+    benefits: Array
+    liability: Array
 
 
 @dataclass(frozen=True)
@@ -61,11 +75,35 @@ class ConditionalIndexation:
 
 @dataclass(frozen=True)
 class Contributions:
-    """The sum of a `rate` on payroll, a multiple of the `cost` of accrual, and a `schedule` by year."""
+    """The sum of a `rate` on payroll, a multiple of the `cost` of accrual, and a `schedule` by year.
+
+    min, max: bounds on all that is paid, with any payment for a deficit. members: their part of it.
+    These three are shares of payroll.
+    """
 
     rate: float = 0.0
     cost: float = 0.0
     schedule: tuple[float, ...] = ()
+    min: float = 0.0
+    max: float | None = None
+    members: float = 0.0
+
+
+@dataclass(frozen=True)
+class Amortisation:
+    """Pay off the deficit in `years` payments that rise by `growth`: afresh each year, or in `layers`."""
+
+    years: int
+    growth: float = 0.0
+    layers: bool = False
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """Recognise each year's gain over `years`, staying within a `corridor` as a share of market value."""
+
+    years: int
+    corridor: float | None = None
 
 
 @dataclass(frozen=True)
@@ -110,3 +148,21 @@ class Policy:
     cuts: Recovery | None = None
     expenses: Expenses | None = None
     measure: Measure = MARKET_VALUE
+    amortisation: Amortisation | None = None
+    smoothing: Smoothing | None = None
+    projection: ActuarialProjection | None = None
+
+    @property
+    def has_payroll(self) -> bool:
+        return self.accrual is not None or self.projection is not None
+
+    @property
+    def regular_contributions(self) -> Contributions:
+        """With no bounds, whoever pays them."""
+        return replace(self.contributions or Contributions(), min=0.0, max=None, members=0.0)
+
+    @property
+    def has_funding_rules(self) -> bool:
+        """Whether it has a projection, amortisation, smoothing, bounds or a members' part."""
+        bounded = self.contributions not in (None, self.regular_contributions)
+        return bool(self.projection or self.amortisation or self.smoothing or bounded)

@@ -52,8 +52,8 @@ def explain(study: Study) -> list[Note]:
                 "balance sheet",
                 f"{name}: assets {unit}{plan.initial_assets:,.0f}, "
                 f"liabilities {unit}{plan.liabilities:,.0f}, "
-                f"funding ratio {plan.initial_assets / plan.liabilities:.1%}, "
-                f"duration {plan.duration:.1f} years.",
+                f"funding ratio {plan.initial_assets / plan.liabilities:.1%}"
+                + ("." if plan.projection else f", duration {plan.duration:.1f} years."),
             )
         )
     return notes

@@ -22,6 +22,7 @@ from alm.projection import (
     SavingsAccount,
     Stress,
     threshold_metric,
+    with_funding,
     with_hedges,
 )
 from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
@@ -193,6 +194,10 @@ class Study:
     @property
     def metrics(self) -> Metrics:
         """What a run reports."""
+        return self.metrics_with([limit.metric for limit in self.limits])
+
+    def metrics_with(self, asked: list[str]) -> Metrics:
+        """The same, with the chances of a contribution rate that are among the names `asked` for."""
         bases = self.fund.bases if isinstance(self.fund, DefinedBenefitFund) else ()
         thresholds = {
             limit.metric: (f"{prefix}{'lowest_' * ever}funding_ratio", limit.below)
@@ -203,7 +208,8 @@ class Study:
             if limit.metric == prefix + threshold_metric(ever, limit.below)
         }
         hedges = [strategy.hedge for strategy in self.strategies if strategy.hedge]
-        return replace(with_hedges(self.fund.metrics(bool(hedges)), hedges), thresholds=thresholds)
+        metrics = replace(with_hedges(self.fund.metrics(bool(hedges)), hedges), thresholds=thresholds)
+        return with_funding(metrics, [strategy.policy for strategy in self.strategies], asked)
 
     def mandate(self, strategy: Strategy, rule: Rule) -> Mandate:
         """The strategy as the projection takes it, aiming at `rule` and starting from the current policy."""

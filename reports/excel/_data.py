@@ -17,6 +17,7 @@ _AMOUNTS = (
     *("assets", "liabilities", "surplus", "unpaid_benefits", "benefits", "contributions", "repair", "costs"),
     *("wealth", "real_", "deposits", "investment_return", "withdrawals", "opening_", "collateral", "overlay"),
     "inflation_swaps",
+    *("sponsor_contributions", "member_contributions", "payroll", "normal_cost", "liability"),
 )
 _COLUMNS = {
     **dict.fromkeys(("year", "years", "point", "path", "limit", "tests", "failed"), PLAIN),
@@ -72,6 +73,7 @@ _ROWS = {
     "members": "status of member",
     "account": "term of the account",
     "cash_flows": "year of expected benefits",
+    "projection": "year of the actuary's projection, with the amounts at its start",
     "payments": "date of an accrued payment, with its discount factors",
     "tranche_payments": "tranche and date of a payment, with its increases and its factor",
     "curves": "term, with annual zero rates",
@@ -106,7 +108,7 @@ def data_sheets(results: Results, raw: Mapping[str, Any]) -> Iterator[tuple[Shee
 def _metric_format(metric: str, *, error: bool) -> Format | None:
     if "probability" in metric:
         return _FINE if error else CHANCE
-    if "_ratio" in metric or metric.startswith(("contribution_rate", "purchasing_power")):
+    if "_ratio" in metric or "contribution_rate" in metric or metric.startswith("purchasing_power"):
         return _FINE if error else PERCENT
     if metric.startswith("headroom"):
         return _FINE if error else RATE

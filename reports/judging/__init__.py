@@ -1,7 +1,7 @@
 """Strategies against the current policy, the limits and one another, within sampling error."""
 
 from reports.judging._limits import Check, checks, standing, wording
-from reports.judging._metric_names import metric_format
+from reports.judging._metric_names import RATE_CHANCE, metric_format, metric_words
 from reports.judging._ranking import Lead, lead, paired, rank, reversals, worst_model
 from reports.judging._verdicts import (
     STANDARD_ERRORS,
@@ -20,6 +20,7 @@ from reports.judging._verdicts import (
 )
 
 __all__ = [
+    "RATE_CHANCE",
     "STANDARD_ERRORS",
     "Change",
     "Check",
@@ -34,6 +35,7 @@ __all__ = [
     "judge",
     "lead",
     "metric_format",
+    "metric_words",
     "outcome",
     "outcomes",
     "paired",

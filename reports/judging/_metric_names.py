@@ -26,6 +26,11 @@ _SERIES = {
     "collateral_250bp": "collateral for a rise in rates of 2.5 points",
     "headroom": "headroom for a rise in rates",
     "inflation_swaps": "size of the inflation swaps",
+    "sponsor_contribution_rate": "sponsor's contribution rate",
+    "member_contribution_rate": "members' contribution rate",
+    "sponsor_contributions": "sponsor's contributions",
+    "member_contributions": "members' contributions",
+    "sponsor_contributions_pv": "present value of the sponsor's contributions",
     "real_paid_in": "real amount paid in",
 }
 _STATISTICS = {
@@ -34,7 +39,14 @@ _STATISTICS = {
     "cvar5": "bad-case {} (the average of the lowest 5%)",
     "cvar95": "bad-case {} (the average of the highest 5%)",
 }
-_CUMULATIVE = ("contributions_pv", "unpaid_benefits", "real_paid_in", "real_costs")
+RATE_CHANCE = re.compile(r"ever_(sponsor_)?contribution_rate_(above|jump)_([\d.]+)_probability")
+_CUMULATIVE = (
+    "contributions_pv",
+    "sponsor_contributions_pv",
+    "unpaid_benefits",
+    "real_paid_in",
+    "real_costs",
+)
 
 
 def metric_format(results: Results, metric: str) -> Format:
@@ -43,13 +55,20 @@ def metric_format(results: Results, metric: str) -> Format:
         return CHANCE
     if metric.startswith("headroom"):
         return RATE
-    if re.search("_ratio_|^contribution_rate|^purchasing_power", metric):
+    if re.search("_ratio_|contribution_rate|^purchasing_power", metric):
         return PERCENT
     return YEARS if metric.startswith(("duration", "annuity_price")) else results.money
 
 
 def metric_words(metric: str, year: int, below: float | None = None) -> tuple[str, str]:
     """('chance of a deficit', ' by year 10'). `below` is the funding ratio to which a chance refers."""
+    if chance := RATE_CHANCE.fullmatch(metric):
+        sponsor, kind, level = chance.groups()
+        rate = "the sponsor's contributions" if sponsor else "contributions"
+        if kind == "above":
+            return f"chance of {rate} passing {level}% of payroll", f" by year {year}"
+        points = f"{level} point{'s' * (level != '1')}"
+        return f"chance of {rate} rising more than {points} of payroll within five years", f" by year {year}"
     series, _, statistic = metric.rpartition("_")
     if statistic == "probability":
         event, when = _EVENTS.get(series, (series.replace("_", " "), "in"))

@@ -52,11 +52,23 @@ _BASES = {
     "Basis": "A way to value the benefits: a discount rate, and perhaps a loading and its own mortality."
 }
 _TRANCHES = {"Tranche": "A part of the pensions that has its own rule for increases."}
+_FUNDING = {
+    "Amortisation": "Paying off a deficit, with interest, over a set number of years.",
+    "Contribution rate": "All that is paid into the fund in a year, as a share of that year's payroll.",
+    "Normal cost": "The value of the benefits that members earn in one year.",
+    "Smoothed assets": "The assets with part of recent gains and losses left out, to steady contributions.",
+}
 _BORROWING = {"Borrowing spread": "What borrowed money costs each year on top of the cash rate."}
 
 
 def glossary(results: Results) -> Table:
     terms = _COMMON | (_SAVINGS if results.savings else _DEFINED_BENEFIT)
+    if results.study.get("funding_rules"):
+        terms |= _FUNDING
+        terms["Net funding ratio"] += " Contributions below the regular ones are added back."
+    if results.table("projection"):
+        for unused in ("Collateral", "Duration", "Hedge ratio", "Overlay", "Purchasing power"):
+            del terms[unused]
     if results.study.get("asset_classes"):
         terms |= _CLASSES
     if results.study.get("borrowing_spread"):

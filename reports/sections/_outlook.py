@@ -41,7 +41,10 @@ Fan = dict[int, list[float | None]]  # percentile -> value in each year
 
 @dataclass(frozen=True)
 class Subject:
-    """What a set of fans shows: `series` in `years`, with dashed `rules` that `marked` explains."""
+    """What a set of fans shows: `series` in `years`, with dashed `rules` that `marked` explains.
+
+    finding: words a chart's title from its fans, where the low end is not the bad one.
+    """
 
     series: str
     noun: str
@@ -49,6 +52,7 @@ class Subject:
     years: range
     rules: Sequence[Rule]
     marked: str
+    finding: Callable[[Results, dict[str, Fan]], str] | None = None
 
 
 def build(results: Results) -> Section | None:
@@ -143,7 +147,7 @@ def _chart(
         folded=True,
     )
     return Chart(
-        _finding(results, subject.format, fans),
+        subject.finding(results, fans) if subject.finding else _finding(results, subject.format, fans),
         f"{capitalised(subject.noun.removeprefix('the '))} under {model}. {subject.marked}".strip(),
         Grid(year_axis(first, last), axis, "Years after the valuation date", panels),
         data,

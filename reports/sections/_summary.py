@@ -102,12 +102,13 @@ def _ruin(results: Results) -> str:
 
 
 def _key_figures(results: Results) -> KeyFigures:
+    duration = KeyFigure("Duration in years", results.opening("duration"), YEARS)
     return KeyFigures(
         [
             KeyFigure("Assets", results.opening("assets"), results.money),
             KeyFigure("Liabilities", results.opening("liabilities"), results.money),
             KeyFigure("Funding ratio", results.opening("funding_ratio"), PERCENT),
-            KeyFigure("Duration in years", results.opening("duration"), YEARS),
+            *([] if results.table("projection") else [duration]),
         ]
     )
 

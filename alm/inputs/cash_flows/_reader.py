@@ -1,7 +1,6 @@
 """The actuary's projected cash flows."""
 
 import datetime
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal
@@ -17,6 +16,7 @@ from alm.inputs.tables import (
     Field,
     Table,
     TableFile,
+    check_scale,
     check_totals,
     counted,
     drop_totals,
@@ -52,11 +52,6 @@ _TIMINGS = {
     "middle": ("mid", "mid year", "midyear", "moy"),
     "end": ("arrears", "eoy", "year end", "end of year"),
 }
-_SCALED = re.compile(
-    r"thousand|million|billion|(?<![\d,. ])[ ']?000s?\b|\b000s\b|[$€£(_] ?(?:k|m|mn|mln|bn)\b"
-    r"|\b(?:mn|mln|bn)\b|\b(?:EUR|USD|GBP) ?[km]\b",
-    re.IGNORECASE,
-)
 
 
 class CashFlowFile(TableFile):
@@ -131,14 +126,7 @@ def _drop_dated_total(table: Table, names: list[str], when: str) -> None:
 
 
 def _amounts(table: Table, names: list[str], scale: float | None) -> dict[str, Array]:
-    said = _SCALED.search(" ".join([table.title, *(table.headers[name] for name in names)]))
-    if scale is None and said:
-        raise table.error(
-            f"The title or header says '{said[0].strip()}', so the amounts may not be in whole units. "
-            "Set scale = 1000 for thousands, scale = 1e6 for millions, or scale = 1."
-        )
-    if scale is not None:
-        table.notes.append(f"Amounts are multiplied by {scale:,.12g}.")
+    check_scale(table, names, scale)
     empty = {name: table.text(name) == "" for name in names}
     table.reject(
         names[0], np.all(list(empty.values()), axis=0), "needs an amount. Write 0 if nothing is paid."

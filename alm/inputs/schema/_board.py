@@ -20,6 +20,7 @@ class LimitSection(Section):
     basis: Text | None = None
     year: Annotated[Whole, Field(ge=0)] | None = None
     below: Annotated[Ratio, Field(gt=0)] | None = None
+    above: Annotated[Ratio, Field(gt=0, le=3)] | None = None
     min: Number | None = None
     max: Number | None = None
     label: Text | None = None
@@ -31,6 +32,12 @@ class LimitSection(Section):
             raise ValueError(f"min, {self.min:g}, is above max, {self.max:g}. Swap them.")
         if self.metric not in ("underfunding_probability", "ever_underfunded_probability"):
             refuse(self, ["below"], "except on underfunding_probability and ever_underfunded_probability")
+        if not re.fullmatch("ever_(sponsor_)?contribution_rate_(above|jump)_probability", self.metric):
+            refuse(
+                self, ["above"], "except on the chance that a contribution rate is above a level, or jumps"
+            )
+        elif self.above is None:
+            raise ValueError(f"{self.metric} needs a share of payroll. Add one, such as above = 0.3.")
         highest = (
             1
             if self.metric.endswith("_probability")

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from alm.inputs._section import Number, Section, Text, Whole
 from alm.inputs.cash_flows import CashFlowFile
 from alm.inputs.members import MemberFile
+from alm.inputs.projections import ProjectionFile
 from alm.inputs.schema._benefits import (
     BasisSection,
     GroupSection,
@@ -35,6 +36,7 @@ class FundSection(Section):
     assets: Amount | None = None
     members: Annotated[MemberFile, shorthand("file")] | None = None
     cash_flows: Annotated[CashFlowFile, shorthand("file")] | None = None
+    projection: Annotated[ProjectionFile, shorthand("file")] | None = None
     mortality: Tables | None = None
     mortality_before_retirement: Tables | None = None
     payment: PaymentSection = Field(default_factory=PaymentSection)
@@ -66,8 +68,17 @@ class FundSection(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         exactly_one(self, "funding_ratio", "assets")
+        if self.projection is not None:
+            if others := sorted(
+                self.model_fields_set - {"kind", "funding_ratio", "assets", "projection", "policy"}
+            ):
+                raise ValueError(
+                    f"projection cannot be combined with {' or '.join(others)}: the actuary's "
+                    "figures already hold all the benefits, on one basis. Remove one or the other."
+                )
+            return self
         if self.members is None and self.cash_flows is None:
-            raise ValueError("There are no liabilities. Give members, cash_flows or both.")
+            raise ValueError("There are no liabilities. Give members, cash_flows or both; or a projection.")
         if self.members is None:
             keys = ("mortality", "mortality_before_retirement", "payment", "retirement_age", "spouses")
             refuse(self, keys, "without members")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from alm.inputs._section import Number, Section, Text
+from alm.inputs._section import Flag, Number, Section, Text, Whole
 from alm.inputs.schema._checks import (
     Amount,
     Ratio,
@@ -88,10 +88,40 @@ class ContributionsSection(Section):
     rate: Share = 0.0
     cost: Ratio = 0.0
     schedule: Annotated[list[Amount], Field(min_length=1, max_length=120)] | None = None
+    min: Share = 0.0
+    max: Annotated[Ratio, Field(le=3)] | None = None
+    members: Share = 0.0
 
     @model_validator(mode="after")
     def _something(self) -> Self:
-        at_least_one(self, "rate", "cost", "schedule")
+        if not self.min and self.max is None:
+            at_least_one(self, "rate", "cost", "schedule")
+        for key, share in (("min", self.min), ("members", self.members)):
+            if self.max is not None and share > self.max:
+                raise ValueError(f"{key}, {share:g}, is above max, {self.max:g}. Lower it, or raise max.")
+        return self
+
+
+class AmortisationSection(Section):
+    years: Annotated[Whole, Field(ge=1, le=100)]
+    growth: YearlyRate = 0.0
+    layers: Flag = False
+
+    @model_validator(mode="after")
+    def _several_payments(self) -> Self:
+        if self.years == 1 and (self.growth or self.layers):
+            refuse(self, ["growth" if self.growth else "layers"], "on a single payment")
+        return self
+
+
+class SmoothingSection(Section):
+    years: Annotated[Whole, Field(ge=1, le=30)]
+    corridor: Share | None = None
+
+    @model_validator(mode="after")
+    def _something_deferred(self) -> Self:
+        if self.years == 1:
+            refuse(self, ["corridor"], "when gains are recognised in one year")
         return self
 
 
@@ -132,12 +162,24 @@ class PolicySection(Section):
     indexation: Annotated[IndexationSection, shorthand("rule")] | None = None
     contributions: ContributionsSection | None = None
     repair: RecoverySection | None = None
+    amortisation: AmortisationSection | None = None
+    smoothing: SmoothingSection | None = None
     holiday: HolidaySection | None = None
     cuts: RecoverySection | None = None
     expenses: ExpensesSection | None = None
     measure: Annotated[MeasureSection, shorthand("curve")] | None = None
 
-    @field_validator("accrual", "contributions", "repair", "holiday", "cuts", "expenses", mode="before")
+    @field_validator(
+        "accrual",
+        "contributions",
+        "repair",
+        "amortisation",
+        "smoothing",
+        "holiday",
+        "cuts",
+        "expenses",
+        mode="before",
+    )
     @classmethod
     def _none_switches_off(cls, given: object) -> object:
         return None if given in ("none", "closed") else given

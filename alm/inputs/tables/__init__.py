@@ -8,6 +8,7 @@ from alm.inputs.tables._numbers import numbers
 from alm.inputs.tables._options import FileOptions, TableFile
 from alm.inputs.tables._parts import present, refuse_sum
 from alm.inputs.tables._remarks import is_remarks
+from alm.inputs.tables._scale import check_scale
 from alm.inputs.tables._table import Table, counted
 from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
 
@@ -20,6 +21,7 @@ __all__ = [
     "Table",
     "TableFile",
     "as_date",
+    "check_scale",
     "check_totals",
     "counted",
     "dates",

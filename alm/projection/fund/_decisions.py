@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm._arrays import Array
-from alm.projection._policy import ConditionalIndexation, Policy, Recovery
+from alm.projection._policy import ConditionalIndexation, Contributions, Policy, Recovery
 from alm.projection.valuation import FIRST_COHORT, INDEXED, present_value
 
 # Cuts leave this much of the ambition, so that an empty fund keeps a funding ratio, of zero.
@@ -30,11 +30,15 @@ class Position(NamedTuple):
 
 
 class Payments(NamedTuple):
-    """Each (paths,): the `regular` contributions paid, those `waived`, and deficit `repair`."""
+    """Each (paths,): the `regular` contributions paid, those `waived`, and deficit `repair`.
+
+    members: their part of all that is paid.
+    """
 
     regular: Array | float = 0.0
     waived: Array | float = 0.0
     repair: Array | float = 0.0
+    members: Array | float = 0.0
 
 
 def cut_share(cuts: Recovery, funding_ratio: Array) -> Array:
@@ -78,21 +82,31 @@ def after_accrual(rights: Rights, units: Array) -> Rights:
 
 
 def sponsor_payments(
-    policy: Policy, year: int, position: Position, rights: Rights, values: Array, payroll: Array | float
+    policy: Policy,
+    year: int,
+    position: Position,
+    rights: Rights,
+    values: Array,
+    payroll: Array | float,
+    repair: Array | float,
 ) -> Payments:
-    """The contributions for the coming year, once its accrual is in `rights`. `values` are on the measure."""
-    regular: Array | float = 0.0
+    """The contributions for the coming year, once its accrual is in `rights`. `values` are on the measure.
+
+    repair: what is asked for the deficit. Whatever a floor adds or a cap takes off counts as part of it.
+    """
     waived: Array | float = 0.0
-    repair: Array | float = 0.0
-    if (plan := policy.contributions) is not None:
-        regular = plan.rate * payroll + (plan.schedule[year] if year < len(plan.schedule) else 0.0)
-        if plan.cost:
-            regular = regular + plan.cost * rights.granted[FIRST_COHORT + year] * values[FIRST_COHORT + year]
+    plan = policy.contributions or Contributions()
+    regular = plan.rate * payroll + (plan.schedule[year] if year < len(plan.schedule) else 0.0)
+    if policy.projection is not None:
+        regular = regular + plan.cost * policy.projection.normal_cost[year]
+    elif plan.cost:
+        regular = regular + plan.cost * rights.granted[FIRST_COHORT + year] * values[FIRST_COHORT + year]
     if policy.holiday_above is not None:
         waived = np.where(position.funding_ratio > policy.holiday_above, regular, 0.0)
-    if policy.repair is not None:
-        repair = (
-            np.maximum(policy.repair.below * position.liabilities - position.assets, 0.0)
-            / policy.repair.years
-        )
-    return Payments(regular - waived, waived, repair)
+    regular = regular - waived
+    if policy.amortisation is not None or plan.min:
+        repair = np.maximum(repair, plan.min * payroll - regular)
+    if plan.max is not None:
+        repair = np.minimum(repair, plan.max * payroll - regular)
+    members = np.minimum(plan.members * payroll, regular + repair) if plan.members else 0.0
+    return Payments(regular, waived, repair, members)

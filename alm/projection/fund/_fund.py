@@ -11,11 +11,12 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import Scenarios, ScenarioSource
 from alm.projection._interface import Ledger, require_finite
-from alm.projection._policy import MARKET_VALUE, Policy
+from alm.projection._policy import MARKET_VALUE, ActuarialProjection, Policy
 from alm.projection.assets import Asset, Mandate, OwnRisk, Universe, universe_on
 from alm.projection.fund._bases import with_bases
 from alm.projection.fund._collateral import OVERLAY_SERIES
 from alm.projection.fund._ledger import FUND_METRICS, Accounts
+from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step, roll_forward
 from alm.projection.metrics import Metrics
 from alm.projection.valuation import (
@@ -38,6 +39,7 @@ class DefinedBenefitFund:
     """Accrued benefits, the policy, and today's assets: an amount, or a `funding_ratio` under that policy.
 
     bases: other ways to value the benefits. inflation_volatility: for caps and floors, if not each model's.
+    With a projection in the policy, `benefits` is today's liability as one sum, which no market moves.
     """
 
     kind: ClassVar[str] = "defined-benefit"
@@ -64,6 +66,8 @@ class DefinedBenefitFund:
 
     def last_year(self, policy: Policy) -> int:
         """The last whole year at which anything is still owed."""
+        if policy.projection is not None:
+            return len(policy.projection.liability) - 1
         last = self.benefits.last_time
         if policy.accrual is not None:
             earned = policy.accrual.earned
@@ -85,7 +89,7 @@ class DefinedBenefitFund:
             assets=tuple(assets),
             initial_assets=(self.funding_ratio or 0.0) * liabilities if self.assets is None else self.assets,
             liabilities=liabilities,
-            duration=duration,
+            duration=np.nan if self.policy.projection else duration,
             on_bases={
                 name: _value_today(legs, today)
                 for name, legs in bases[own._replace(measure=MARKET_VALUE)].items()
@@ -93,6 +97,7 @@ class DefinedBenefitFund:
             books=books,
             bases=bases,
             options=today.options,
+            projection=self.policy.projection,
         )
 
 
@@ -123,6 +128,7 @@ class FundPlan:
     books: Mapping[Terms, tuple[Leg, ...]]
     bases: Mapping[Terms, Mapping[str, tuple[Leg, ...]]]
     options: InflationOptions
+    projection: ActuarialProjection | None = None
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
         return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused)
@@ -134,7 +140,12 @@ class FundProjection:
     def __init__(self, plan: FundPlan, universe: Universe, reused: bool) -> None:
         require_finite(universe.growth, universe.scenarios.cpi)
         self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios, plan.options)
-        self._books = {terms: Book(legs, self._curves, reused) for terms, legs in plan.books.items()}
+        self._books = {
+            terms: ProjectedBook(legs, self._curves, plan.projection)
+            if plan.projection
+            else Book(legs, self._curves, reused)
+            for terms, legs in plan.books.items()
+        }
         self._bases = {
             terms: {name: Book(legs, self._curves, reused) for name, legs in books.items()}
             for terms, books in plan.bases.items()

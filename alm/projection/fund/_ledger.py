@@ -7,6 +7,8 @@ from alm.projection._interface import Ledger
 from alm.projection.assets import Hedge, Universe
 from alm.projection.fund._bases import BasisRecords
 from alm.projection.fund._collateral import HedgeRecords
+from alm.projection.fund._funding_metrics import NOT_PROJECTED, rate_series
+from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step
 from alm.projection.metrics import FAN, Metrics
 from alm.projection.valuation import ACCRUED, INDEXED, Book, present_value, ratio
@@ -102,6 +104,9 @@ class Accounts:
             if isinstance(paid, np.ndarray) or paid:
                 add("contributions", year + 1, paid)
                 add("discounted", year + 1, paid / self._scenarios.cash[step.date])
+            if isinstance(members := step.payments.members, np.ndarray) or members:
+                add("members", year + 1, members)
+                add("members_discounted", year + 1, members / self._scenarios.cash[step.date])
             add("repair", year + 1, step.payments.repair)
             add("payroll", year + 1, step.payroll)
             for name, value in self._position(step).items():
@@ -117,6 +122,7 @@ class Accounts:
             "liabilities": liabilities,
             "funding_ratio": funding_ratio,
             "net_funding_ratio": step.net_funding_ratio,
+            "smoothed_funding_ratio": step.smoothed_funding_ratio,
             "lowest_funding_ratio": self._lowest,
             "cut_share": step.cut,
             "purchasing_power": self._purchasing_power(step),
@@ -157,6 +163,15 @@ class Accounts:
         if "payroll" in used:
             rate = ratio(flows["contributions"], flows["payroll"])
             rate[0] = 0.0
+        members, members_rate = self._flows["members"][:-1], None
+        paid_pv = sponsor_pv = to_date("discounted")
+        sponsor = flows["contributions"]
+        if "members" in used:
+            sponsor, sponsor_pv = sponsor - members, paid_pv - to_date("members_discounted")
+            members_rate = ratio(members, flows["payroll"], otherwise=0.0)
+        if isinstance(self._book, ProjectedBook):
+            for name in NOT_PROJECTED:
+                series.used[name][:] = np.nan
         cut = series["cut_share"] > _LEAST_CUT
         return {
             **self._hedge.defaults(zero),
@@ -170,8 +185,11 @@ class Accounts:
             "ruin": (unpaid > 0) | (to_date("written_off") > 0),
             "surplus": assets - series["liabilities"],
             "unpaid_benefits": unpaid,
-            "contributions_pv": to_date("discounted"),
+            "contributions_pv": paid_pv,
+            "sponsor_contributions_pv": sponsor_pv,
+            "sponsor_contributions": sponsor,
+            "member_contributions": members,
             "portfolio_growth": self._growth,
-            "contribution_rate": rate,
+            **rate_series(rate, members_rate),
             "net_cash_flow_ratio": net_flow / np.maximum(opening, np.finfo(float).tiny),
         }

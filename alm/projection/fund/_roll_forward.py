@@ -19,6 +19,7 @@ from alm.projection.fund._decisions import (
     cut_share,
     sponsor_payments,
 )
+from alm.projection.fund._funding import Funding
 from alm.projection.valuation import FIRST_COHORT, Book, Exposure, UnitValues, present_value, ratio
 
 # Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
@@ -33,7 +34,7 @@ class Step:
     earnings: of the step that ends here. support: accumulated to this date, before its decisions.
     measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
     portfolio: as rebalanced; it is valid only until the next step is drawn.
-    bases: the book on each named basis.
+    bases: the book on each named basis. smoothed: the smoothed assets, at the latest whole year.
     """
 
     date: int
@@ -52,10 +53,16 @@ class Step:
     owed: Exposure
     portfolio: Portfolio
     bases: Mapping[str, Book]
+    smoothed: Array
 
     def on_basis(self, name: str) -> Position:
         """The fund as measured on a named basis."""
         return position_on(self.bases[name].at(self.date), self.position.assets, self.measured_rights)
+
+    @property
+    def smoothed_funding_ratio(self) -> Array:
+        assets, liabilities, on_market = self.position
+        return on_market if self.smoothed is assets else _funding_ratio(self.smoothed, liabilities)
 
     @property
     def net_funding_ratio(self) -> Array:
@@ -79,6 +86,7 @@ def roll_forward(
     units = np.ones((FIRST_COHORT, paths))
     rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
     earnings, at_market = None, policy.measure == MARKET_VALUE
+    funding, left, smoothed = Funding(policy, book.curves), assets, assets
 
     for i in range(dates):
         values = book.at(i)
@@ -87,6 +95,7 @@ def roll_forward(
         if i:
             earnings = portfolio.earn(market_value)
             assets = earnings.value
+            funding.earn(left, assets)
             support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
         assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
         liabilities = market_value if at_market else present_value(rights.granted, values.measured)
@@ -106,7 +115,11 @@ def roll_forward(
             if policy.accrual is not None:
                 rights = after_accrual(rights, s.cpi[i] / book.index[i])
                 payroll = policy.accrual.earned.payroll[year] * s.cpi[i]
-            payments = sponsor_payments(policy, year, position, rights, values.measured, payroll)
+            elif policy.projection is not None:
+                payroll = policy.projection.payroll[year]
+            smoothed = funding.smoothed(i, assets)
+            asked = funding.payment(i, liabilities, smoothed)
+            payments = sponsor_payments(policy, year, position, rights, values.measured, payroll, asked)
             if rights is not measured_rights:
                 due, later = (
                     present_value(rights.granted, values.due),
@@ -130,7 +143,7 @@ def roll_forward(
         )
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,
-            payroll, payments, expenses, due, unpaid, owed, portfolio, bases,
+            payroll, payments, expenses, due, unpaid, owed, portfolio, bases, smoothed,
         )  # fmt: skip
 
         support = support + unpaid + (payments.repair - payments.waived)

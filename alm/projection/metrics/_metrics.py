@@ -17,19 +17,21 @@ class Metrics:
     distributions: the statistics of each series whose every path is kept. `p5` is a percentile; `cvar5`
     is the mean of the lowest 5%, and `cvar95` of the highest.
     means, events: series that give only NAME_mean, and series of events that give NAME_probability.
-    thresholds: further chances by name, each that a series lies below a level.
+    thresholds: further chances by name, each that a series lies below a level. ceilings: the same, above it.
     """
 
     distributions: Mapping[str, tuple[str, ...]]
     means: tuple[str, ...]
     events: tuple[str, ...]
     thresholds: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    ceilings: Mapping[str, tuple[str, float]] = field(default_factory=dict)
 
     @property
     def averaged(self) -> dict[str, str]:
         """The series behind each metric that is a plain mean and needs no paths kept."""
         means = {f"{name}_mean": name for name in self.means}
-        return means | {f"{name}_probability": name for name in self.events} | {m: m for m in self.thresholds}
+        levels = {name: name for name in (*self.thresholds, *self.ceilings)}
+        return means | {f"{name}_probability": name for name in self.events} | levels
 
     @property
     def names(self) -> list[str]:
@@ -64,7 +66,9 @@ class Estimate:
 def tally(ledger: Ledger, current: Ledger, metrics: Metrics, year: int, antithetic: bool) -> Tally:
     """Reduce a block's ledger. With `antithetic`, errors are taken over pairs of paths."""
     ledger, current = (
-        each | {name: each[series] < level for name, (series, level) in metrics.thresholds.items()}
+        each
+        | {name: each[series] < level for name, (series, level) in metrics.thresholds.items()}
+        | {name: each[series] > level for name, (series, level) in metrics.ceilings.items()}
         for each in (ledger, current)
     )
     row, averaged = slice(year, year + 1), metrics.averaged.items()

@@ -11,7 +11,7 @@ from alm._errors import InputError, located, suggest
 from alm.annuities import price_table
 from alm.inputs.schema import AnnuitiesSection, ReportSection, StudyFile
 from alm.models import ScenarioSource
-from alm.projection import Benefits, Stress, threshold_metric
+from alm.projection import Benefits, Stress, rate_metric, threshold_metric
 from alm.study._study import Limit, Study
 from alm.study.loading._assets import check_assets
 from alm.study.loading._input_log import InputLog
@@ -36,7 +36,7 @@ _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
 
 def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
     """Each limit, on a metric that this study reports."""
-    metrics, limits = study.metrics, []
+    limits = []
     last_year = max(study.fund.last_year(strategy.policy) for strategy in study.strategies)
     for number, section in enumerate(spec.limits, start=1):
         if section.basis is not None:
@@ -48,6 +48,9 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
                     f"limits[{number}].basis does not apply to {section.metric}. Remove it, or use "
                     "funding_ratio_*, liabilities_mean or one of the two chances of underfunding."
                 )
+        if section.above is not None:
+            section = section.model_copy(update={"metric": rate_metric(section.metric, section.above)})
+        metrics = study.metrics_with([section.metric])
         if section.metric not in metrics.names:
             raise InputError(
                 f"limits[{number}].metric '{section.metric}' is not a metric of this study. "

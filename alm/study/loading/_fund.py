@@ -11,9 +11,9 @@ import pandas as pd
 from alm._errors import InputError, located
 from alm.inputs.schema import PolicySection, StudyFile
 from alm.projection import (
+    ActuarialProjection,
     Benefits,
     ConditionalIndexation,
-    Contributions,
     DefinedBenefitFund,
     Expenses,
     Measure,
@@ -25,6 +25,7 @@ from alm.projection import (
 from alm.study.loading._bases import load_bases
 from alm.study.loading._benefits import check_increases, guarantee_of, load_promises, note_first_increase
 from alm.study.loading._board import load_stresses
+from alm.study.loading._funding import check_projected, load_projection, with_funding_rules
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import Membership
 from liabilities import CashFlows
@@ -44,7 +45,10 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     section = spec.fund
     assert section.kind == "defined-benefit"
     date, years = spec.valuation_date, spec.simulation.years
+    projection = load_projection(spec, log)
     promises = load_promises(section, date, log)
+    if projection is not None:
+        promises = replace(promises, given={"": CashFlows(np.zeros(1), projection.liability[:1])})
     members, benefits = promises.members, promises.benefits()
     summary = (
         members.by_status() if members else pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
@@ -56,14 +60,14 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
         )
 
     with located("fund.policy"):
-        own = _policy(section.policy, members, benefits, date, years)
+        own = _policy(section.policy, members, benefits, date, years, projection)
     note_first_increase("The policy", section.policy.indexation, date, log)
     policies = dict.fromkeys((strategy.name for strategy in spec.strategies), own)
     for strategy in spec.strategies:
         if strategy.policy is not None:
             with located(f"strategy '{strategy.name}': policy"):
                 merged = section.policy.replaced_by(strategy.policy)
-                policies[strategy.name] = _policy(merged, members, benefits, date, years)
+                policies[strategy.name] = _policy(merged, members, benefits, date, years, projection)
             note_first_increase(strategy.name, strategy.policy.indexation, date, log)
     every = [own, *policies.values()]
     _check_receipts(benefits, every, log)
@@ -83,30 +87,36 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
 
 
 def _policy(
-    section: PolicySection, members: Membership | None, benefits: Benefits, date: datetime.date, years: int
+    section: PolicySection,
+    members: Membership | None,
+    benefits: Benefits,
+    date: datetime.date,
+    years: int,
+    projection: ActuarialProjection | None,
 ) -> Policy:
+    if projection is not None:
+        check_projected(section)
     policy = Policy(
         repair=Recovery(**section.repair.model_dump()) if section.repair else None,
         holiday_above=section.holiday.above if section.holiday else None,
         cuts=Recovery(**section.cuts.model_dump()) if section.cuts else None,
         expenses=Expenses(**section.expenses.model_dump()) if section.expenses else None,
         measure=Measure(**section.measure.model_dump()) if section.measure else Measure(),
+        projection=projection,
     )
     if section.accrual is not None:
         if members is None:
             raise InputError("accrual needs actives and their salaries. Give fund.members, or remove it.")
         policy = replace(policy, accrual=members.opened(section.accrual, years))
     if (paid := section.contributions) is not None:
-        if policy.accrual is None and (paid.rate or paid.cost):
+        if not policy.has_payroll and (paid.rate or paid.cost):
             raise InputError(
                 "contributions are set by payroll or by the cost of accrual, and a closed fund has neither. "
                 'Add accrual, give a schedule of amounts, or set contributions = "none".'
             )
-        policy = replace(
-            policy, contributions=Contributions(paid.rate, paid.cost, tuple(paid.schedule or ()))
-        )
     elif section.holiday is not None:
         raise InputError('holiday has no effect without contributions. Add them, or set holiday = "none".')
+    policy = with_funding_rules(policy, section)
 
     indexation = section.indexation
     if indexation is None or indexation.rule == "none":
@@ -174,7 +184,7 @@ def _warn_of_other_yardsticks(policies: Mapping[str, Policy], log: InputLog) -> 
             "promised indexation": (policy.guarantee, not policy.conditional)
             != (current.guarantee, not current.conditional),
             "accrual": policy.accrual is not current.accrual,
-            "regular contributions": policy.contributions != current.contributions,
+            "regular contributions": policy.regular_contributions != current.regular_contributions,
         }
         if changed := [lever for lever, differs in levers.items() if differs]:
             log.note(

@@ -38,6 +38,8 @@ def benefit_facts(study: Study) -> dict[str, object]:
 
 def benefit_tables(fund: DefinedBenefitFund, today: Curves) -> dict[str, pd.DataFrame]:
     """Under the fund's own policy."""
+    if (given := fund.policy.projection) is not None:
+        return {"projection": pd.DataFrame({"year": np.arange(given.payroll.size) + 1, **vars(given)})}
     values = value_benefits(fund.benefits, fund.policy, today)
     real, *tranches, nominal = values.parts
     years = int(values.times.max() + SAME_TIME) + 1

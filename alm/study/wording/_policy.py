@@ -5,15 +5,38 @@ from alm.projection import Basis, Contributions, Expenses, Guarantee, Measure, O
 
 def policy_in_words(policy: Policy) -> dict[str, str]:
     """A sentence for each lever, whether it is used or not."""
-    return {
+    words = {
         "accrual": _accrual(policy.accrual),
         "indexation": _indexation(policy),
         "contributions": _contributions(policy.contributions, policy.holiday_above),
-        "repair": _recovery(policy.repair, "the sponsor pays") or "The sponsor does not repair deficits.",
+        "repair": _deficits(policy),
         "cuts": _recovery(policy.cuts, "cuts to all pensions close") or "Pensions are not cut.",
         "expenses": _expenses(policy.expenses),
         "measure": _measure(policy.measure),
     }
+    if policy.projection is not None:
+        words["accrual"] = "Payroll and the normal cost of accrual are those of the actuary's projection."
+        words["indexation"] = "Benefits are as projected, whatever inflation turns out to be."
+    return words
+
+
+def _deficits(policy: Policy) -> str:
+    text = _recovery(policy.repair, "the sponsor pays") or "The sponsor does not repair deficits."
+    if (rule := policy.amortisation) is not None:
+        payments = (
+            f"payments that change by {percent(rule.growth)} a year" if rule.growth else "level payments"
+        )
+        period = f"{rule.years} year{'s' * (rule.years > 1)}"
+        text = (
+            f"Today's deficit or surplus, and each later year's surprise, is amortised over its own {period}"
+            if rule.layers
+            else f"The deficit or surplus is amortised over {period}, starting afresh each year"
+        ) + f", in {payments}."
+    if (smoothing := policy.smoothing) is not None and smoothing.years > 1:
+        text += f" Assets are smoothed over {smoothing.years} years"
+        corridor = smoothing.corridor
+        text += "." if corridor is None else f", within {percent(corridor)} of their market value."
+    return text
 
 
 def percent(share: float) -> str:
@@ -97,6 +120,12 @@ def _contributions(plan: Contributions | None, holiday_above: float | None) -> s
         plan.schedule and f"a schedule of {sum(plan.schedule):,.0f} over {len(plan.schedule)} years",
     ]
     text = f"Contributions are {' plus '.join(str(part) for part in parts if part) or 'nil'}."
+    bounds = [f"at least {percent(plan.min)}"] if plan.min else []
+    bounds += [] if plan.max is None else [f"at most {percent(plan.max)}"]
+    if bounds:
+        text += f" With any payment for a deficit, they are {' and '.join(bounds)} of payroll."
+    if plan.members:
+        text += f" Members pay the first {percent(plan.members)} of payroll, and the sponsor the rest."
     if holiday_above is not None:
         text += f" They are waived above a funding ratio of {percent(holiday_above)}."
     return text

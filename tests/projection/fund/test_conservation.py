@@ -22,6 +22,10 @@ LEVERS = (
     "cuts = { below = 0.9, years = 3 }, expenses = { fixed = 500, assets = 0.003, benefits = 0.01 }, "
     "measure = { spread = 0.005 }"
 )
+FUNDING = (
+    f"{OPEN}, contributions = {{ cost = 1, min = 0.05, max = 0.6, members = 0.05 }}, "
+    "amortisation = { years = 3, growth = 0.02, layers = true }, smoothing = { years = 3, corridor = 0.1 }"
+)
 MIX = "weights = { equity = 0.4, bonds = 0.2, linkers = 0.1, match = 0.25, cash = 0.05 }"
 MATCH = "weights = { match = 1 }"
 CASES = [(kind, steps) for kind in KINDS for steps in (1, 2, 4, 12) if (kind, steps) != ("jump-affine", 12)]
@@ -43,6 +47,7 @@ def project(folder, kind, steps, funded, strategies, paths, measure):
 @pytest.mark.parametrize(("kind", "steps"), CASES)
 def test_a_matched_fund_stays_at_100_percent(tmp_path, kind, steps):
     strategies = {"Closed": MATCH, "Open": f"{MATCH}\npolicy = {{ {OPEN}, contributions = {{ cost = 1 }} }}"}
+    strategies["Amortised"] = strategies["Open"].replace("cost = 1 }", "cost = 1 }, amortisation.years = 5")
     projection, mandates, _ = project(tmp_path, kind, steps, 1, strategies, 20, "P")
     for ledger in projection.ledgers(mandates):
         assert (ledger["funding_ratio"] == 1).all()
@@ -62,6 +67,7 @@ def test_so_does_one_with_guaranteed_indexation(tmp_path, rule):
 @pytest.mark.parametrize(("kind", "steps"), CASES)
 def test_assets_reconcile_on_each_path_and_are_a_fair_game_under_q(tmp_path, kind, steps):
     strategies = {"Levers": f"{MIX}\npolicy = {{ {LEVERS} }}", "Full": f'{MIX}\npolicy.indexation = "full"'}
+    strategies["Funding"] = f"{MIX}\npolicy = {{ {FUNDING} }}"
     projection, mandates, s = project(tmp_path, kind, steps, 0.95, strategies, 1000, "Q")
     for mandate, ledger in zip(mandates, projection.ledgers(mandates), strict=True):
         change = ledger["investment_return"] + ledger["contributions"] - ledger["benefits"] - ledger["costs"]

@@ -1,0 +1,199 @@
+"""Funding: the contribution rate, its chance of rising, who pays it, and smoothed against market assets."""
+
+from reports._results import Results
+from reports.document import (
+    CHANCE,
+    INK,
+    PERCENT,
+    PLAIN,
+    Band,
+    Block,
+    Chart,
+    Column,
+    Grid,
+    Key,
+    Line,
+    Panel,
+    Paragraph,
+    PerModel,
+    Rule,
+    Section,
+    Table,
+    capitalised,
+    span,
+    year_axis,
+)
+from reports.judging import RATE_CHANCE, metric_words
+from reports.sections._outlook import Fan, Subject, fan_charts, fans_of, values_of
+from reports.sections._plots import axis_for
+
+_BAND = 0.2
+
+
+def build(results: Results) -> Section | None:
+    asked = any("contribution_rate" in limit["metric"] for limit in results.table("limits"))
+    if not (results.study.get("funding_rules") or asked):
+        return None
+    blocks: list[Block] = [_rules(results), *_rates(results), *_chances(results), *_shares(results)]
+    if smoothing := [name for name in results.strategies if _smooths(results, name)]:
+        blocks.append(PerModel([(model, [_smoothed(results, model, smoothing)]) for model in results.models]))
+    return Section("Funding", "Contributions under the funding rules", blocks)
+
+
+def _rules(results: Results) -> Table:
+    levers = ("contributions", "repair")
+    return Table(
+        "How each strategy is funded",
+        [Column("Strategy"), Column("Contributions"), Column("Deficits")],
+        [
+            [name, *(results.row("policies", strategy=name, lever=lever)["description"] for lever in levers)]
+            for name in results.strategies
+        ],
+        "",
+        list(results.colours.values()),
+    )
+
+
+def _rates(results: Results) -> list[Block]:
+    if results.over_models(results.current, "contribution_rate_p95") is None or not results.focus_year:
+        return []
+    marked = f"Shares of payroll; the dashed line marks year {results.focus_year}."
+    rules = [Rule("x", results.focus_year)]
+    subject = Subject(
+        "contribution_rate", "the contribution rate", PERCENT, results.years[1:], rules, marked, _high_rate
+    )
+    fans = fans_of(results, subject)
+    axis = axis_for([0.0, *values_of([fan for each in fans.values() for fan in each.values()])], PERCENT, 7)
+    text = (
+        f"Under the current policy, contributions in the first year are "
+        f"{PERCENT(results.over_models(results.current, 'contribution_rate_mean', 1))} of payroll. The rate "
+        "counts all that is paid in, by the sponsor and the members, with any payment for a deficit."
+    )
+    return [Paragraph(text), *fan_charts(results, subject, fans, axis, lambda drawn: "")]
+
+
+def _high_rate(results: Results, fans: dict[str, Fan]) -> str:
+    year = results.focus_year
+    finding = (
+        f"In year {year}, one path in twenty needs {PERCENT(fans[results.current][95][year])} "
+        f"of payroll or more"
+    )
+    if (others := span(fans[name][95][year] for name in results.candidates)) is None:
+        return finding
+    return f"{finding} under the current policy, against {PERCENT(others)} for {results.alternatives}"
+
+
+def _chances(results: Results) -> list[Table]:
+    """Each chance of a high or a rising rate that the results hold, by the horizon and the focus year."""
+    names = dict.fromkeys(row["metric"] for row in results.table("metrics"))
+    metrics = [name for name in names if RATE_CHANCE.fullmatch(name)]
+    if not metrics:
+        return []
+    years = sorted({results.focus_year, results.years[-1]})
+    words = {metric: metric_words(metric, years[-1])[0] for metric in metrics}
+    first = results.over_models(results.current, metrics[0], years[-1])
+    note = "Each is the chance that this has happened at least once by that year."
+    if len(results.models) > 1:
+        note += " Ranges run from the lowest model to the highest."
+    return [
+        Table(
+            f"Under the current policy, the {words[metrics[0]]} by year {years[-1]} is {CHANCE(first)}",
+            [Column("Event"), Column("Strategy"), *(Column(f"By year {year}", CHANCE) for year in years)],
+            [
+                [
+                    capitalised(words[metric].removeprefix("chance of ")) if name == results.current else "",
+                    name,
+                    *(results.over_models(name, metric, year) for year in years),
+                ]
+                for metric in metrics
+                for name in results.strategies
+            ],
+            note,
+        )
+    ]
+
+
+def _shares(results: Results) -> list[Table]:
+    columns = {
+        "member_contribution_rate_mean": Column("Members, on average", PERCENT),
+        "sponsor_contribution_rate_mean": Column("Sponsor, on average", PERCENT),
+        "sponsor_contribution_rate_p50": Column("Sponsor, median", PERCENT),
+        "sponsor_contribution_rate_p95": Column("Sponsor, 95th percentile", PERCENT),
+        "sponsor_contributions_pv_mean": Column("Value today of the sponsor's payments", results.money),
+    }
+    median = results.over_models(results.current, "sponsor_contribution_rate_p50")
+    if median is None:
+        return []
+    year = results.focus_year
+    return [
+        Table(
+            f"In year {year}, the sponsor pays a median {PERCENT(median)} of payroll under the "
+            f"current policy",
+            [Column("Strategy"), *columns.values()],
+            [
+                [name, *(results.over_models(name, metric) for metric in columns)]
+                for name in results.strategies
+            ],
+            f"Shares of payroll in year {year}. The value today is the average, for all payments up "
+            f"to that year.",
+            list(results.colours.values()),
+        )
+    ]
+
+
+def _smooths(results: Results, strategy: str) -> bool:
+    return any(
+        smoothed is not None and smoothed != market
+        for model in results.models
+        for smoothed, market in zip(
+            results.series(model, strategy, "smoothed_funding_ratio_mean"),
+            results.series(model, strategy, "funding_ratio_mean"),
+            strict=True,
+        )
+    )
+
+
+def _smoothed(results: Results, model: str, strategies: list[str]) -> Chart:
+    """The market ratio's band, with the smoothed ratio's edges over it."""
+    years, year = results.years, results.focus_year
+    metrics = [f"{kind}funding_ratio_p{p}" for kind in ("", "smoothed_") for p in (5, 95)]
+    found = {name: [results.series(model, name, metric) for metric in metrics] for name in strategies}
+    panels = [
+        Panel(
+            name,
+            [
+                Band(years, low, high, results.colours[name], _BAND),
+                Rule("y", 1.0),
+                *(Line(years, edge, results.colours[name]) for edge in edges),
+            ],
+            results.colours[name],
+        )
+        for name, (low, high, *edges) in found.items()
+    ]
+    values = [value for each in found.values() for series in each for value in series if value is not None]
+    cut = 3 * max(1.0, *(each[0][0] or 0.0 for each in found.values()))
+    axis = axis_for([1.0, *(min(value, cut) for value in values)], PERCENT, 7)
+    labels = [f"{kind}, {p}th percentile" for kind in ("Market", "Smoothed") for p in (5, 95)]
+    data = Table(
+        f"The funding ratio on market and smoothed assets, under {model}",
+        [Column("Strategy"), Column("Year", PLAIN), *(Column(label, PERCENT) for label in labels)],
+        [
+            [name, shown, *(series[shown] for series in each)]
+            for name, each in found.items()
+            for shown in sorted({1, year, years[-1]})
+        ],
+        folded=True,
+    )
+    market, _, smoothed, _ = (series[year] for series in found[strategies[0]])
+    return Chart(
+        f"For {strategies[0]}, one path in twenty is at or below {PERCENT(smoothed)} funded on "
+        f"smoothed assets "
+        f"in year {year}, and {PERCENT(market)} at market value",
+        f"Funding ratio on smoothed and on market assets, 5th to 95th percentile, under {model}.",
+        Grid(year_axis(0, years[-1]), axis, "Years after the valuation date", panels),
+        data,
+        [Key("Smoothed assets", INK, "line"), Key("Market value", INK, opacity=_BAND)],
+        "Smoothing delays the news of gains and losses. Every other funding ratio in this report is "
+        "at market "
+        "value of the assets." + f" The axis is cut at {axis.ticks[-1][1]}." * (max(values) > axis.high),
+    )
