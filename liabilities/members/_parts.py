@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from liabilities._arrays import Floats
 from liabilities._cash_flows import MAX_YEARS
@@ -38,15 +39,11 @@ def part_payments(
     years = np.arange(size - 1)
     flows, early = np.zeros((own.shape[1] * size, grid.size)), np.zeros((own.shape[1], grid.size))
     for rows, lives in assumptions.lives(grid, _with_spouses(fund, spouses), _owed(own, spouses)):
-        shares = np.ones((lives.wait.size, 1))
-        if by_retirement:
-            waiting = lives.wait[:, None] > ON_GRID
-            shares = np.hstack([~waiting, waiting * hat(lives.wait[:, None] - years)])
+        shares = _rows_of_retirement(lives.wait * by_retirement, size)
         pensions, theirs, share = _each(own[rows], shares), spouses[rows], lives.working.at(0)[:, None]
         flows += while_alive(grid, lives, pensions) + guaranteed(grid, lives, pensions)
         early += to_spouses(grid, lives, theirs * share, theirs, retired=False)
-        theirs = _each(theirs, shares)
-        flows += to_spouses(grid, lives, theirs * share, theirs, retired=True)
+        flows += to_spouses(grid, lives, _each(theirs * share, shares), _each(theirs, shares), retired=True)
     by_time = np.vstack([np.zeros(grid.size), hat(grid.times - years[:, None])]) if by_retirement else 1.0
     return _within_term(grid, flows.reshape(-1, size, grid.size) + early[:, None] * by_time)
 
@@ -132,9 +129,16 @@ def _owed(own: Floats, spouses: Floats) -> Rows:
     return np.asarray(own.any(axis=1) | spouses.any(axis=1))
 
 
-def _each(amounts: Floats, shares: Floats) -> Floats:
+def _rows_of_retirement(wait: Floats, size: int) -> sparse.csr_array:
+    """(lives, size) each life's share in the rows of `part_payments`."""
+    waiting, lives = wait > ON_GRID, np.tile(np.arange(wait.size), 2)
+    rows = np.append(waiting * (1 + np.floor(wait)), waiting * (1 + np.ceil(wait))).astype(np.intp)
+    return sparse.csr_array((np.append(1 - wait % 1, wait % 1), (lives, rows)), shape=(wait.size, size))
+
+
+def _each(amounts: Floats, shares: sparse.csr_array) -> sparse.csr_array:
     """(lives, parts x rows) from (lives, parts) and (lives, rows)."""
-    return (amounts[:, :, None] * shares[:, None]).reshape(len(amounts), -1)
+    return sparse.csr_array(sparse.hstack([shares.multiply(part[:, None]) for part in amounts.T]))
 
 
 def _within_term(grid: Grid, flows: Floats) -> Floats:

@@ -15,11 +15,13 @@ from liabilities.members._life_contingencies import Grid, Indices, Lives, Surviv
 
 _CELLS_AT_ONCE = 512
 
+Weights = Floats | sparse.csr_array
+
 # For (cells,) keys, the (cells, times) payments of each term in turn.
 Payments = Callable[..., Iterator[Floats]]
 
 
-def while_alive(grid: Grid, lives: Lives, pensions: Floats) -> Floats:
+def while_alive(grid: Grid, lives: Lives, pensions: Weights) -> Floats:
     """Return the (k, size) payments of (lives, k) yearly `pensions`, from the end of any guarantee."""
     retired, frequency = lives.retired, grid.payment.frequency
     start, late = grid.first_payment(lives.wait + lives.certain / frequency)
@@ -39,7 +41,7 @@ def while_alive(grid: Grid, lives: Lives, pensions: Floats) -> Floats:
     return _total(keys, list(shares.values()), payments, pensions, grid.size)
 
 
-def guaranteed(grid: Grid, lives: Lives, pensions: Floats) -> Floats:
+def guaranteed(grid: Grid, lives: Lives, pensions: Weights) -> Floats:
     """Return the (k, size) payments of (lives, k) `pensions` that are certain once the member has retired."""
     if not lives.certain.any():
         return np.zeros((pensions.shape[1], grid.size))
@@ -53,7 +55,7 @@ def guaranteed(grid: Grid, lives: Lives, pensions: Floats) -> Floats:
     return _total(keys, [np.append(reached * (1 - late), reached * late)], payments, pensions, grid.size)
 
 
-def to_spouses(grid: Grid, lives: Lives, alone: Floats, couple: Floats, retired: bool) -> Floats:
+def to_spouses(grid: Grid, lives: Lives, alone: Weights, couple: Weights, retired: bool) -> Floats:
     """Return the (k, size) payments to spouses, after the member's retirement date if `retired`, or before.
 
     They are the (lives, k) yearly amounts `alone` while the spouse lives, less `couple` while both do.
@@ -68,7 +70,7 @@ def to_spouses(grid: Grid, lives: Lives, alone: Floats, couple: Floats, retired:
     if not (steps.size and spouse.scale.any()):
         return flows
 
-    def living(people: Sequence[Survival], amounts: Floats) -> Floats:
+    def living(people: Sequence[Survival], amounts: Weights) -> Floats:
         shares = {
             later: np.prod([p.scale * hat(p.offset - i) for p, i in zip(people, later, strict=True)], axis=0)
             for later in product((0, 1), repeat=len(people))
@@ -104,29 +106,27 @@ def _due(grid: Grid, first: Indices) -> np.ndarray:
 
 
 def _total(
-    keys: Sequence[Indices], shares: Sequence[Floats], payments: Payments, weights: Floats, times: int
+    keys: Sequence[Indices], shares: Sequence[Floats], payments: Payments, weights: Weights, times: int
 ) -> Floats:
     """Return the (k, times) sum over terms and entries of share x weight x the payments of the entry's cell.
 
     `keys` and each term's `shares` are (entries,), and run through the (lives, k) `weights` once or more.
+    No weight is negative.
     """
     total = np.zeros((weights.shape[1], times))
-    lives = np.arange(keys[0].size) % len(weights)
-    used = (
-        np.flatnonzero(np.any(shares, axis=0) & np.asarray(weights.any(axis=1))[lives])
-        if shares
-        else lives[:0]
-    )
+    lives = np.arange(keys[0].size) % weights.shape[0]
+    used = np.flatnonzero(np.any(shares, axis=0) & (weights.sum(axis=1) > 0)[lives]) if shares else lives[:0]
     shape = [int(key.max()) + 1 for key in keys]
     cells, cell = np.unique(np.ravel_multi_index([key[used] for key in keys], shape), return_inverse=True)
     sums = [
-        sparse.csr_array((share[used], (cell, lives[used])), shape=(cells.size, len(weights)))
+        sparse.csr_array((share[used], (cell, lives[used])), shape=(cells.size, weights.shape[0]))
         for share in shares
     ]
     for first in range(0, cells.size, _CELLS_AT_ONCE):
         some = slice(first, first + _CELLS_AT_ONCE)
         for each, paid in zip(sums, payments(*np.unravel_index(cells[some], shape)), strict=True):
-            amounts = np.asarray(each[some] @ weights)
+            summed = each[some] @ weights
+            amounts = summed.toarray() if isinstance(summed, sparse.csr_array) else np.asarray(summed)
             filled = amounts.any(axis=0)
             total[filled] += amounts[:, filled].T @ paid
     return total

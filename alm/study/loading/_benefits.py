@@ -40,11 +40,10 @@ class Promises:
         """The expected payments, before any increases."""
         parts = [self.members.benefits()] if self.members and self.members.owes("") else []
         parts += [self.given[""]] if "" in self.given else []
-        tranches = []
+        deferred = {name: deferment is not None for name, (_, deferment) in self.rules.items()}
+        tranches, theirs = [], self.members.payments(deferred) if self.members else {}
         for name, (increases, deferment) in self.rules.items():
-            each = [self.given_payments(name)]
-            if self.members and self.members.owes(name):
-                each.append(self.members.payments(name, by_retirement=deferment is not None))
+            each = [self.given_payments(name), *([theirs[name]] if name in theirs else [])]
             tranches.append(Tranche(name, increases, deferment, added(each)))
         return Benefits(sum(parts[1:], parts[0]) if parts else _NOTHING, tuple(tranches))
 
@@ -74,6 +73,13 @@ def load_promises(section: FundSection, date: datetime.date, log: InputLog) -> P
             columns = {name: each.column for name, each in section.tranches.items() if each.column}
             given = log.keep(
                 "cash flows", read_cash_flows_in_tranches(section.cash_flows, path, date, columns)
+            )
+    for name in ("", *section.tranches) if section.tranches else ():
+        if members and members.shows_individuals(name):
+            log.note(
+                "warning",
+                f"Only a few members have a pension in {f'the tranche {name}' if name else 'no tranche'}, so "
+                "its figures show their own pensions. Treat the reports as personal data.",
             )
     rules = {}
     for name, tranche in section.tranches.items():

@@ -1,6 +1,7 @@
 """A fund's members, with the assumptions that turn them into cash flows."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -106,21 +107,36 @@ class Membership:
         with located("fund", LiabilityError):
             return benefits_of(Grid(self.payment), self.assumptions, fund)
 
-    def payments(self, tranche: str, by_retirement: bool) -> ExpectedPayments:
-        """Of one tranche, in the rows that `Tranche` describes."""
-        grid, (own, theirs) = Grid(self.payment), self._parts[tranche]
+    def payments(self, deferred: Mapping[str, bool]) -> dict[str, ExpectedPayments]:
+        """Of each tranche that members have: in the rows that `Tranche` describes, if it is `deferred`."""
+        grid, names = Grid(self.payment), [name for name in deferred if self.owes(name)]
+        if not names:
+            return {}
         with located("fund", LiabilityError):
             flows = part_payments(
-                grid, self.assumptions, self._checked, own[:, None], theirs[:, None], by_retirement
-            )[0]
-        return ExpectedPayments(grid.times[: flows.shape[1]], flows)
+                grid, self.assumptions, self._checked, *self._amounts(names), any(deferred.values())
+            )
+        times = grid.times[: flows.shape[2]]
+        return {
+            name: ExpectedPayments(times, rows if deferred[name] else rows.sum(axis=0, keepdims=True))
+            for name, rows in zip(names, flows, strict=True)
+        }
+
+    def _amounts(self, names: list[str]) -> tuple[Array, Array]:
+        """Each (members, names), from `_parts`."""
+        own, theirs = zip(*(self._parts[name] for name in names), strict=True)
+        return np.column_stack(own), np.column_stack(theirs)
+
+    def shows_individuals(self, part: str) -> bool:
+        """Whether so few members have this tranche that its figures are personal data."""
+        return self.owes(part) and self._checked.count[sum(self._parts[part]) > 0].sum() < _FEWEST_SHOWN
 
     def switched(self, to: "Membership", years: int) -> dict[str, ExpectedPayments]:
         """By part: in row y of `years`, the payments if lives follow the tables of `to` from year y."""
         grid, names = Grid(self.payment), [name for name in self._parts if self.owes(name)]
         if not names:
             return {}
-        own, theirs = (np.column_stack([self._parts[name][i] for name in names]) for i in (0, 1))
+        own, theirs = self._amounts(names)
         with located("mortality", LiabilityError):
             flows = switched_payments(
                 grid, (self.assumptions, to.assumptions), self._checked, own, theirs, years

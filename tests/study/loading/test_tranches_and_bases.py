@@ -119,6 +119,24 @@ def test_a_pension_in_no_tranche_has_the_same_payments(load, spouse_ages):
     assert_same(monthly(flows.times, flows.nominal), monthly(old.times, old.amounts[0]))
 
 
+def test_ages_between_grid_points_with_improving_tables_and_yearly_arrears(load):
+    members = MEMBERS.drop(columns="spouse_age").assign(age=MEMBERS["age"] + 0.031, spouse_pension=None)
+    members["new"] = members["pension"] = members["old"]
+    fund = FUND.replace(LAW, LAW[:-1] + ", improvement = 0.02, base_year = 2020 }", 1)
+    fund += 'payment = { frequency = 1, timing = "arrears" }\n'
+    benefits = load(fund, members).fund.benefits
+    for p in (tranche.payments for tranche in benefits.tranches):
+        assert_same(
+            monthly(p.times, p.amounts.sum(axis=0)), monthly(benefits.flows.times, benefits.flows.nominal)
+        )
+
+
+def test_a_tranche_of_few_members_is_called_personal_data(load):
+    notes = [note.text for note in load(members=MEMBERS.assign(old=1)).notes if "personal data" in note.text]
+    assert len(notes) == 1
+    assert "the tranche new" in notes[0]
+
+
 def test_a_basis_takes_over_from_the_funds_tables_on_the_day_of_valuing(load):
     fund = load(
         f'{FUND}bases.buyout = {{ measure = "nominal", mortality = {LIGHT} }}\npolicy.accrual.rate = 0.02'
