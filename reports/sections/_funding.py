@@ -86,7 +86,13 @@ def _high_rate(results: Results, fans: dict[str, Fan]) -> str:
 def _chances(results: Results) -> list[Table]:
     """Each chance of a high or a rising rate that the results hold, by the horizon and the focus year."""
     names = dict.fromkeys(row["metric"] for row in results.table("metrics"))
-    metrics = [name for name in names if RATE_CHANCE.fullmatch(name)]
+    limited = {limit["metric"] for limit in results.table("limits")}
+    # The sponsor's rate moves with the whole, so its jumps say little more.
+    metrics = [
+        name
+        for name in names
+        if RATE_CHANCE.fullmatch(name) and (name in limited or "sponsor_contribution_rate_jump" not in name)
+    ]
     if not metrics:
         return []
     years = sorted({results.focus_year, results.years[-1]})
@@ -193,7 +199,7 @@ def _smoothed(results: Results, model: str, strategies: list[str]) -> Chart:
         Grid(year_axis(0, years[-1]), axis, "Years after the valuation date", panels),
         data,
         [Key("Smoothed assets", INK, "line"), Key("Market value", INK, opacity=_BAND)],
-        "Smoothing delays the news of gains and losses. Every other funding ratio in this report is "
+        "Smoothing delays the news of gains and losses. Unless it says so, a ratio in this report is "
         "at market "
         "value of the assets." + f" The axis is cut at {axis.ticks[-1][1]}." * (max(values) > axis.high),
     )

@@ -67,6 +67,8 @@ def build(results: Results) -> Section | None:
     blocks = fan_charts(results, subject, fans, axis, lambda drawn: _note(drawn, axis))
     if choose_measures(results).net:
         text = "This is the funding ratio as it would be reported, after any extra payments and pension cuts."
+        if results.study.get("funding_rules"):
+            text = "This is the funding ratio on the assets' market value, after any extra payments and cuts."
         blocks.insert(0, Paragraph(f"{text} The net funding ratio leaves that help out."))
     return Section("Funding ratio", "The funding ratio over time", blocks)
 

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from alm._errors import InputError
+from alm.study import write_example
 from tests.studies import write_study
 
 OUTPUTS = ["report.html", "report.xlsx", "results.json"]
@@ -127,3 +129,9 @@ def test_report_refuses_what_is_not_our_results(command, tmp_path, content, mess
     outcome = command("report", tmp_path / "results.json")
     assert outcome.code == 2
     assert message in outcome.err
+
+
+def test_an_unknown_example_is_refused_with_the_choices(tmp_path):
+    with pytest.raises(InputError, match="us-public-plan"):
+        write_example(tmp_path, "us-plan")
+    assert not any(tmp_path.iterdir())

@@ -2,7 +2,7 @@
 
 from alm.projection.fund._collateral import with_hedges
 from alm.projection.fund._fund import DefinedBenefitFund, FundPlan
-from alm.projection.fund._funding_metrics import rate_chance, rate_metric, with_funding
+from alm.projection.fund._funding_metrics import rate_metric, with_funding
 from alm.projection.fund._ledger import threshold_metric
 from alm.projection.fund._overlay_today import OverlayToday, hedged_today, overlay_today
 from alm.projection.fund._present_values import BenefitValues, value_benefits
@@ -19,7 +19,6 @@ __all__ = [
     "hedged_today",
     "overlay_today",
     "price_changes",
-    "rate_chance",
     "rate_metric",
     "threshold_metric",
     "value_benefits",

@@ -27,7 +27,7 @@ def rate_metric(metric: str, level: float) -> str:
     return f"{metric.removesuffix('_probability')}_{percent}_probability"
 
 
-def rate_chance(metric: str) -> tuple[str, str, float] | None:
+def _rate_chance(metric: str) -> tuple[str, str, float] | None:
     """The rate, the event and the level that such a name stands for."""
     found = _CHANCE.fullmatch(metric)
     return (found[1], found[2], float(found[3]) / 100) if found else None
@@ -49,7 +49,7 @@ def with_funding(metrics: Metrics, policies: Sequence[Policy], asked: Iterable[s
     ceilings = {
         name: (f"{chance[0]}_{chance[1]}", chance[2] + _ROUNDING)
         for name in (*(usual if rules else ()), *asked)
-        if (chance := rate_chance(name)) and chance[0] in rates
+        if (chance := _rate_chance(name)) and chance[0] in rates
     }
     unknown = NOT_PROJECTED if any(policy.projection for policy in policies) else ()
     distributions |= dict.fromkeys(rates, _RATE)
@@ -61,7 +61,7 @@ def with_funding(metrics: Metrics, policies: Sequence[Policy], asked: Iterable[s
     )
 
 
-def rate_records(rate: Array) -> tuple[Array, Array]:
+def _rate_records(rate: Array) -> tuple[Array, Array]:
     """Each (rows, paths), as `rate`: its highest so far, and its largest rise within `JUMP_YEARS`.
 
     Row 0 has no payments, so no rise counts from it.
@@ -80,8 +80,8 @@ def rate_series(rate: Array, members: Array | None) -> dict[str, Array]:
     """The series behind the metrics, from the (rows, paths) whole `rate` and the members' part of it."""
     sponsor = rate if members is None else rate - members
     series = {"member_contribution_rate": rate - sponsor}
-    records = rate_records(rate)
+    records = _rate_records(rate)
     for name, values in (("contribution_rate", rate), ("sponsor_contribution_rate", sponsor)):
-        highest, jump = records if values is rate else rate_records(values)
+        highest, jump = records if values is rate else _rate_records(values)
         series |= {name: values, f"{name}_above": highest, f"{name}_jump": jump}
     return series

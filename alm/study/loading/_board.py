@@ -62,7 +62,9 @@ def load_limits(spec: StudyFile, study: Study) -> tuple[Limit, ...]:
                 f"limits[{number}].year is {year}, beyond the {spec.simulation.years} years simulated. "
                 "Lower it."
             )
-        cumulative = re.match(".*_reached_probability|ever_|ruin|unpaid|contributions_pv", section.metric)
+        cumulative = re.match(
+            ".*_reached_probability|ever_|ruin|unpaid|(sponsor_)?contributions_pv", section.metric
+        )
         if spec.fund.kind != "savings" and year > last_year and not cumulative:
             raise InputError(
                 f"limits[{number}].year is {year}, when nothing is owed any more. Use {last_year} or less."

@@ -163,6 +163,21 @@ def test_on_a_curve_the_payments_are_worth_the_deficit_and_end_it(tmp_path):
     assert ledger["smoothed_funding_ratio"][4:] == pytest.approx(1)
 
 
+def test_open_and_closed_strategies_share_a_study_on_any_number_of_workers(tmp_path):
+    (tmp_path / "members.csv").write_text("id,sex,age,status,pension,salary\n1,M,45,active,9000,50000\n")
+    fund = (
+        'funding_ratio = 0.8\nmembers = "members.csv"\nmortality = "soa:833"\npolicy.amortisation.years = 5'
+    )
+    opened = "policy = { accrual.rate = 0.02, contributions = { cost = 1, max = 0.15, members = 0.05 } }"
+    strategies = {"Open": f"{EQUITY}\n{opened}", "Closed": EQUITY}
+    path = write_study(tmp_path, simulation="paths = 1100\nyears = 3", fund=fund, strategies=strategies)
+    one, two = (alm.run(alm.load_study(path), workers=count) for count in (1, 2))
+    pd.testing.assert_frame_equal(one.metrics, two.metrics)
+    assert metric(one, "contribution_rate_p95")[1] == pytest.approx(0.15)
+    assert one.metrics.query("strategy == 'Closed' and metric == 'contribution_rate_p50'").empty
+    one.save(tmp_path / "output")
+
+
 def test_floors_and_caps_leave_the_net_ratio_of_a_fund_in_cash_alone(tmp_path):
     projection_file(tmp_path)
     fund = (

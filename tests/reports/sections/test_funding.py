@@ -37,7 +37,7 @@ def test_the_sentences_hold_the_studys_figures(results):
         f"at or below {metric(results, 'smoothed_funding_ratio_p5')[10]:.1%} funded on smoothed assets",
         "passing 30% of payroll by year 30 is "
         f"{metric(results, 'ever_contribution_rate_above_30_probability')[30]:.1%}",
-        "chance of the sponsor's contributions passing 35% of payroll by year 10",
+        "chance of the sponsor's contributions passing 35% of payroll by year 30",
         "puts the liabilities at USD 9.60 bn today",
     ):
         assert sentence in page
