@@ -194,6 +194,14 @@ def test_dates_give_what_ages_give(load):
     np.testing.assert_allclose(ours.amounts, theirs.amounts)
 
 
+def test_a_detail_under_another_spelling_is_left_out_with_a_warning(load):
+    study = load(members=MEMBERS.rename(columns={"guarantee_years": "Guarantee years"}))
+    assert any(n.topic == "warning" and "'Guarantee years' is not used" in n.text for n in study.notes)
+    without = load(members=MEMBERS.drop(columns="guarantee_years"))
+    ours, theirs = (each.fund.benefits.tranches[0].payments.amounts for each in (study, without))
+    np.testing.assert_array_equal(ours, theirs)
+
+
 def test_the_mortality_stress_reaches_tranches_and_groups(load):
     (stress,) = (each for each in load().stresses if each.mortality)
     by, p = 1 + stress.mortality, stress.benefits.tranches[0].payments
