@@ -5,7 +5,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-_TABLES = ("engine", "models", "scenario_files")
+_TABLES = ("engine", "models", "scenario_files", "tranches")
 _OTHERS = ("members", "cvar", "calibration")
 
 

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 
+import alm
 from alm.models import KINDS
-from alm.study import DEMO_STUDY
+from alm.study import DEMO_STUDY, write_example
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -16,7 +17,11 @@ def run_script(*arguments):
 
 def test_no_script_is_left_out_of_these_tests():
     scripts = {path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("[!_]*.py")}
-    assert scripts == {"invent_members.py", *(f"papers/{kind.replace('-', '_')}.py" for kind in KINDS)}
+    assert scripts == {
+        "invent_members.py",
+        "invent_uk_members.py",
+        *(f"papers/{kind.replace('-', '_')}.py" for kind in KINDS),
+    }
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -31,3 +36,18 @@ def test_the_invented_members_have_the_demos_layout(tmp_path):
         (folder / "members.csv").read_text().splitlines() for folder in (tmp_path, DEMO_STUDY.parent)
     )
     assert (ours[0], len(ours)) == (demos[0], len(demos))
+
+
+def test_the_uk_scheme_runs_and_its_bases_stand_in_order(tmp_path):
+    path = write_example(tmp_path, "uk-scheme")
+    shipped = (tmp_path / "members.csv").read_text().splitlines()
+    run_script(EXAMPLES / "invent_uk_members.py", tmp_path / "members.csv")
+    invented = (tmp_path / "members.csv").read_text().splitlines()
+    assert (invented[0], len(invented)) == (shipped[0], len(shipped))
+    path.write_text(path.read_text() + '[[models]]\nkind = "five-factor"\n')
+    tables = alm.run(alm.load_study(path).with_simulation(paths=100), workers=1).tables
+    own = tables["balance_sheet"].iloc[0]
+    technical, buyout = tables["bases"]["funding_ratio"]
+    assert buyout < own["funding_ratio"] < technical < 1
+    assert tables["tranches"]["liabilities"].sum() == pytest.approx(own["liabilities"], rel=1e-9)
+    assert tables["limit_checks"]["value"].notna().all()

@@ -12,10 +12,11 @@ def explain(study: Study) -> list[Note]:
     """The settings in force, every choice made in reading the files, and today's balance sheet."""
     check_size(study)
     simulation, fund = study.simulation, study.fund
+    tranches = not isinstance(fund, SavingsAccount) and bool(fund.benefits.tranches)
     if isinstance(fund, SavingsAccount):
         policy, terms = {}, [Note(*term) for term in account_in_words(fund, study.currency).items()]
     else:
-        policy = policy_in_words(fund.policy)
+        policy = policy_in_words(fund.policy, tranches)
         terms = [Note("policy", text) for text in policy.values()]
     notes = [
         Note("study", f"{study.name}, valued at {study.valuation_date}."),
@@ -35,7 +36,7 @@ def explain(study: Study) -> list[Note]:
             how = f"{mix_in_words(strategy.first_mix)}. {how}"
         own = [
             text
-            for lever, text in policy_in_words(strategy.policy).items()
+            for lever, text in policy_in_words(strategy.policy, tranches).items()
             if text != policy.get(lever, text)
         ]
         notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}", *own])))

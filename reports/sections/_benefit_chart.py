@@ -86,7 +86,7 @@ def _layers(results: Results) -> dict[Key, list[float]]:
     """The yearly amounts of each kind that the fund has."""
     rows = sorted(results.table("cash_flows"), key=lambda row: row["year"])
     fixed = results.benefits.get("indexation", "none") == "none"
-    nominal = Key("Fixed in money terms" if fixed else "Under the fund's indexation, before it", NOMINAL)
+    nominal = Key("Fixed in money terms" if fixed else "Before the fund's indexation", NOMINAL)
     layers = {
         key: [finite(row.get(name)) or 0.0 for row in rows]
         for key, name in ((nominal, "nominal"), (_INDEXED, "real"), (_TRANCHES, "tranches"))

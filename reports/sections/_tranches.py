@@ -53,8 +53,8 @@ def tranche_table(results: Results) -> list[Table]:
                 Column("Inflation sensitivity", PERCENT),
             ],
             rows,
-            f"Valued today on the fund's own basis{results.first_model}. Inflation sensitivity is 0% for "
-            "fixed increases, and 100% for a pension that follows prices in full. The policy on indexation "
+            f"Valued today on the fund's own basis{results.first_model}. Inflation sensitivity is 0% if "
+            "all increases are fixed, and 100% if they follow prices in full. The policy on indexation "
             "does not apply to a tranche.",
         )
     ]

@@ -64,7 +64,8 @@ def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]
         risks += _risks(study, assets, holding)
     words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
-    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy).items()]
+    tranches = not isinstance(study.fund, SavingsAccount) and bool(study.fund.benefits.tranches)
+    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy, tranches).items()]
     return {
         "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),
         "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),

@@ -3,11 +3,11 @@
 from alm.projection import Basis, Contributions, Expenses, Guarantee, Measure, OpenFund, Policy, Recovery
 
 
-def policy_in_words(policy: Policy) -> dict[str, str]:
-    """A sentence for each lever, whether it is used or not."""
+def policy_in_words(policy: Policy, tranches: bool = False) -> dict[str, str]:
+    """A sentence for each lever, whether it is used or not. `tranches`: whether the fund has any."""
     words = {
         "accrual": _accrual(policy.accrual),
-        "indexation": _indexation(policy),
+        "indexation": _beside_tranches(policy) if tranches else _indexation(policy),
         "contributions": _contributions(policy.contributions, policy.holiday_above),
         "repair": _deficits(policy),
         "cuts": _recovery(policy.cuts, "cuts to all pensions close") or "Pensions are not cut.",
@@ -21,7 +21,9 @@ def policy_in_words(policy: Policy) -> dict[str, str]:
 
 
 def _deficits(policy: Policy) -> str:
-    text = _recovery(policy.repair, "the sponsor pays") or "The sponsor does not repair deficits."
+    scheduled = policy.contributions is not None and any(policy.contributions.schedule)
+    who = "Beyond the schedule, the sponsor" if scheduled else "The sponsor"
+    text = _recovery(policy.repair, "the sponsor pays") or f"{who} does not repair deficits."
     if (rule := policy.amortisation) is not None:
         payments = (
             f"payments that change by {percent(rule.growth)} a year" if rule.growth else "level payments"
@@ -69,6 +71,11 @@ def _accrual(accrual: OpenFund | None) -> str:
         f"{percent(terms.salary_growth)}, and {percent(terms.withdrawal)} of actives leave each year. "
         f"{joining}"
     )
+
+
+def _beside_tranches(policy: Policy) -> str:
+    text = _indexation(policy)
+    return f"Each tranche has its own increases. For any other benefits, {text[0].lower()}{text[1:]}"
 
 
 def _indexation(policy: Policy) -> str:
