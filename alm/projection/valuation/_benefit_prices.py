@@ -113,7 +113,12 @@ def benefit_prices(
 
 def _spread(curves: Curves, i: int, terms: Array, measure: Measure) -> Array:
     """With z the annual zero rate, this turns (1 + z)^-T into (1 + z + spread)^-T."""
-    yearly = curves.prices(i, terms, measure.curve == "real") ** (1 / np.maximum(terms, SAME_TIME))[:, None]
+    real = measure.curve == "real"
+    yearly = curves.recall(
+        i,
+        ("yearly", real, terms.tobytes()),
+        lambda: curves.prices(i, terms, real) ** (1 / np.maximum(terms, SAME_TIME))[:, None],
+    )
     return np.asarray((1 + measure.spread * yearly) ** -terms[:, None])
 
 
@@ -135,7 +140,12 @@ def _linked_increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee
         return found
     if guarantee.limits == FULL_INDEXATION:
         return Increases(curves.log_index(i, terms), terms[:, None])
-    spans = curves.recall(i, ("spans", guarantee.limits), lambda: _spans(curves, i, guarantee))
+    # Only the spans that the terms reach are valued: a rule for deferment needs few.
+    count = min(int(np.searchsorted(EDGES, terms.max(initial=0.0) + 1)), EDGES.size - 1)
+    kept: list[_Spans] = curves.recall(i, ("spans", guarantee.limits), list)
+    if not kept or len(kept[0].level) < count:
+        kept[:] = [_spans(curves, i, guarantee, count)]
+    spans = kept[0]
     k = np.clip(np.searchsorted(spans.ends, terms) - 1, 0, spans.ends.size - 2)
     into, slope = (terms - spans.ends[k])[:, None], spans.slope[k]
     # Within a span the option is linear in the forward rate, so that wide limits give the real curve.
@@ -165,12 +175,13 @@ class _Spans(NamedTuple):
     linked_years: Array
 
 
-def _spans(curves: Curves, i: int, guarantee: Guarantee) -> _Spans:
-    """The first span is the rest of this year, whose option includes the inflation so far."""
+def _spans(curves: Curves, i: int, guarantee: Guarantee, count: int) -> _Spans:
+    """The first `count`. The first is the rest of this year, whose option includes the inflation so far."""
     s, into_year = curves.scenarios, i % curves.steps_per_year
     elapsed = into_year / curves.steps_per_year
     ends = np.maximum(EDGES - elapsed, 0.0)
-    lengths, log_index = np.diff(ends)[:, None], curves.log_index(i, ends)
+    ends, log_index = ends[: count + 1], curves.log_index(i, ends)[: count + 1]
+    lengths = np.diff(ends)[:, None]
     forwards = np.diff(log_index, axis=0) / lengths
     rates = forwards.copy()
     rates[0] = log_index[1] + np.log(s.cpi[i] / s.cpi[i - into_year])
