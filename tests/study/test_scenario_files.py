@@ -294,3 +294,28 @@ def test_a_damaged_or_risk_neutral_set_of_dnbs_is_refused(data, tmp_path):
         (tmp_path / "set.csv").write_text("\n".join(changed))
         with pytest.raises(alm.InputError, match=message):
             dnb(tmp_path, "set.csv")
+
+
+def test_a_basis_needs_its_curve(tmp_path):
+    returns(tmp_path)
+    basis = FIXED_RATE + "[fund.bases.buyout]\nmeasure = "
+    for curve in ("nominal", "real"):
+        with pytest.raises(alm.InputError, match=f"no {curve} curve .* the basis 'buyout'"):
+            plain(tmp_path, more=basis + f'{{ curve = "{curve}", spread = -0.002 }}')
+    assert plain(tmp_path, more=basis + "{ rate = 0.05 }").fund.bases
+
+
+def test_the_files_curves_get_a_warning_only_where_they_differ_from_the_markets(tmp_path):
+    export(tmp_path, paths=4)
+    (tmp_path / "curve.csv").write_text("term,rate\n1,0.03\n10,0.03\n30,0.035\n")
+
+    def warned(market):
+        return " ".join(text for topic, text in load(tmp_path, market=market).notes if topic == "warning")
+
+    assert "anchor = true" not in warned(MARKET)
+    assert "no view changes" in warned(MARKET + "equity_premium = 0.02\n")
+    assert "10-year yield of 3.00% against 4.00%" in warned(MARKET.replace("0.03", "0.04"))
+    assert "10-year real yield of 1.00% against 2.00%" in warned(MARKET.replace("0.01", "0.02"))
+    assert "30-year yield of 3.00% against 3.50%" in warned(
+        MARKET.replace("rate = 0.03", 'file = "curve.csv"')
+    )

@@ -21,6 +21,7 @@ from liabilities import Annuity
 
 _KEPT_YEARS = 30  # at least, for the outlook and for fitting asset classes
 _LONG_TERM, _ENOUGH_TERMS = 50, 8
+_SAME_YIELD = 1e-4
 _NAMES = {
     "equity": "equity index (equity)",
     "nominal": "nominal curve (such as nominal_yield_10y)",
@@ -57,20 +58,29 @@ def load_scenario_file(
     if market is not None and section.anchor:
         log.note(f"model {name}", "The paths are shifted onto the curves and views of [market].")
         return anchor(file, market)
-    if market is not None and "nominal" in contents.curves:
-        ours, theirs = (
-            paths.nominal_prices(0, [10.0])[0, 0] ** -0.1 - 1,
-            float(market.nominal.zero_rate(10.0)),
-        )
+    if market is not None and (gap := _curve_gap(paths, contents, market)):
         log.note(
             "warning",
-            f"{name} starts from the file's own curves, with a 10-year yield of {ours:.2%} against "
-            f"{theirs:.2%} in [market], and no view changes the file's figures. "
-            "To start from [market], set anchor = true.",
+            f"{name} starts from the file's own curves, with {gap} in [market], and no view changes the "
+            "file's figures. To start from [market], set anchor = true.",
         )
     elif market is not None and (market.equity_premium, market.inflation) != (None, None):
         log.note("warning", f"{name}: no view changes the file's own figures unless you set anchor = true.")
     return file
+
+
+def _curve_gap(paths: StoredPaths, contents: Contents, market: Market) -> str | None:
+    """In words, the first of the file's starting yields that differs from the market's, if any does."""
+    for series, word, prices, curve in (
+        ("nominal", "yield", paths.nominal_prices, market.nominal),
+        ("real", "real yield", paths.real_prices, market.real),
+    ):
+        if series in contents.curves and curve is not None:
+            for term in (10.0, *contents.curves[series].terms):
+                ours, theirs = prices(0, [term])[0, 0] ** (-1 / term) - 1, float(curve.zero_rate(term))
+                if abs(ours - theirs) > _SAME_YIELD:
+                    return f"a {term:g}-year {word} of {ours:.2%} against {theirs:.2%}"
+    return None
 
 
 def _fixed_rate(spec: StudyFile) -> float:
@@ -200,6 +210,9 @@ def _needs(study: Study, spec: StudyFile, file: ScenarioFile) -> Iterator[tuple[
         if retirement is not None and isinstance(retirement.payout, LifeAnnuity):
             yield "real" if retirement.payout.increase.linked else "nominal", "the saver's annuity"
         return
+    for basis in study.fund.bases:
+        if basis.measure.rate is None:
+            yield basis.measure.curve, f"the basis '{basis.name}'"
     for policy in (strategy.policy for strategy in study.strategies):
         if policy.measure.rate is None:
             yield "nominal", "valuing the liabilities on a curve"
