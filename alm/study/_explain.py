@@ -1,9 +1,11 @@
 """How a study was understood, in words."""
 
+import pandas as pd
+
 from alm.projection import FundPlan, SavingsAccount
-from alm.study._blocks import class_fit, path_notes, plan_for
+from alm.study._blocks import class_fit, path_notes, plan_for, today
 from alm.study._study import Note, Study
-from alm.study.results import class_tables, class_warnings
+from alm.study.results import class_tables, class_warnings, first_day_metrics, hedge_warnings, residual_notes
 from alm.study.running import check_size
 from alm.study.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
 
@@ -44,10 +46,13 @@ def explain(study: Study) -> list[Note]:
     fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
     if study.classes is not None:
         notes += [Note("warning", text) for text in class_warnings(class_tables(study.classes, fits))]
+        notes += residual_notes(study, fits)
+    first_day = []
     for name in study.models:
         plan = plan_for(study, name, fits.get(name))
         if not isinstance(plan, FundPlan):
             continue
+        first_day.append(first_day_metrics(study, plan, today(study, name)))
         notes.append(
             Note(
                 "balance sheet",
@@ -57,4 +62,6 @@ def explain(study: Study) -> list[Note]:
                 + ("." if plan.projection else f", duration {plan.duration:.1f} years."),
             )
         )
+    if first_day:
+        notes += [Note("warning", text) for text in hedge_warnings(study, pd.concat(first_day))]
     return notes

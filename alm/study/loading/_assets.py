@@ -40,6 +40,13 @@ def load_assets(spec: StudyFile, log: InputLog) -> tuple[tuple[Asset, ...], Asse
                     f"assets.{name}.blend names '{part}', of kind {kind}. "
                     "Blend only cash, equity, bonds and classes."
                 )
+        borrowed = -sum(weight for part, weight in section.blend.items() if assets[part].kind == "cash")
+        if borrowed > 0 and spec.market and (spread := spec.market.borrowing_spread) and section.premium >= 0:
+            log.note(
+                "warning",
+                f"{name} borrows {borrowed:.0%} of its value within its blend, where borrowing_spread is not "
+                f"charged. To allow for it, take {100 * borrowed * spread:.3g}% off its premium.",
+            )
     _warn_of_same_indices(list(assets.values()), log)
     return tuple(assets.values()), classes
 

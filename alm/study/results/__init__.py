@@ -1,7 +1,7 @@
 """The result tables that need no paths, and saving and loading them all."""
 
-from alm.study.results._asset_classes import class_tables, class_warnings
-from alm.study.results._hedges import hedge_tables, hedge_warnings
+from alm.study.results._asset_classes import class_tables, class_warnings, residual_notes
+from alm.study.results._hedges import first_day_metrics, hedge_tables, hedge_warnings
 from alm.study.results._holdings import describe_strategies, first_holdings
 from alm.study.results._inputs import describe_inputs, run_facts, study_facts
 from alm.study.results._limits_and_stresses import check_limits, stress_tests
@@ -14,10 +14,12 @@ __all__ = [
     "class_warnings",
     "describe_inputs",
     "describe_strategies",
+    "first_day_metrics",
     "first_holdings",
     "hedge_tables",
     "hedge_warnings",
     "load_results",
+    "residual_notes",
     "run_facts",
     "stress_tests",
     "study_facts",

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from alm._arrays import Array
-from alm.projection import AssetClasses, ClassFit
+from alm.projection import AssetClasses, ClassFit, DefinedBenefitFund
+from alm.study._study import Note, Study
 
 # A gap beyond these is large: in a return, in a volatility and in a correlation.
 _TOLERANCES = {"return": 0.0025, "volatility": 0.01, "correlation": 0.1}
 _RISKLESS = 1e-6
+# A bond class's residual volatility is large beyond both this, and this share of the table's volatility.
+_LARGE_RESIDUAL, _LARGE_SHARE = 0.02, 0.5
 
 
 def class_facts(classes: AssetClasses) -> dict[str, Any]:
@@ -86,6 +89,36 @@ def class_warnings(tables: Mapping[str, pd.DataFrame]) -> list[str]:
             "their premiums over cash differ from the table's. Check that the table suits today's curve."
         )
     return warnings
+
+
+def residual_notes(study: Study, fits: Mapping[str, ClassFit]) -> list[Note]:
+    """Of the classes with a duration and much risk of their own: a warning for those that a hedge names."""
+    if study.classes is None or not isinstance(study.fund, DefinedBenefitFund):
+        return []
+    named = {name for s in study.strategies if s.hedge for name in (s.hedge.asset, *s.hedge.collateral)}
+    found: dict[str, list[str]] = {}
+    for j, asset in enumerate(study.classes.assets):
+        asked = study.classes.covariance[j, j] ** 0.5
+        own = {
+            model: float(np.linalg.norm([loading for _, loading in fit.assets[j].residual]))
+            for model, fit in fits.items()
+            if not fit.given[j]
+        }
+        if asset.maturity and max(own.values(), default=0.0) > max(_LARGE_RESIDUAL, _LARGE_SHARE * asked):
+            model = max(own, key=own.__getitem__)
+            found.setdefault("warning" if asset.name in named else "asset classes", []).append(
+                f"{asset.name} ({own[model]:.1%} a year under {model}, with {asked:.1%} in all)"
+            )
+    return [
+        Note(
+            topic,
+            f"Rates and equity leave much of the table's volatility unexplained for {'; '.join(each)}. "
+            "That risk matches no liability, and hedge ratios and the test of collateral do not see it. This "
+            "suits credit. For government bonds or swaps, check the duration, or hold a bond index in "
+            '[assets], of kind "nominal-bond" or "inflation-bond".',
+        )
+        for topic, each in found.items()
+    ]
 
 
 def _risks(covariance: Array) -> tuple[Array, Array]:

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from alm.study._study import Study
+from alm.models import Scenarios
+from alm.projection import FundPlan, OwnRisk
+from alm.study._study import Optimization, Study
 from alm.study.wording import percent
 
 _COLUMNS = ["strategy", "ratio", "inflation", "basis", "asset", "collateral", "buffer"]
@@ -23,6 +25,22 @@ def hedge_tables(study: Study) -> dict[str, pd.DataFrame]:
     return {"hedges": pd.DataFrame(rows, columns=_COLUMNS)} if rows else {}
 
 
+def first_day_metrics(study: Study, plan: FundPlan, today: Scenarios) -> pd.DataFrame:
+    """The rows that `hedge_warnings` reads, with no run. An optimiser has no mix yet, and so no rows."""
+    mandates = {
+        s.name: study.mandate(s, s.rule)
+        for s in study.strategies
+        if s.hedge and s.hedge.collateral and not isinstance(s.rule, Optimization)
+    }
+    ledgers = plan.on(today, OwnRisk()).ledgers(list(mandates.values()), years=0) if mandates else []
+    rows = [
+        (name, 0, f"{series}_{statistic}", ledger[series][0, 0])
+        for name, ledger in zip(mandates, ledgers, strict=True)
+        for series, statistic in (("ever_hedge_cut", "probability"), ("interest_hedge_ratio", "mean"))
+    ]
+    return pd.DataFrame(rows, columns=["strategy", "year", "metric", "value"])
+
+
 def hedge_warnings(study: Study, metrics: pd.DataFrame) -> list[str]:
     """One for each hedge that is cut on the first day, with the least ratio reached in any model."""
     warnings, today = [], metrics[metrics["year"] == 0]
@@ -30,7 +48,7 @@ def hedge_warnings(study: Study, metrics: pd.DataFrame) -> list[str]:
         if (hedge := strategy.hedge) is None or not hedge.collateral:
             continue
         figures = today[today["strategy"] == strategy.name].groupby("metric")["value"]
-        if figures.max()["ever_hedge_cut_probability"] > 0:
+        if figures.max().get("ever_hedge_cut_probability", 0) > 0:
             warnings.append(
                 f"{strategy.name}: the hedge is cut from the first day, as its collateral "
                 f"({', '.join(hedge.collateral)}) could not meet a {100 * hedge.buffer:g}-point rise in "

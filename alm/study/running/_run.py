@@ -25,6 +25,7 @@ from alm.study.results import (
     first_holdings,
     hedge_tables,
     hedge_warnings,
+    residual_notes,
     run_facts,
     stress_tests,
     study_facts,
@@ -112,6 +113,7 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         tables |= class_tables(study.classes, fits)
         warnings += class_warnings(tables)
     notes = [*study.notes, *path_notes(study), *(Note("warning", text) for text in warnings)]
+    notes += residual_notes(study, fits)
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
 

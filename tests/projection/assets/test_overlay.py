@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 import alm
 from alm.models import KINDS
 from alm.projection import Curves, OwnRisk
+from alm.study import explain
 from alm.study._blocks import plan_for
 from alm.study.results import first_holdings
 from reports import render_html, render_workbook
@@ -265,3 +266,16 @@ def test_refusals(tmp_path, keys, extra, message):
     strategies = {"Hedged": f"{MIX}hedge = {{ ratio = 1, {keys} }}"}
     with pytest.raises(alm.InputError, match=message):
         alm.load_study(write_study(tmp_path, **BULLET, strategies=strategies, extra=extra))
+
+
+def test_a_check_warns_of_a_cut_on_the_first_day(tmp_path):
+    backed = '\nhedge = { ratio = 0.95, collateral = ["cash"] }'
+    strategies = {
+        "Short": "weights = { equity = 0.9, cash = 0.1 }" + backed,
+        "Rich": "weights = { cash = 1 }" + backed,
+        "Unsolved": 'optimize = { objective = "min-cvar" }' + backed,
+    }
+    notes = explain(alm.load_study(write_study(tmp_path, **BULLET, strategies=strategies)))
+    (warning,) = (text for topic, text in notes if topic == "warning")
+    assert warning.startswith("Short: the hedge is cut from the first day")
+    assert f"is {0.1 / (1 - np.exp(-20 * 0.025)):.0%}, and not 95%" in warning

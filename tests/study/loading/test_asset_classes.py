@@ -1,12 +1,14 @@
 """Classes wherever an asset can stand in a study."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import alm
 from alm.study import explain, export_scenarios
-from tests.studies import metric, write_study
+from tests.studies import MARKET, metric, write_study
 
 TABLE = """class,return,volatility,fee
 Home,0.07,0.16,0
@@ -80,7 +82,8 @@ def test_each_strategys_return_and_volatility_are_the_tables(results):
     for _, row in rows.loc[["Current", "Home", "Abroad", "Credit", "Wrapped"]].iterrows():
         assert abs(row["expected_return"] - row["table_return"]) < 4 * row["return_error"]
         assert abs(row["volatility"] - row["table_volatility"]) < 4 * row["volatility_error"]
-    assert warnings(results.notes.itertuples(index=False)) == []
+    (only,) = warnings(results.notes.itertuples(index=False))
+    assert "unexplained for Credit" in only  # with which one strategy hedges
 
 
 def test_the_optimiser_and_the_factors_see_the_tables_covariance(results):
@@ -164,3 +167,24 @@ def test_equity_in_custom_assets_is_counted_and_twins_are_named_once(tmp_path):
 def test_refusals(tmp_path, settings, message):
     with pytest.raises(alm.InputError, match=message):
         study(tmp_path, **settings)
+
+
+def test_a_bond_class_with_much_risk_of_its_own_points_to_a_bond_index(tmp_path):
+    hedged = {"Current": MIX + '\nhedge = { ratio = 0.8, asset = "Credit" }'}
+    section = SECTION.replace("Credit = 6", "Credit = 1").replace("Linkers = 7", "Linkers = 1")
+    loaded = study(tmp_path, section, strategies=hedged, simulation="paths = 20\nyears = 1")
+    found = {topic: text for topic, text in explain(loaded) if "hold a bond index" in text}
+    # A one-year bond earns what cash does over a yearly step, so nearly all of the volatility is residual.
+    own = re.search(r"for Credit \((.*)% a year under five-factor, with 7.0% in all\)\.", found["warning"])
+    assert float(own[1]) == pytest.approx(100 * np.sqrt(np.log1p((0.07 / 1.04) ** 2)), abs=0.05)
+    assert "for Linkers (" in found["asset classes"]
+    assert set(found.values()) <= set(alm.run(loaded, workers=1).notes["text"])
+    longer = SECTION.replace("Credit = 6", "Credit = 20").replace("Linkers = 7", "Linkers = 20")
+    assert not any("hold a bond index" in text for _, text in explain(study(tmp_path, longer)))
+
+
+def test_a_blend_that_borrows_is_said_to_pay_no_spread(tmp_path):
+    assets = 'pooled = { kind = "custom", blend = { Credit = 3, Cash = -2 } }'
+    found = warnings(study(tmp_path, assets=assets, market=MARKET + "borrowing_spread = 0.004").notes)
+    assert any("pooled borrows 200%" in text and "0.8% off its premium" in text for text in found)
+    assert not warnings(study(tmp_path, assets=assets).notes)
