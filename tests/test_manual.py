@@ -13,7 +13,7 @@ import alm
 from alm.cli import main
 from alm.cli._app import app
 from alm.inputs._section import Section
-from alm.inputs.schema import StudyFile, parse
+from alm.inputs.schema import StudyFile, TrendSpec, parse
 from alm.models import KINDS
 from alm.study import DEMO_STUDY, write_example
 
@@ -78,6 +78,7 @@ def test_every_key_of_a_study_or_a_spec_is_described():
     names = ("study-file", "input-files", "mortality", "savings", "calibration", "asset-classes")
     names += ("scenario-files",)
     names += ("funding",)
+    names += ("longevity",)
     assert keys - words_in_code([DOCS / f"{name}.md" for name in names]) == set()
 
 
@@ -106,6 +107,9 @@ def test_the_toml_of_a_page_fits_into_an_example_study(page):
             assert (
                 alm.make_model(part["kind"], file="parameters.toml").provenance.origins["kappa"] == "fitted"
             )
+            continue
+        if "exposures" in part:
+            parse(TrendSpec, part)
             continue
         if "credit" in part:
             part = {"assets": study["assets"] | part}

@@ -15,24 +15,35 @@ from threadpoolctl import threadpool_limits
 from alm._errors import InputError, located, suggest
 from alm._fingerprints import record_fingerprint
 from alm._output import write_files
+from alm.calibration._mortality import (
+    death_rates,
+    fit_sexes,
+    population,
+    summary,
+    trend_description,
+    trend_entries,
+)
 from alm.calibration._parameters import final_entries, parameter_file, starting_values
+from alm.inputs.deaths import read_deaths
 from alm.inputs.history import HistoryReading, read_history
-from alm.inputs.schema import CalibrationSpec, read_spec
-from alm.models import Entry, Model, check_names, make_model, model_from, model_package, preset_entries
+from alm.inputs.schema import CalibrationSpec, read_spec, read_trend_spec
+from alm.models import KINDS, Entry, Model, check_names, make_model, model_from, model_package, preset_entries
 from alm.models.estimation import Fit, History, Progress
+from liabilities import LiabilityError
+from liabilities.longevity import TREND_KINDS, Trend, trend_from
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     """A fit with what it was fitted to.
 
-    model: the fitted model; None if the fit failed, and then `fit.failure` says why.
+    model: the fitted model or longevity trend; None if the fit failed, and then `fit.failure` says why.
     warnings: on the data, then on the fit.
     """
 
     history: History
     fit: Fit
-    model: Model | None
+    model: Model | Trend | None
     description: str
     warnings: tuple[str, ...]
     _parameters: str = field(repr=False)
@@ -73,13 +84,17 @@ def calibrate(
     """
     from alm.calibration._report import report_data
 
-    package, path = model_package(kind), Path(spec)
+    if kind not in (*KINDS, *TREND_KINDS):
+        raise InputError(f"Unknown model kind '{kind}'. {suggest(kind, (*KINDS, *TREND_KINDS))}")
     if data is not None and not Path(data).is_dir():
         raise InputError(f"{data} is not a folder. Name the folder that holds the history's files.")
-    settings = read_spec(path)
+    path = Path(spec)
+    folders = [path.parent] if data is None else [Path(data), path.parent]
+    if kind in TREND_KINDS:
+        return _calibrate_trend(kind, path, folders)
+    package, settings = model_package(kind), read_spec(path)
     with located(str(path)):
-        if settings.kind not in (None, kind):
-            raise InputError(f"kind is '{settings.kind}', but the model to fit is '{kind}'. Make them agree.")
+        _check_kind(settings.kind, kind)
         preset = make_model(kind, settings.preset)
         for table, names in (("fixed", settings.fixed), ("initial", settings.initial)):
             with located(table):
@@ -90,7 +105,7 @@ def calibrate(
             start = make_model(kind, settings.preset, **values)
         if progress:
             progress("Reading the history", None)
-        reading = read_history(settings, [path.parent] if data is None else [Path(data), path.parent])
+        reading = read_history(settings, folders)
         import_module("scipy.linalg")  # so that its BLAS is limited too
         with threadpool_limits(1):  # a search should not depend on the number of cores
             fit = package.calibrate(
@@ -115,6 +130,43 @@ def calibrate(
     warnings = (*reading.warnings, *fit.warnings)
     report = report_data(fit, reading, record, description, warnings, entries if model else {})
     return Calibration(reading.history, fit, model, description, warnings, text, report)
+
+
+def _calibrate_trend(kind: str, path: Path, folders: list[Path]) -> Calibration:
+    spec = read_trend_spec(path)
+    hashes: dict[str, str] = {}
+    record_fingerprint(hashes, path.name, path)
+    with located(str(path), LiabilityError), threadpool_limits(1):
+        _check_kind(spec.kind, kind)
+        reading = read_deaths(spec, folders, hashes)
+        fits = fit_sexes(kind, spec, reading.value)
+        fit, history = summary(spec, fits), death_rates(reading.value)
+        description, warnings = trend_description(spec, kind), (*reading.warnings, *fit.warnings)
+        record = {
+            "version": version("pension-alm"),
+            "options": {"likelihood": fit.parameters["likelihood"], "clip": spec.options.clip},
+            "method": fit.method,
+            "log_likelihood": fit.log_likelihood,
+            "warnings": warnings,
+            "sha256": hashes,
+        }
+        text = parameter_file(kind, description, record, trend_entries(fit), "a longevity trend's")
+        trend = trend_from(tomllib.loads(text))
+    report = record | {
+        "kind": kind,
+        "description": description,
+        "frequency": "annual",
+        "dates": history.dates,
+        "estimates": [each._asdict() for each in fit.estimates],
+        "populations": [population(sex, each) for sex, each in fits.items()],
+        "notes": reading.notes,
+    }
+    return Calibration(history, fit, trend, description, warnings, text, report)
+
+
+def _check_kind(stated: str | None, kind: str) -> None:
+    if stated not in (None, kind):
+        raise InputError(f"kind is '{stated}', but the model to fit is '{kind}'. Make them agree.")
 
 
 def _check_options(options: Mapping[str, Any], method: Callable[..., Fit], kind: str) -> None:

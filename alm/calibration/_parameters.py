@@ -110,11 +110,15 @@ def toml_line(key: str, value: Any) -> str:
 
 
 def parameter_file(
-    kind: str, description: str, record: Mapping[str, Any], entries: Mapping[str, Entry]
+    kind: str,
+    description: str,
+    record: Mapping[str, Any],
+    entries: Mapping[str, Entry],
+    use: str = "a model's",
 ) -> str:
     """The text of a parameter file. record: how it was made, for its [calibration] table."""
     lines = [
-        "# Written by alm calibrate. A study takes it as a model's `file`.",
+        f"# Written by alm calibrate. A study takes it as {use} `file`.",
         *(toml_line(*pair) for pair in (("format", 1), ("kind", kind), ("description", description))),
         "\n[parameters]",
         *(

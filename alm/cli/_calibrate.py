@@ -12,18 +12,21 @@ from alm.cli._terminal import print_notes, print_table, progress_bar
 
 
 def calibrate(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="The model, such as five-factor.")],
-    spec: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="Names the series to fit.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="The model, such as five-factor, lee-carter or cbd.")
+    ],
+    spec: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="Names the data to fit.")],
     out: Annotated[
         Path, typer.Option(metavar="PARAMETERS.toml", help="The parameter file. The report goes beside it.")
     ],
     data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The series' files, if not beside the spec.")
+        Path | None, typer.Option(metavar="DIR", help="The data's files, if not beside the spec.")
     ] = None,
 ) -> None:
     """Fit a model to history. Exits with 1 if the fit fails."""
     import alm.calibration
     from alm.calibration import report_path
+    from liabilities.longevity import TREND_KINDS
 
     report_path(out)
     if out.resolve() == spec.resolve():
@@ -44,7 +47,8 @@ def calibrate(
         print(f"The fit failed: {fit.failure}", file=sys.stderr)
         print(f"No parameter file is written.{kept} See {written[0]}.", file=sys.stderr)
         raise typer.Exit(1)
-    print(f"Wrote {written[0]}, for a model's `file` in a study, and the fit report {written[1]}.")
+    use = "a longevity trend's" if kind in TREND_KINDS else "a model's"
+    print(f"Wrote {written[0]}, for {use} `file` in a study, and the fit report {written[1]}.")
 
 
 def _error(error: float | None, note: str) -> str:

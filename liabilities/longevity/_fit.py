@@ -74,6 +74,12 @@ class MortalityFit:
         """(factors, factors): the sample covariance of those steps."""
         return np.atleast_2d(np.cov(np.diff(self.k)))
 
+    @property
+    def correlation(self) -> float:
+        """Between the steps of the first factor and the last."""
+        spread = np.sqrt(self.covariance[0, 0] * self.covariance[-1, -1])
+        return float(np.clip(self.covariance[0, -1] / spread, -1, 1)) if spread else 0.0
+
 
 def fit_mortality(
     kind: str, experience: Experience, likelihood: str | None = None, clip: int = 0

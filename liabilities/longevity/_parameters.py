@@ -24,7 +24,7 @@ _ESTIMATES = {
 
 
 def trend_parameters(fits: Mapping[str, MortalityFit]) -> dict[str, Any]:
-    """The values of a parameter file, given the fits by sex. For two sexes each estimate is a table by sex."""
+    """A parameter file's values, given the fits by sex. For two sexes, each estimate is a table by sex."""
     sex, fit = next(iter(fits.items()))
     by_sex = {name: _estimates(each) for name, each in fits.items()}
     return {
@@ -42,7 +42,7 @@ def _estimates(fit: MortalityFit) -> dict[str, Any]:
     volatility = np.sqrt(np.diag(fit.covariance))
     values = {"drift": fit.drift, "volatility": volatility, "a": fit.a, "b": fit.b, "k": fit.k}
     if fit.kind == "cbd":
-        values["correlation"] = np.clip(fit.covariance[0, 1] / max(volatility.prod(), 1e-300), -1, 1)
+        values["correlation"] = np.asarray(fit.correlation)
     return {name: np.squeeze(value).tolist() for name, value in values.items()}
 
 
@@ -80,7 +80,7 @@ def trend_from(document: Mapping[str, Any]) -> Trend:
     by_age = {}
     for each in _SEXES:
         own = {name: _numbers(values, name, shapes[name], each if sex == "both" else None) for name in shapes}
-        if (own["volatility"] < 0).any() or abs(own.get("correlation", 0)) > 1:
+        if (own["volatility"] < 0).any() or abs(float(own.get("correlation", 0))) > 1:
             raise LiabilityError("A volatility is negative, or a correlation is beyond -1 to 1. Correct it.")
         by_age[each] = (_cbd if kind == "cbd" else _lee_carter)(own, ages, likelihood == "binomial")
     description = str(document.get("description", f"A {kind} trend."))
@@ -138,11 +138,11 @@ def _lee_carter(own: Mapping[str, Array], ages: Array, binomial: bool) -> Array:
         loadings = loadings * _log_force_slope(
             own["a"] + own["b"] * (own["k"][-1] + own["drift"] * _wait(ages))
         )
-    return np.interp(np.arange(_LAST_AGE + 1), [*ages, _LAST_AGE], [*loadings, 0])[:, None]
+    return np.asarray(np.interp(np.arange(_LAST_AGE + 1), [*ages, _LAST_AGE], [*loadings, 0]))[:, None]
 
 
 def _cbd(own: Mapping[str, Array], ages: Array, binomial: bool) -> Array:
-    """The first factor is the shock to the level; the second is what that leaves of the shock to the slope."""
+    """The first factor is the level's shock; the second is the part of the slope's that is unrelated."""
     every = np.maximum(np.arange(_LAST_AGE + 1), ages[0])
     b = np.column_stack([np.ones(len(every)), every - ages.mean()])
     rho = float(own["correlation"])

@@ -21,6 +21,7 @@ from reports.document import (
     capitalised,
 )
 from reports.fit._charts import comparison_blocks, figure
+from reports.fit._mortality import mortality_fit_blocks, mortality_residual_blocks
 from reports.fit._residuals import residual_blocks
 from reports.html import page
 
@@ -41,13 +42,17 @@ def render_fit(fit: Mapping[str, Any]) -> str:
                      ljung_box, p_value, skewness, excess_kurtosis
         exhibits     title, text, columns, rows
         series       name, place, column, treatment, gaps
+        populations  of a mortality model: name, cells, parameters, log_likelihood, deviance, aic, bic,
+                     curves (name, by, x, y), and for each cell its residuals, age, year and cohort
     """
-    dates = fit.get("dates", ())
+    dates, populations = fit.get("dates", ()), fit.get("populations", ())
     sections = [
         Section("Outcome", "The fit failed" if fit.get("failure") else "Outcome", _outcome(fit)),
         Section("Estimates", "Estimates", _estimates(fit)),
         Section("Fit", "Fitted against observed", comparison_blocks(fit.get("comparisons", ()), dates)),
         Section("Residuals", "Checks on the residuals", residual_blocks(fit.get("residuals", ()), dates)),
+        Section("Mortality", "The fitted mortality", mortality_fit_blocks(populations)),
+        Section("Patterns", "What the model misses", mortality_residual_blocks(populations)),
         Section("Exhibits", "Further results", [_exhibit(each) for each in fit.get("exhibits", ())]),
         Section("Data", "The data", _data(fit)),
     ]
@@ -98,7 +103,8 @@ def _estimates(fit: Mapping[str, Any]) -> list[Block]:
                 [Column("Parameter"), *numeric, Column("Note")][:width],
                 [row[:width] for row in rows],
                 "The interval is the estimate give or take 1.96 standard errors. It assumes that the model "
-                "is right and the history long, and may cross a bound. A study takes the estimates as exact.",
+                "is right and the history long, and may cross a bound. A study takes the estimates as exact"
+                + (", but for the drift, whose uncertainty it simulates." if fit.get("populations") else "."),
             )
         )
     if others := [row for row in fit.get("parameters", ()) if row["origin"] != "fitted"]:

@@ -11,9 +11,11 @@ from alm.calibration import calibrate
 from alm.models import KINDS, validate
 from alm.models.jump_affine import feller_conditions, jump_probabilities
 from alm.study._demo import write_example
+from liabilities.longevity import TREND_KINDS
 from reports import render_html
 
-SPECS = sorted((Path(__file__).parents[2] / "examples" / "calibration").glob("*.toml"))
+EXAMPLES = Path(__file__).parents[2] / "examples" / "calibration"
+SPECS = [spec for spec in sorted(EXAMPLES.glob("*.toml")) if spec.stem not in TREND_KINDS]
 
 
 def test_every_model_has_an_example():

@@ -9,6 +9,7 @@ from alm.inputs.schema._policy import AccrualSection, IndexationSection, PolicyS
 from alm.inputs.schema._savings import SavingsSection
 from alm.inputs.schema._strategies import FactorsSection, OptimizeSection, StrategySection
 from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study
+from alm.inputs.schema._trend_spec import TrendSpec, read_trend_spec
 
 __all__ = [
     "CHANGES",
@@ -30,8 +31,10 @@ __all__ = [
     "Simulation",
     "StrategySection",
     "StudyFile",
+    "TrendSpec",
     "parse",
     "read_spec",
     "read_study",
+    "read_trend_spec",
     "yield_term",
 ]
