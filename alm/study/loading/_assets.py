@@ -47,6 +47,14 @@ def load_assets(spec: StudyFile, log: InputLog) -> tuple[tuple[Asset, ...], Asse
                 f"{name} borrows {borrowed:.0%} of its value within its blend, where borrowing_spread is not "
                 f"charged. To allow for it, take {100 * borrowed * spread:.3g}% off its premium.",
             )
+    hedged = any(strategy.hedge for strategy in spec.strategies)
+    has_cash = any(asset.kind == "cash" for asset in assets.values())
+    if spec.market and spec.market.borrowing_spread and not has_cash and (classes or not hedged):
+        log.note(
+            "warning",
+            "No asset is cash, so no negative weight pays borrowing_spread. Name the table's `cash` class in "
+            '[asset_classes], or add an asset of kind "cash".',
+        )
     _warn_of_same_indices(list(assets.values()), log)
     return tuple(assets.values()), classes
 

@@ -114,6 +114,21 @@ def slow_repair_warnings(study: Study) -> list[Note]:
     ]
 
 
+def smoothing_warnings(study: Study) -> list[Note]:
+    """Where contributions follow smoothed assets, against liabilities that move with the market."""
+    names = [
+        strategy.name
+        for strategy in study.strategies
+        if (p := strategy.policy).smoothing and p.measure.rate is None and (p.amortisation or p.repair)
+    ]
+    text = (
+        f"{', '.join(names)}: the assets are smoothed, but the liabilities follow the market at once. Even a "
+        "matched fund then shows deficits that it does not have, and pays for them. Smoothing suits a fixed "
+        "discount rate: set measure = { rate = ... }, or remove it."
+    )
+    return [Note("warning", text)] if names else []
+
+
 def _interest(study: Study, measure: Measure, years: float) -> float:
     """The measure's rate; or today's nominal zero rate for `years`, in the first model, with the spread."""
     if measure.rate is not None:

@@ -24,7 +24,7 @@ from alm.study._study import Study
 from alm.study.loading._assets import load_assets
 from alm.study.loading._board import load_annuities, load_branding, load_limits
 from alm.study.loading._fund import LoadedFund, load_fund
-from alm.study.loading._funding import slow_repair_warnings
+from alm.study.loading._funding import slow_repair_warnings, smoothing_warnings
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._savings import load_savings
 from alm.study.loading._scenario_files import checked_against_files, load_scenario_file
@@ -90,7 +90,7 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             presentation=presentation,
             classes=classes,
         )
-        study = replace(study, notes=(*study.notes, *slow_repair_warnings(study)))
+        study = replace(study, notes=(*study.notes, *slow_repair_warnings(study), *smoothing_warnings(study)))
         return checked_against_files(replace(study, limits=load_limits(spec, study)), spec)
 
 

@@ -194,3 +194,11 @@ def test_floors_and_caps_leave_the_net_ratio_of_a_fund_in_cash_alone(tmp_path):
     assert (capped["assets"][1] < free["assets"][1]).all()
     assert floored["net_funding_ratio"] == pytest.approx(free["net_funding_ratio"])
     assert capped["net_funding_ratio"] == pytest.approx(free["net_funding_ratio"])
+
+
+def test_smoothing_against_market_liabilities_gets_a_warning(tmp_path):
+    rules = "weights = { match = 1 }\npolicy.amortisation = { years = 5 }\n"
+    smoothed = rules + "policy.smoothing = { years = 5 }\n"
+    strategies = {"Plain": rules, "Market": smoothed, "Fixed": smoothed + "policy.measure = { rate = 0.03 }"}
+    notes = alm.load_study(write_study(tmp_path, strategies=strategies)).notes
+    assert [text.split(":")[0] for _, text in notes if "assets are smoothed" in text] == ["Market"]

@@ -188,3 +188,10 @@ def test_a_blend_that_borrows_is_said_to_pay_no_spread(tmp_path):
     found = warnings(study(tmp_path, assets=assets, market=MARKET + "borrowing_spread = 0.004").notes)
     assert any("pooled borrows 200%" in text and "0.8% off its premium" in text for text in found)
     assert not warnings(study(tmp_path, assets=assets).notes)
+
+
+def test_a_borrowing_spread_with_no_cash_to_borrow_gets_a_warning(tmp_path):
+    market = MARKET + "borrowing_spread = 0.004"
+    (found,) = warnings(study(tmp_path, SECTION.replace('cash = "Cash"', ""), market=market).notes)
+    assert "no negative weight pays borrowing_spread" in found
+    assert not warnings(study(tmp_path, market=market).notes)
