@@ -1,7 +1,7 @@
 """What the money behind an annuity earns: today's curves, or a portfolio's random return."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError, suggest
 from alm.annuities._closed_form import closed_form_factors, global_process, ou_model
-from alm.annuities._simulated import draws, simulated_factors
+from alm.annuities._limits import limited_prices
+from alm.annuities._simulated import draws, path_factors
 from alm.market import Market
 from alm.models import ScenarioSource, Stream, finite_number, is_antithetic
+from alm.projection import Guarantee
 from alm.projection.assets import Asset
 from liabilities import Annuity, DiscountFactors
 
@@ -28,6 +30,16 @@ class Basis:
     nominal: Discount
     real: Discount | None
     notes: tuple[str, ...] = ()
+    _limited: Callable[[Guarantee], Discount] | None = None
+
+    def limited(self, floor: float | None, cap: float | None) -> Discount:
+        """The discounting of 1 that rises with each year's inflation, within a `floor` and a `cap`."""
+        if self._limited is None:
+            raise InputError(
+                "A cap or floor needs inflation's risk, which this basis lacks. Use curves with an inflation "
+                "volatility, a model's curves, or a mix in a model that is simulated."
+            )
+        return self._limited(Guarantee(linked=True, floor=floor, cap=cap))
 
     def interest(self, annuity: Annuity) -> dict[str, Discount]:
         """The keyword that `liabilities.price_annuity` needs for this annuity."""
@@ -38,13 +50,25 @@ class Basis:
         return {"real_interest": self.real}
 
 
-def curve_basis(source: Market | ScenarioSource) -> Basis:
-    """Today's curves of a market or a model: the cost of bonds that match the expected payments."""
+def curve_basis(source: Market | ScenarioSource, inflation_volatility: float | None = None) -> Basis:
+    """Today's curves of a market or a model: the cost of bonds that match the expected payments.
+
+    Caps and floors are valued with the `inflation_volatility`, or else with the model's own.
+    """
     notes = ("Bonds bought today match the expected payments, so there is no investment risk.",)
+    risk: ScenarioSource | float | None = None if isinstance(source, Market) else source
+    if inflation_volatility is not None:
+        risk = float(finite_number("The inflation volatility", inflation_volatility, 0, 0.1))
+    nominal: Callable[[Array], Array]
+    real: Callable[[Array], Array] | None
     if isinstance(source, Market):
-        return Basis(source.nominal.discount, None if source.real is None else source.real.discount, notes)
-    today = source.simulate(paths=2, years=1, steps_per_year=1, seed=0, measure="P")
-    return Basis(lambda t: today.nominal_prices(0, t)[0], lambda t: today.real_prices(0, t)[0], notes)
+        nominal, real = source.nominal.discount, None if source.real is None else source.real.discount
+    else:
+        today = source.simulate(paths=2, years=1, steps_per_year=1, seed=0, measure="P")
+        nominal, real = lambda t: today.nominal_prices(0, t)[0], lambda t: today.real_prices(0, t)[0]
+    if real is None or risk is None:
+        return Basis(nominal, real, notes)
+    return Basis(nominal, real, notes, partial(limited_prices, nominal, real, risk=risk))
 
 
 def portfolio_basis(
@@ -88,9 +112,15 @@ def portfolio_basis(
     weights = ordered_weights(mix, [asset.name for asset in held])
     count, start = PATHS if paths is None else paths, SEED if seed is None else seed
 
-    def factors(times: Array, real: bool) -> DiscountFactors:
-        blocks = draws(model, held, times, count, start, steps_per_year, Stream.COMMON)
-        return simulated_factors(blocks, weights, times, real, is_antithetic(model))
+    def factors(times: Array, real: bool, limits: Guarantee | None = None) -> DiscountFactors:
+        def blocks() -> Iterator[Array]:
+            for draw in draws(model, held, times, count, start, steps_per_year, Stream.COMMON):
+                yield path_factors(draw, weights, times, real, limits)
+
+        return replace(DiscountFactors.from_paths(blocks(), is_antithetic(model)), paths=blocks)
+
+    def limited(limits: Guarantee) -> Discount:
+        return partial(factors, real=True, limits=limits)
 
     steps = "yearly if all payments fall on whole years, and else quarterly"
     simulated = (
@@ -99,7 +129,7 @@ def portfolio_basis(
         f"The mix is restored at each step: {f'{steps_per_year} a year' if steps_per_year else steps}.",
         caution,
     )
-    return Basis(partial(factors, real=False), partial(factors, real=True), simulated)
+    return Basis(partial(factors, real=False), partial(factors, real=True), simulated, limited)
 
 
 def refuse_simulation(**settings: object) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import MAX_PATHS, MAX_YEARS, ScenarioSource, Stream, is_antithetic, split_paths, whole_number
+from alm.projection import Guarantee
 from alm.projection.assets import Asset, asset_growth
+from alm.projection.valuation import granted
 from liabilities import DiscountFactors
 
 FEWEST_PATHS = 100
@@ -65,18 +67,27 @@ def draws(
 def simulated_factors(
     blocks: Iterable[Draw], weights: Array, times: Array, real: bool, antithetic: bool
 ) -> DiscountFactors:
-    """The factors of a mix that is restored at every step. Between steps, their logs are interpolated."""
+    """The moments of `path_factors`."""
+    return DiscountFactors.from_paths((path_factors(x, weights, times, real) for x in blocks), antithetic)
 
-    def factors(draw: Draw) -> Array:
-        growth = weights @ draw.growth
-        if not (growth > 0).all():
-            raise InputError("On some paths the mix loses all its money. Borrow less, or sell less short.")
-        logs = -np.pad(np.log(growth).cumsum(axis=0), ((1, 0), (0, 0)))
-        if real:
-            logs += np.log(draw.cpi)
-        position = times * draw.steps_per_year
-        before = np.minimum(position.astype(int), len(growth) - 1)
-        part = (position - before)[:, None]
-        return np.asarray(np.exp((1 - part) * logs[before] + part * logs[before + 1]))
 
-    return DiscountFactors.from_paths(map(factors, blocks), antithetic)
+def path_factors(
+    draw: Draw, weights: Array, times: Array, real: bool, limits: Guarantee | None = None
+) -> Array:
+    """(times, paths) the factors of a mix that is restored at every step. Logs are interpolated between.
+
+    With `limits`, each year's inflation is granted within them, evenly over the year.
+    """
+    growth, steps = weights @ draw.growth, draw.steps_per_year
+    if not (growth > 0).all():
+        raise InputError("On some paths the mix loses all its money. Borrow less, or sell less short.")
+    logs = -np.pad(np.log(growth).cumsum(axis=0), ((1, 0), (0, 0)))
+    if limits is not None:
+        yearly = granted(limits, np.diff(np.log(draw.cpi[::steps]), axis=0))
+        logs[1:] += np.repeat(yearly / steps, steps, axis=0).cumsum(axis=0)
+    elif real:
+        logs += np.log(draw.cpi)
+    position = times * steps
+    before = np.minimum(position.astype(int), len(growth) - 1)
+    part = (position - before)[:, None]
+    return np.asarray(np.exp((1 - part) * logs[before] + part * logs[before + 1]))

@@ -11,7 +11,7 @@ Lives = Literal["single", "joint", "last-survivor", "reversionary"]
 
 MAX_TERM = 150
 MAX_ESCALATION = 0.25
-_WHOLE = 1e-3  # of a payment, so that 0.58333 years pass for seven months
+WHOLE = 1e-3  # of a payment, so that 0.58333 years pass for seven months
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +71,7 @@ class Annuity:
     def _check_period(self, name: str, years: float) -> None:
         check_number(f"The {name}", years, 0, MAX_TERM, "years")
         count = years * self.frequency
-        if abs(count - round(count)) > _WHOLE:
+        if abs(count - round(count)) > WHOLE:
             raise LiabilityError(
                 f"The {name} of {years:g} years holds {count:g} payments at {self.frequency} a year. "
                 "Change it, or the frequency, to make a whole number."

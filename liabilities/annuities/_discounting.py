@@ -22,11 +22,13 @@ class DiscountFactors:
         mean: (times,).
         covariance: (times, times), or None if the factors are known today.
         error_covariance: (times, times) of the sampling error in `mean`, or None if that is exact.
+        paths: gives the simulated factors again, in blocks of (times, paths), if there are any.
     """
 
     mean: Floats
     covariance: Floats | None = None
     error_covariance: Floats | None = None
+    paths: Callable[[], Iterable[Floats]] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "mean", finite_vector(self.mean, "The discount factors"))
@@ -41,6 +43,12 @@ class DiscountFactors:
                         f"column for each of the {self.mean.size} times."
                     )
                 object.__setattr__(self, name, matrix)
+
+    def relative(self) -> "DiscountFactors":
+        """The moments of the factors over their means."""
+        spreads = (self.covariance, self.error_covariance)
+        spread, error = (None if x is None else x / self.mean / self.mean[:, None] for x in spreads)
+        return DiscountFactors(np.ones_like(self.mean), spread, error)
 
     @classmethod
     def lognormal(cls, mean: ArrayLike, covariance: ArrayLike) -> Self:

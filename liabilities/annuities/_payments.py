@@ -18,14 +18,16 @@ class Schedule:
     """Payment k is amounts[k] S[k], where S = a X + b Y + c X Y for the `weights` (a, b, c).
 
     X and Y are 1 while the annuitant and the spouse count as alive, and 0 ever after. Their means `first` and
-    `second` are (ages, times); `times` and `amounts` are (times,).
+    `second` are (ages, times); `times` and `amounts` are (times,), or in a book (ages, times). `tested`
+    holds the times at which each of the two must be alive.
     """
 
     times: Floats
     amounts: Floats
     first: Floats
     second: Floats
-    weights: tuple[float, float, float]
+    weights: tuple[float | Floats, float | Floats, float | Floats]
+    tested: tuple[Floats, Floats]
 
     @property
     def share(self) -> Floats:
@@ -41,12 +43,15 @@ class Schedule:
         """
         a, b, c = self.weights
         x, y = self.first, self.second
-        terms = [
-            (a, (1 - x) * (a + c * y), x),
-            (b, (1 - y) * (b + c * x), y),
-            (c, a * (1 - x) + b * (1 - y) + c * (1 - x * y), x * y),
-        ]
-        return [(self.amounts * rise, weight * self.amounts * mean) for weight, rise, mean in terms if weight]
+        terms = []
+        if np.any(a):
+            terms.append(((1 - x) * (a + c * y if np.any(c) else a), a * x))
+        if np.any(b):
+            terms.append(((1 - y) * (b + c * x), b * y))
+        if np.any(c):
+            both = x * y
+            terms.append((a * (1 - x) + b * (1 - y) + c * (1 - both), c * both))
+        return [(self.amounts * rise, self.amounts * mean) for rise, mean in terms]
 
 
 def expected_payments(
@@ -79,13 +84,13 @@ def schedule(
     times = annuity.defer + (number + (annuity.timing == "arrears")) / m
     # A guaranteed payment depends on who was alive at the start, and any other on who is when it falls due.
     tested = np.where(number < round(m * annuity.guarantee), annuity.defer, times)
+    theirs = times if annuity.lives == "single" else tested  # there the guarantee is the annuitant's alone
     first = second = np.ones((1, times.size))
     if table is not None:
         first = table.survival(_ages(ages, "The ages"), tested)
         if annuity.two_lives:
-            # Under `single` the guarantee is the annuitant's alone.
             second = (table if spouse_table is None else spouse_table).survival(
-                _ages(spouse_ages, "The spouses' ages"), times if annuity.lives == "single" else tested
+                _ages(spouse_ages, "The spouses' ages"), theirs
             )
             if len(first) != len(second) and 1 not in (len(first), len(second)):
                 raise LiabilityError(
@@ -95,9 +100,12 @@ def schedule(
     both, annuitant, spouse = annuity.shares
     weights = (annuitant, spouse, both - annuitant - spouse)
     amounts = (1 + annuity.escalation) ** (number // m) / m
-    possible = np.flatnonzero(Schedule(times, amounts, first, second, weights).share.max(axis=0) > _NEVER)
+    whole = Schedule(times, amounts, first, second, weights, (tested, theirs))
+    possible = np.flatnonzero(whole.share.max(axis=0) > _NEVER)
     kept = slice(possible[-1] + 1 if possible.size else 1)
-    return Schedule(times[kept], amounts[kept], first[:, kept], second[:, kept], weights)
+    return Schedule(
+        times[kept], amounts[kept], first[:, kept], second[:, kept], weights, (tested[kept], theirs[kept])
+    )
 
 
 def _ages(ages: ArrayLike | None, what: str) -> Floats:

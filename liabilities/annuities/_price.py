@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,11 @@ from liabilities._errors import LiabilityError
 from liabilities.annuities._annuity import Annuity, check_number
 from liabilities.annuities._discounting import DiscountFactors, Interest, discount_factors
 from liabilities.annuities._payments import Schedule, schedule
+from liabilities.annuities._trend_risk import OTHER_SEX, Lives, sensitivities, trend_variance
 from liabilities.mortality import MortalityTable
+
+if TYPE_CHECKING:
+    from liabilities.longevity import Trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class AnnuityPrice:
         investment_variance: Var(E(Z | returns)), which it does not.
         duration: the mean time of the payments in years, weighted by their values.
         std_error: the Monte Carlo standard error of `value`; 0 where that is exact.
+        trend_variance: Var(E(Z | trend)) to first order, which pooling leaves too; None without a trend.
     """
 
     value: Floats
@@ -32,11 +37,13 @@ class AnnuityPrice:
     investment_variance: Floats
     duration: Floats
     std_error: Floats
+    trend_variance: Floats | None = None
 
     @property
     def variance(self) -> Floats:
         """Var(Z)."""
-        return self.mortality_variance + self.investment_variance
+        trend = 0.0 if self.trend_variance is None else self.trend_variance
+        return self.mortality_variance + self.investment_variance + trend
 
     @property
     def std_dev(self) -> Floats:
@@ -46,13 +53,14 @@ class AnnuityPrice:
     @property
     def coefficient_of_variation(self) -> Floats:
         """The standard deviation over the value."""
-        return _ratio(self.std_dev, self.value)
+        return ratio(self.std_dev, self.value)
 
     @property
     def figures(self) -> dict[str, Floats]:
         """The figures by name, in the order of a price table's columns."""
         risk = ("std_dev", "coefficient_of_variation", "mortality_variance", "investment_variance")
-        return {name: getattr(self, name) for name in ("value", "std_error", *risk, "duration")}
+        trend = () if self.trend_variance is None else ("trend_variance",)
+        return {name: getattr(self, name) for name in ("value", "std_error", *risk, *trend, "duration")}
 
     def pooled(self, contracts: int) -> Self:
         """The moments per contract, in a pool of like contracts on independent lives and the same returns."""
@@ -64,7 +72,7 @@ class AnnuityPrice:
         """The first year's income that `premium` buys, when 1 a year costs the value times 1 + `loading`."""
         check_number("The premium", premium, 0, 1e18, "an amount")
         check_number("The loading", loading, 0, 0.99, "a decimal, such as 0.05 for 5%,")
-        return _ratio(np.full_like(self.value, premium), self.value * (1 + loading))
+        return ratio(np.full_like(self.value, premium), self.value * (1 + loading))
 
 
 def price_annuity(
@@ -76,6 +84,8 @@ def price_annuity(
     real_interest: Interest | None = None,
     spouse_table: MortalityTable | None = None,
     spouse_ages: ArrayLike | None = None,
+    trend: "Trend | None" = None,
+    sex: str = "male",
 ) -> AnnuityPrice:
     """Price the annuity at each of `ages`, which may be fractional. Without a table it is certain.
 
@@ -87,6 +97,7 @@ def price_annuity(
         real_interest: the same net of inflation. An inflation-linked annuity takes it in place of `interest`.
         spouse_table: by default the annuitant's.
         spouse_ages: one for all `ages`, or one for each.
+        trend: shocks to the table's mortality, for an annuitant of this `sex` and a spouse of the other.
     """
     used, unused = (real_interest, interest) if annuity.inflation_linked else (interest, real_interest)
     if used is None or unused is not None:
@@ -99,16 +110,27 @@ def price_annuity(
     factors = discount_factors(used, plan.times)
     expected = plan.amounts * plan.share
     value = expected @ factors.mean
+    moved = None
+    if trend is not None:
+        if table is None or sex not in OTHER_SEX:
+            raise LiabilityError("A trend moves mortality. Give a table, and the sex as male or female.")
+        people = [(table, sex, ages), (spouse_table or table, OTHER_SEX[sex], spouse_ages)]
+        lives = [
+            Lives(rates, who, np.broadcast_to(np.asarray(x, dtype=float), value.shape))
+            for rates, who, x in people[: 1 + annuity.two_lives]
+        ]
+        moved = trend_variance(sensitivities(plan, plan.amounts * factors.mean, lives, trend), trend)
     return AnnuityPrice(
         value=value,
-        mortality_variance=_mortality_variance(plan, factors),
-        investment_variance=_quadratic(expected, factors.covariance),
-        duration=_ratio(expected @ (plan.times * factors.mean), value),
-        std_error=np.sqrt(_quadratic(expected, factors.error_covariance)),
+        mortality_variance=mortality_variance(plan, factors),
+        investment_variance=quadratic(expected, factors.covariance),
+        duration=ratio(expected @ (plan.times * factors.mean), value),
+        std_error=np.sqrt(quadratic(expected, factors.error_covariance)),
+        trend_variance=moved,
     )
 
 
-def _mortality_variance(plan: Schedule, factors: DiscountFactors) -> Floats:
+def mortality_variance(plan: Schedule, factors: DiscountFactors) -> Floats:
     """The sum over j and k of Cov(payment j, payment k) E(D[j] D[k]): twice for j < k, and once for j = k."""
     total, spread = np.zeros(len(plan.first)), factors.covariance
     upper = None if spread is None else np.triu(spread) + np.triu(spread, 1)
@@ -121,11 +143,13 @@ def _mortality_variance(plan: Schedule, factors: DiscountFactors) -> Floats:
     return np.maximum(total, 0.0)
 
 
-def _quadratic(rows: Floats, matrix: Floats | None) -> Floats:
+def quadratic(rows: Floats, matrix: Floats | None) -> Floats:
+    """(rows,) the variance of each row's sum, given a covariance `matrix` or none."""
     if matrix is None:
         return np.zeros(len(rows))
     return np.asarray(np.maximum(((rows @ matrix) * rows).sum(axis=1), 0.0))
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """NaN where `bottom` is 0."""
     return np.asarray(np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom > 0))

@@ -234,17 +234,33 @@ class MortalityTable:
                 f"{self.last_age}. Correct the age, or use a table that covers it."
             )
 
-    def survival(self, ages: ArrayLike, times: ArrayLike) -> Floats:
+    def survival(
+        self,
+        ages: ArrayLike,
+        times: ArrayLike,
+        *,
+        delays: Floats | float = 0.0,
+        multipliers: Floats | float = 1.0,
+    ) -> Floats:
         """(ages, times) the chance that a life of each age at valuation is alive `times` years on."""
-        return self.conditional_survival(ages, ages, times)
+        return self.conditional_survival(ages, ages, times, delays=delays, multipliers=multipliers)
 
-    def conditional_survival(self, ages: ArrayLike, start_ages: ArrayLike, times: ArrayLike) -> Floats:
+    def conditional_survival(
+        self,
+        ages: ArrayLike,
+        start_ages: ArrayLike,
+        times: ArrayLike,
+        *,
+        delays: Floats | float = 0.0,
+        multipliers: Floats | float = 1.0,
+    ) -> Floats:
         """(ages, times) as `survival`, given that each life reaches its start age; 1 until then.
 
         Args:
             ages: (ages,) on the valuation date. They may be below the table's first age, or negative.
             start_ages: (ages,) or one for all; within the table, and at least `ages`.
             times: (times,) years from the valuation date, from 0.
+            delays, multipliers: (ages,) or one for all: years added to a life's times, and as in `scaled`.
         """
         x, start, t = (
             finite_vector(np.atleast_1d(values), f"The {what}")
@@ -258,13 +274,16 @@ class MortalityTable:
             raise LiabilityError(f"A time is {t.min():g}. Give years after the valuation date, from 0.")
         self.check_ages(start)
         start = np.broadcast_to(start, x.shape)[:, None]
-        reached = np.maximum(x[:, None] + t.max(initial=0.0), start)
+        later = x + delays
+        reached = np.maximum(later[:, None] + t.max(initial=0.0), start)
         if self.ends_early and t.size and np.any(reached > self.last_age + 1 + _ROUNDING):
             raise LiabilityError(
                 f"Table '{self.name}' stops at age {self.last_age}, short of old age, and gives no survival "
                 f"to {reached.max():g}. Name the table that follows it (for employees, the retirees' table)."
             )
         q = self._cohort_rates(x)
+        if np.any(multipliers != 1):
+            q = np.where(q == 1, 1.0, np.minimum(q * np.reshape(multipliers, (-1, 1)), 1.0))
         q[np.arange(self.first_age, self.last_age + 1) < np.floor(start)] = 0.0
         if not self.ends_early:
             q[:, -1] = 1.0
@@ -278,7 +297,7 @@ class MortalityTable:
         for rows in (slice(first, first + count) for first in range(0, x.size, count)):
             # A year beyond the table's end these lives are all dead, which leaves the later columns at 0.
             used = np.flatnonzero(x[rows].min() + t < self.last_age + 2).max(initial=-1) + 1
-            offsets = np.maximum(x[rows, None] + t[:used], start[rows]) - self.first_age
+            offsets = np.maximum(later[rows, None] + t[:used], start[rows]) - self.first_age
             np.divide(_alive(q[rows], offsets), at_start[rows], out=alive[rows, :used])
         return alive
 

@@ -1,41 +1,78 @@
 """The options of `alm annuity` that say what the money earns."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from alm._errors import InputError, located
-from liabilities import Annuity
+from liabilities.annuities import Interest
 
 if TYPE_CHECKING:
     from alm.inputs import Section
-    from alm.market import Curve
+    from alm.market import Curve, Market
 
 Notes = list[tuple[str, str]]
 Rates = tuple[float | None, Path | None]  # a flat rate, or a file
 S = TypeVar("S", bound="Section")
 
 
+class Index(NamedTuple):
+    """Whether a pension follows prices, and the limits on each year's increase."""
+
+    linked: bool
+    floor: float | None = None
+    cap: float | None = None
+
+    @property
+    def limited(self) -> bool:
+        return self.floor is not None or self.cap is not None
+
+
+class ModelOptions(NamedTuple):
+    """--model, --preset, --parameters and --start."""
+
+    kind: str | None
+    preset: str | None
+    parameters: Path | None
+    start: list[str] | None
+
+
 def read_interest(
-    annuity: Annuity,
+    indices: Sequence[Index],
+    portfolio: Mapping[str, Any],
+    *,
     nominal: Rates,
     real: Rates,
     curve_options: list[str] | None,
-    kind: str | None,
-    preset: str | None,
+    chosen: ModelOptions,
     mix: str | None,
-    portfolio: Mapping[str, Any],
-) -> tuple[dict[str, Any], Notes]:
-    """The keyword for `price_annuity`, and notes on it."""
-    _check(annuity.inflation_linked, nominal, real, kind)
+    volatility: float | None,
+    book: bool = False,
+) -> tuple[list[Interest], Notes]:
+    """The discounting of each of the `indices`, and notes. A `book` uses paths and a seed on any basis."""
+    modelled = chosen.kind is not None or chosen.parameters is not None
+    limited = any(index.limited for index in indices)
+    _check(indices, nominal, real, modelled)
+    if volatility is not None and (mix is not None or not limited):
+        raise InputError(
+            "--inflation-volatility values a cap or floor on today's curves. Remove it, or "
+            + ("--mix." if limited else "add --cap or --floor.")
+        )
+    if limited and not modelled and volatility is None:
+        raise InputError(
+            "A cap or floor is an option on inflation. Add --inflation-volatility, or use --model."
+        )
+    unsimulated = {k: v for k, v in portfolio.items() if not (book and k in ("paths", "seed"))}
     if curve_options and nominal[1] is None and real[1] is None:
         raise InputError("--curve-option says how to read a file. Add --curve or --real-curve, or remove it.")
-    if kind is None:
-        refuse_without("--model", {"preset": preset, "mix": mix})
+    if not modelled:
+        refuse_without("--model", {"preset": chosen.preset, "start": chosen.start, "mix": mix})
     if mix is None:
-        refuse_without("--mix", {name.removesuffix("_fit"): value for name, value in portfolio.items()})
+        refuse_without("--mix", {name.removesuffix("_fit"): value for name, value in unsimulated.items()})
     notes: Notes = []
     options = pairs("--curve-option", curve_options or (), "unit=percent")
     if options.keys() & {"file", "rate"}:
@@ -46,46 +83,90 @@ def read_interest(
         )
     nominal_curve = _curve(nominal, options, "interest", notes)
     real_curve = _curve(real, options, "real interest", notes)
-    if kind is None:
-        key, curve = ("real_interest", real_curve) if real_curve else ("interest", nominal_curve)
-        assert curve is not None
-        return {key: curve.discount}, notes
+    if not modelled and not limited:
+        curves = [real_curve if index.linked else nominal_curve for index in indices]
+        return [curve.discount for curve in curves if curve is not None], notes
 
     from alm.annuities import curve_basis, portfolio_basis
     from alm.market import Market
-    from alm.models import ScenarioSource, anchor, make_model
 
-    raw = make_model(kind) if preset is None else make_model(kind, preset)
-    said = [f"{kind}, after {raw.paper}, with preset {raw.provenance.preset}.", raw.provenance.description]
-    model: ScenarioSource = raw
-    if nominal_curve is not None:
-        model = anchor(raw, Market(nominal_curve, real_curve))
-        own_inflation = annuity.inflation_linked and real_curve is None
-        said.append(
-            "It is anchored to the curve"
-            + (", and keeps its own break-even inflation." if own_inflation else ".")
-            + ("" if mix or own_inflation else " Without --mix, every model then gives the curve's price.")
-        )
-    if mix is None:
-        basis = curve_basis(model)
+    market = None if nominal_curve is None else Market(nominal_curve, real_curve)
+    if modelled:
+        own_inflation = any(index.linked for index in indices) and real_curve is None
+        curves_only = mix is None and not own_inflation and (volatility is not None or not limited)
+        model, said = _model(chosen, market, own_inflation, curves_only)
+        if mix is None:
+            basis = curve_basis(model, volatility)
+        else:
+            shares = pairs("--mix", mix.split(","), "bond=0.6,bill=0.3,equity=0.1")
+            weights = {name: number(f"--mix {name}", share) for name, share in shares.items()}
+            used = unsimulated if getattr(model, "model", model).kind == "multivariate-ou" else portfolio
+            basis = portfolio_basis(model, weights, **{k: v for k, v in used.items() if v is not None})
+        notes += [("model", text) for text in (*said, *basis.notes)]
     else:
-        shares = pairs("--mix", mix.split(","), "bond=0.6,bill=0.3,equity=0.1")
-        weights = {name: number(f"--mix {name}", share) for name, share in shares.items()}
-        basis = portfolio_basis(model, weights, **{k: v for k, v in portfolio.items() if v is not None})
-    return basis.interest(annuity), notes + [("model", text) for text in (*said, *basis.notes)]
+        assert market is not None
+        basis = curve_basis(market, volatility)
+    if limited:
+        risk = (
+            "the model's inflation risk" if volatility is None else f"a volatility of {100 * volatility:g}%"
+        )
+        how = "applied on each path" if mix else f"valued as options, with {risk}"
+        notes.append(("indexation", f"The limits on each year's inflation are {how}."))
+    assert basis.real is not None
+    return [
+        basis.limited(x.floor, x.cap) if x.limited else basis.real if x.linked else basis.nominal
+        for x in indices
+    ], notes
 
 
-def _check(linked: bool, nominal: Rates, real: Rates, kind: str | None) -> None:
+def _model(
+    chosen: ModelOptions, market: "Market | None", own_inflation: bool, curves_only: bool
+) -> tuple[Any, list[str]]:
+    """The model, anchored to any market, and sentences on it."""
+    from alm.cli.annuity._model import read_model
+    from alm.models import anchor
+
+    given = pairs("--start", chosen.start or (), "bond=0.05")
+    starts = {name: [number(f"--start {name}", x) for x in text.split(",")] for name, text in given.items()}
+    file = None if chosen.parameters is None else existing(str(chosen.parameters))
+    raw, changed = read_model(chosen.kind, chosen.preset, file, starts)
+    preset = f", with preset {raw.provenance.preset}" if raw.provenance.preset else ""
+    said = [f"{raw.kind}, after {raw.paper}{preset}.", raw.provenance.description]
+    if given:
+        said.append(f"It starts from {', '.join(f'{name} = {text}' for name, text in given.items())}.")
+    if market is None:
+        return raw, said
+    model = anchor(raw, market)
+    for name in changed:
+        if curves_only or not np.array_equal(getattr(raw, name), getattr(model.model, name)):
+            raise InputError(f"--curve takes the place of the starting value {name}. Remove it, or --start.")
+    said.append(
+        "It is anchored to the curve"
+        + (", and keeps its own break-even inflation." if own_inflation else ".")
+        + (" Without --mix, every model then gives the curve's price." if curves_only else "")
+    )
+    return model, said
+
+
+def _check(indices: Sequence[Index], nominal: Rates, real: Rates, modelled: bool) -> None:
+    linked = any(index.linked for index in indices)
+    both = linked and any(index.limited or not index.linked for index in indices)
     has_nominal, has_real = (any(item is not None for item in rates) for rates in (nominal, real))
-    if nominal[0] is not None and (nominal[1] is not None or kind is not None):
+    if nominal[0] is not None and (nominal[1] is not None or modelled):
         raise InputError("--curve and --model take the place of --rate. Remove it, or them.")
     if None not in real:
         raise InputError("--real-curve takes the place of --real-rate. Remove one.")
     if has_real and not linked:
         raise InputError("Real rates price a linked annuity. Add --inflation-linked, or remove them.")
-    if kind is not None:
+    if modelled:
         if has_real and not has_nominal:
             raise InputError("Anchoring a model needs the nominal curve as well as real rates. Add --curve.")
+    elif both:
+        if not (has_nominal and has_real):
+            raise InputError(
+                "A cap or floor, or a book of fixed and linked pensions, needs nominal and real rates. "
+                "Give --rate or --curve with --real-rate or --real-curve; or give --model."
+            )
     elif linked and (has_nominal or not has_real):
         raise InputError(
             "An inflation-linked annuity is priced at real rates. "
@@ -135,6 +216,8 @@ def settings_by(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if option == "--members-option" and re.search("columns|ignore", str(error)):
+            raise InputError(f"{error} Give those as {option} NAME=HEADER, or ignore=HEADER.") from error
         keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
         if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise

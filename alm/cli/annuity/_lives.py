@@ -37,17 +37,53 @@ def read_lives(
         return {"": {}}, []
     if age is None:
         raise InputError("A life annuity needs an age. Add --age 65.")
-    ages, names = _ages("--age", age), _labelled("table", tables, ["male", "female"])
-    if "" in names and len(names) > 1:
-        raise InputError("Give one --table, or label each: --table male=soa:833 --table female=soa:832.")
-    sexes = list(names)
+    ages = _ages("--age", age)
     if spouse_age is not None and spouse_younger:
         raise InputError("--spouse-younger takes the place of --spouse-age. Remove one.")
-    if spouse_age is None and not spouse_younger:
+    if not (spouses := spouse_age is not None or bool(spouse_younger)):
         refuse_without("--spouse-age", {"spouse-table": spouse_table})
-    elif spouse_table is not None or len(names) == 1:
-        names["spouse"] = spouse_table or names[sexes[0]]
+    read, notes = read_tables(tables, options, year, ultimate, spouse_table, spouses)
+    sexes = [who for who in read if who != "spouse"]
+    gaps = read_gaps(spouse_younger, sexes)
+    groups: dict[str, dict[str, Any]] = {}
+    for sex in sexes:
+        groups[sex] = {"table": read[sex], "ages": ages}
+        if spouse_age is not None:
+            spouse_ages = _ages("--spouse-age", spouse_age)
+            if ages.size > 1 and spouse_ages.size not in (1, ages.size):
+                raise InputError(f"--spouse-age is '{spouse_age}'. Give one, or one for each of --age.")
+        elif gaps:
+            if (gap := gaps.get(sex, gaps.get(""))) is None:
+                raise InputError(f"--spouse-younger lacks one sex. Add --spouse-younger {sex}=YEARS.")
+            spouse_ages = ages - gap
+        else:
+            continue
+        groups[sex]["ages"], groups[sex]["spouse_ages"] = np.broadcast_arrays(ages, spouse_ages)
+        groups[sex]["spouse_table"] = read.get("spouse") or read[_OTHER[sex]]
+    return groups, notes
 
+
+def read_gaps(values: list[str] | None, sexes: list[str]) -> dict[str, float]:
+    """The years by which spouses are younger, by the annuitant's sex or by ""."""
+    given = _labelled("spouse-younger", values, sexes)
+    return {sex: number("--spouse-younger", text) for sex, text in given.items()}
+
+
+def read_tables(
+    tables: list[str],
+    options: Mapping[str, list[str] | None],
+    year: float | None,
+    ultimate: bool,
+    spouse_table: str | None,
+    spouses: bool,
+    dated: bool = False,
+) -> tuple[dict[str, MortalityTable], Notes]:
+    """The tables by sex or by "", with any for the "spouse"; and notes. If `dated`, the year sets ages."""
+    names = _labelled("table", tables, ["male", "female"])
+    if "" in names and len(names) > 1:
+        raise InputError("Give one --table, or label each: --table male=soa:833 --table female=soa:832.")
+    if spouses and (spouse_table is not None or len(names) == 1):
+        names["spouse"] = spouse_table or next(iter(names.values()))
     settings: dict[str, dict[str, Any]] = {who: {} for who in names}
     for option, values in options.items():
         if option == "table-option":
@@ -64,26 +100,11 @@ def read_lives(
             if (text := given.get(who, given.get(""))) is not None:
                 own[option.replace("-", "_")] = _setting(option, text)
     read, notes = _tables(names, settings, year, ultimate)
-
-    gaps = _labelled("spouse-younger", spouse_younger, sexes)
-    groups: dict[str, dict[str, Any]] = {}
-    for sex in sexes:
-        groups[sex] = {"table": read[sex], "ages": ages}
-        if spouse_age is not None:
-            spouse_ages = _ages("--spouse-age", spouse_age)
-            if ages.size > 1 and spouse_ages.size not in (1, ages.size):
-                raise InputError(f"--spouse-age is '{spouse_age}'. Give one, or one for each of --age.")
-        elif gaps:
-            if (gap := gaps.get(sex, gaps.get(""))) is None:
-                raise InputError(f"--spouse-younger lacks one sex. Add --spouse-younger {sex}=YEARS.")
-            spouse_ages = ages - number("--spouse-younger", gap)
-        else:
-            continue
-        groups[sex]["ages"], groups[sex]["spouse_ages"] = np.broadcast_arrays(ages, spouse_ages)
-        groups[sex]["spouse_table"] = read.get("spouse") or read[_OTHER[sex]]
-    if "spouse_table" in groups[sexes[0]] and "spouse" not in read:
+    if year is not None and not dated and not any(table.is_generational for table in read.values()):
+        raise InputError("--year matters only where rates change by year. Add --improvement, or remove it.")
+    if spouses and "spouse" not in read:
         notes.append(("mortality, spouse", "The spouse is of the other sex."))
-    return groups, notes
+    return read, notes
 
 
 def _tables(
@@ -109,8 +130,6 @@ def _tables(
         select |= table.is_select
     if ultimate and not select:
         raise InputError("--ultimate drops select rates, but the table has none. Remove it.")
-    if year is not None and not any(table.is_generational for table in tables.values()):
-        raise InputError("--year matters only where rates change by year. Add --improvement, or remove it.")
     return tables, notes
 
 

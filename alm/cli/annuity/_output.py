@@ -5,12 +5,15 @@ import math
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from alm._arrays import Array
 from alm._output import write_files
 from alm.cli._terminal import print_notes, print_table
 from alm.cli.annuity._interest import Notes
+
+if TYPE_CHECKING:
+    from reports.excel import Sheet
 
 # key -> label, heading in a table, decimals
 _FIGURES = {
@@ -20,6 +23,7 @@ _FIGURES = {
     "coefficient_of_variation": ("Coefficient of variation", "CV", 4),
     "mortality_variance": ("Variance from mortality", "Mortality var", 6),
     "investment_variance": ("Variance from investment", "Investment var", 6),
+    "trend_variance": ("Variance from the trend", "Trend var", 6),
     "duration": ("Duration in years", "Duration", 2),
     "income": ("Income a year", "Income", 2),
 }
@@ -75,6 +79,15 @@ def print_text(quotes: Sequence[Quote], notes: Notes) -> None:
     print_notes(notes)
 
 
+def basis_sheet(notes: Notes) -> "Sheet":
+    """The notes, by topic."""
+    from reports.document import TEXT
+    from reports.excel import Row, Sheet
+
+    rows = [Row([topic.capitalize(), text], [TEXT, TEXT], "cell") for topic, text in notes]
+    return Sheet("Basis", [24, 130], [Row(["Topic", "Note"], [TEXT, TEXT], "header"), *rows], "A2")
+
+
 def write_excel(path: Path, quotes: Sequence[Quote], notes: Notes) -> None:
     """Three sheets: the grid of age by sex, every figure, and the basis."""
     from reports.document import NUMBER, TEXT, Format
@@ -94,14 +107,10 @@ def write_excel(path: Path, quotes: Sequence[Quote], notes: Notes) -> None:
             if key in quote.figures:
                 grid[f"{_FIGURES[key][0]}, {quote.sex}".rstrip(", ")] = (look(key), quote.figures[key])
     columns = list(zip(*(column.tolist() for _, column in grid.values()), strict=True))
-    basis = [
-        Row(["Topic", "Note"], [TEXT, TEXT], "header"),
-        *(Row([topic.capitalize(), text], [TEXT, TEXT], "cell") for topic, text in notes),
-    ]
     sheets = [
         sheet("Prices", list(grid), [format_ for format_, _ in grid.values()], columns),
         sheet("Figures", list(records[0]), [*map(look, records[0])], [[*row.values()] for row in records]),
-        Sheet("Basis", [24, 130], basis, "A2"),
+        basis_sheet(notes),
     ]
     write_files(path.parent, {path.name: write_workbook(sheets, "Annuity prices")})
     print(f"Wrote {path}.", file=sys.stderr)

@@ -14,12 +14,19 @@ from alm.projection.valuation._book import (
     present_value,
     ratio,
 )
-from alm.projection.valuation._inflation_options import InflationOptions, fit_options
+from alm.projection.valuation._inflation_options import (
+    EDGES,
+    InflationOptions,
+    expected_grant,
+    fit_options,
+    granted,
+)
 from alm.projection.valuation._legs import Leg, in_deferment, with_steps
 from alm.projection.valuation._replication import SAME_TIME
 
 __all__ = [
     "ACCRUED",
+    "EDGES",
     "FIRST_COHORT",
     "INDEXED",
     "SAME_TIME",
@@ -35,7 +42,9 @@ __all__ = [
     "Tranche",
     "UnitValues",
     "benefit_prices",
+    "expected_grant",
     "fit_options",
+    "granted",
     "in_deferment",
     "increases",
     "plan_book",
