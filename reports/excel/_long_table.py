@@ -26,7 +26,7 @@ def extend_table(workbook: bytes, columns: Sequence[Sequence[str | float]]) -> b
             if item.filename == _FIRST_SHEET:
                 head, end, tail = part.decode().partition("</sheetData>")
                 looks = re.findall(r'<c r="([A-Z]+)2"( s="\d+"|)', head)
-                cells = [_cells(*look, column) for look, column in zip(looks, columns, strict=True)]
+                cells = [_cells(at, style, x) for (at, style), x in zip(looks, columns, strict=True)]
                 rows = (f'<row r="{n}">{"".join(x)}</row>' for n, x in enumerate(zip(*cells, strict=True), 3))
                 head, tail = (re.sub(r'(ref="A1:[A-Z]+)2"', rf'\g<1>{last}"', x) for x in (head, tail))
                 part = "".join([head, *rows, end, tail]).encode()
