@@ -13,9 +13,19 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import AnchoredModel, ScenarioSource, make_model, psi
 from alm.models.five_factor import FiveFactor, driver_correlations, driver_loadings
-from alm.projection import Asset, AssetClasses, BenefitValues, linear_classes, look_through
+from alm.projection import (
+    SAME_TIME,
+    Asset,
+    AssetClasses,
+    BenefitValues,
+    Longevity,
+    PathMortality,
+    linear_classes,
+    look_through,
+)
 
 FACTORS = ("equity", "rates", "inflation")
+_LONGEVITY_PATHS = 4000
 _CORE = ("equity", "nominal-bond", "inflation-bond")
 
 
@@ -107,6 +117,23 @@ def payment_drivers(model: FiveFactor, times: Array, values: Array, linked: Arra
     )
 
 
+def longevity_volatilities(longevity: Longevity, benefits: BenefitValues) -> dict[str, float]:
+    """Of the benefits' market value over the first year, as a share of it: from trend and deaths."""
+
+    def changes(of: Longevity | None) -> Array:
+        found = np.zeros(_LONGEVITY_PATHS)
+        if of is not None:
+            mortality = PathMortality(of, 1, _LONGEVITY_PATHS, seed=0)
+            for number, part in enumerate(benefits.parts):
+                later = part.times > 1 - SAME_TIME
+                found += mortality.revalued(number, 1, part.times[later], part.market[later])
+        return np.asarray(found / benefits.market.sum())
+
+    trend = changes(longevity.trend_alone())
+    found = {"trend": float(trend.std())} if longevity.trend else {}
+    return found | ({"deaths": float((changes(longevity) - trend).std())} if longevity.deaths else {})
+
+
 def on_factors(drivers: Array) -> Array:
     """(..., 3) from (..., 4). A factor is positive for a long position in equity, bonds or linkers."""
     equity, rates, expected, unexpected = np.moveaxis(drivers, -1, 0)
@@ -118,14 +145,21 @@ def on_factors(drivers: Array) -> Array:
     )
 
 
-def breakdown(model: FiveFactor, drivers: Array, own: float) -> list[tuple[str, float, float]]:
-    """For each factor, then `own` risk and the total: its volatility alone, and its part of the total.
+def breakdown(
+    model: FiveFactor, drivers: Array, own: float, others: Mapping[str, float] = {}
+) -> list[tuple[str, float, float]]:
+    """For each factor, `own` risk, independent `others` and the total: its volatility alone, and its part.
 
     The parts are Euler's: each one's covariance with the whole, over the volatility of the whole.
     """
     parts = drivers * (driver_correlations(model) @ drivers)
-    variances = np.array([parts[0], parts[1], parts[2] + parts[3], own**2])
+    variances = np.array([parts[0], parts[1], parts[2] + parts[3], own**2, *np.square(list(others.values()))])
     total = float(np.sqrt(max(variances.sum(), 0.0)))
-    contributions = variances / total if total > 1e-12 else np.zeros(4)
-    rows = zip((*FACTORS, "own"), [*on_factors(drivers).tolist(), own], contributions.tolist(), strict=True)
+    contributions = variances / total if total > 1e-12 else np.zeros(variances.size)
+    rows = zip(
+        (*FACTORS, "own", *others),
+        [*on_factors(drivers).tolist(), own, *others.values()],
+        contributions.tolist(),
+        strict=True,
+    )
     return [*rows, ("total", total, total)]

@@ -16,6 +16,7 @@ from alm.projection import (
     AssetClasses,
     DefinedBenefitFund,
     Hedge,
+    Longevity,
     Mandate,
     Metrics,
     Policy,
@@ -190,6 +191,11 @@ class Study:
     def kept_years(self) -> set[int]:
         """The years in which strategies are compared path by path."""
         return {self.focus_year, *(problem.year for problem in self.problems.values())}
+
+    @property
+    def longevity(self) -> Longevity | None:
+        """The fund's random mortality, if it has any."""
+        return self.fund.longevity if isinstance(self.fund, DefinedBenefitFund) else None
 
     @property
     def metrics(self) -> Metrics:

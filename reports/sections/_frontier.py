@@ -26,7 +26,14 @@ from reports.document import (
 from reports.sections._plots import axis_for, stacked, strategy_points
 from reports.sections._weights import mix_tables
 
-_FACTORS = {"equity": "equity", "rates": "interest rates", "inflation": "inflation", "own": "other sources"}
+_FACTORS = {
+    "equity": "equity",
+    "rates": "interest rates",
+    "inflation": "inflation",
+    "own": "other sources",
+    "trend": "the longevity trend",
+    "deaths": "who dies",
+}
 
 
 def build(results: Results) -> Section | None:
@@ -146,6 +153,8 @@ def _factors(results: Results) -> list[Block]:
     notes = ["A part to the left of zero offsets the other risks."] if min(ends) < -5e-4 else []
     if "own" in factors:
         notes.append("Other sources are all that equity, interest rates and inflation leave unexplained.")
+    if results.table("longevity"):
+        notes.append("Longevity is independent of markets, and is measured over the first year.")
     chart = Chart(
         title,
         f"What each factor adds to the yearly volatility of {what}, today, in the five-factor model.",

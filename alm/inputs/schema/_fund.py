@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from alm.inputs._section import Number, Section, Text, Whole
 from alm.inputs.cash_flows import CashFlowFile
@@ -30,6 +30,32 @@ class SpousesSection(Section):
     married: Annotated[Number, Field(ge=0, le=1)] = 1.0
 
 
+class TrendFile(Section):
+    file: Text
+
+
+class LongevitySection(Section):
+    trend: Literal["lee-carter", "cbd"] | TrendFile | None = None
+    deaths: StrictBool = False
+    mean_age: Annotated[Number, Field(ge=40, le=90)] | None = None
+    female: Annotated[Number, Field(ge=0, le=1)] = 0.5
+
+    @field_validator("trend", mode="before")
+    @classmethod
+    def _known(cls, given: object) -> object:
+        if given not in ("lee-carter", "cbd") and not (isinstance(given, dict) and set(given) == {"file"}):
+            raise ValueError('Use "lee-carter", "cbd" or { file = "fitted.toml" }, or leave it out.')
+        return given
+
+    @model_validator(mode="after")
+    def _has_effect(self) -> Self:
+        if self.trend is None:
+            if not self.deaths:
+                raise ValueError("Nothing is random. Give a trend, deaths = true or both; or remove it.")
+            refuse(self, ["mean_age", "female"], "without a trend")
+        return self
+
+
 class FundSection(Section):
     kind: Literal["defined-benefit"] = "defined-benefit"
     funding_ratio: Ratio | None = None
@@ -46,7 +72,25 @@ class FundSection(Section):
     tranches: dict[Text, TrancheSection] = Field(default_factory=dict)
     bases: dict[Text, BasisSection] = Field(default_factory=dict)
     inflation_volatility: Annotated[YearlyRate, Field(ge=0)] | None = None
+    longevity: LongevitySection | None = None
     policy: PolicySection = Field(default_factory=PolicySection)
+
+    @model_validator(mode="after")
+    def _longevity_has_lives(self) -> Self:
+        if (longevity := self.longevity) is None or self.projection is not None:
+            return self
+        if self.cash_flows is None:
+            refuse(longevity, ["mean_age", "female"], "in longevity without cash_flows")
+        elif longevity.deaths and self.members is None:
+            raise ValueError(
+                "longevity.deaths needs members, and cash flows have none. Give members, or remove it."
+            )
+        elif longevity.trend is not None and longevity.mean_age is None:
+            raise ValueError(
+                "longevity.trend needs ages, and cash flows have none. Give longevity.mean_age: the members' "
+                "mean age, weighted by pension."
+            )
+        return self
 
     @model_validator(mode="after")
     def _tranches_and_bases(self) -> Self:

@@ -28,6 +28,8 @@ from alm.projection.valuation import (
     Curves,
     InflationOptions,
     Leg,
+    Longevity,
+    PathMortality,
     Terms,
     fit_options,
     plan_book,
@@ -51,6 +53,7 @@ class DefinedBenefitFund:
     policy: Policy = Policy()  # noqa: RUF009 (frozen)
     bases: tuple[Basis, ...] = ()
     inflation_volatility: float | None = None
+    longevity: Longevity | None = None
 
     def metrics(self, hedged: bool) -> Metrics:
         """What is reported. `hedged`: whether any strategy has an overlay."""
@@ -98,6 +101,7 @@ class DefinedBenefitFund:
             bases=bases,
             options=today.options,
             projection=self.policy.projection,
+            longevity=self.longevity,
         )
 
 
@@ -129,25 +133,33 @@ class FundPlan:
     bases: Mapping[Terms, Mapping[str, tuple[Leg, ...]]]
     options: InflationOptions
     projection: ActuarialProjection | None = None
+    longevity: Longevity | None = None
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
-        return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused)
+        years, paths = round(scenarios.times[-1]), scenarios.cash.shape[1]
+        mortality = PathMortality(self.longevity, years, paths, own_risk.seed) if self.longevity else None
+        return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused, mortality)
 
 
 class FundProjection:
     """A fund on one block of paths. Its strategies move in step, so that each curve is computed once."""
 
-    def __init__(self, plan: FundPlan, universe: Universe, reused: bool) -> None:
+    def __init__(
+        self, plan: FundPlan, universe: Universe, reused: bool, mortality: PathMortality | None = None
+    ) -> None:
         require_finite(universe.growth, universe.scenarios.cpi)
         self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios, plan.options)
         self._books = {
             terms: ProjectedBook(legs, self._curves, plan.projection)
             if plan.projection
-            else Book(legs, self._curves, reused)
+            else Book(legs, self._curves, reused, mortality, terms.accrual)
             for terms, legs in plan.books.items()
         }
         self._bases = {
-            terms: {name: Book(legs, self._curves, reused) for name, legs in books.items()}
+            terms: {
+                name: Book(legs, self._curves, reused, mortality, terms.accrual)
+                for name, legs in books.items()
+            }
             for terms, books in plan.bases.items()
         }
 

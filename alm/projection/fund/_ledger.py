@@ -17,6 +17,8 @@ from alm.projection.valuation import ACCRUED, INDEXED, Book, present_value, rati
 _LEAST_CUT = 1e-9
 
 _FLOWS = ("investment_return", "contributions", "repair", "benefits", "costs", "payroll")
+# On a path where everybody has died early, these keep their last values.
+_OF_THE_LIVING = ("interest_hedge_ratio", "inflation_hedge_ratio")
 _COST = ("mean", "p50", "p95", "cvar95")
 
 FUND_METRICS = Metrics(
@@ -110,6 +112,8 @@ class Accounts:
             add("repair", year + 1, step.payments.repair)
             add("payroll", year + 1, step.payroll)
             for name, value in self._position(step).items():
+                if name in _OF_THE_LIVING and step.last_owed is not None and year:
+                    value = np.where(step.owed.value > 0, value, self._series[name][year - 1])
                 self._series.add(name, year, value)
 
     def _position(self, step: Step) -> dict[str, Array | float]:
@@ -126,7 +130,11 @@ class Accounts:
             "lowest_funding_ratio": self._lowest,
             "cut_share": step.cut,
             "purchasing_power": self._purchasing_power(step),
-            "duration": ratio(present_value(step.measured_rights.granted, step.values.timed), liabilities),
+            "duration": ratio(
+                present_value(step.measured_rights.granted, step.values.timed),
+                liabilities,
+                np.nan if step.last_owed is None else 0.0,
+            ),
             "interest_hedge_ratio": interest_hedged,
             "inflation_hedge_ratio": inflation_hedged,
         }

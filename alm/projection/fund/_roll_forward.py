@@ -35,6 +35,7 @@ class Step:
     measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
     portfolio: as rebalanced; it is valid only until the next step is drawn.
     bases: the book on each named basis. smoothed: the smoothed assets, at the latest whole year.
+    last_owed: where a fund may die out, the latest liabilities that were above zero.
     """
 
     date: int
@@ -54,15 +55,22 @@ class Step:
     portfolio: Portfolio
     bases: Mapping[str, Book]
     smoothed: Array
+    last_owed: Array | None = None
 
     def on_basis(self, name: str) -> Position:
         """The fund as measured on a named basis."""
-        return position_on(self.bases[name].at(self.date), self.position.assets, self.measured_rights)
+        return position_on(
+            self.bases[name].at(self.date), self.position.assets, self.measured_rights, self.last_owed
+        )
 
     @property
     def smoothed_funding_ratio(self) -> Array:
         assets, liabilities, on_market = self.position
-        return on_market if self.smoothed is assets else _funding_ratio(self.smoothed, liabilities)
+        return (
+            on_market
+            if self.smoothed is assets
+            else _funding_ratio(self.smoothed, liabilities, self.last_owed)
+        )
 
     @property
     def net_funding_ratio(self) -> Array:
@@ -72,7 +80,7 @@ class Step:
             return self.position.funding_ratio
         if rights.ambition is not rights.granted:
             liabilities = present_value(rights.ambition, self.values.measured)
-        return _funding_ratio(self.position.assets - self.support, liabilities)
+        return _funding_ratio(self.position.assets - self.support, liabilities, self.last_owed)
 
 
 def roll_forward(
@@ -87,19 +95,25 @@ def roll_forward(
     rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
     earnings, at_market = None, policy.measure == MARKET_VALUE
     funding, left, smoothed = Funding(policy, book.curves), assets, assets
+    last_owed: Array | None = None
 
     for i in range(dates):
         values = book.at(i)
         due, later = present_value(rights.granted, values.due), present_value(rights.granted, values.later)
         market_value = due + later
         if i:
-            earnings = portfolio.earn(market_value)
+            matched = book.before_mortality(i)
+            earnings = portfolio.earn(
+                market_value if matched is None else present_value(rights.granted, matched)
+            )
             assets = earnings.value
             funding.earn(left, assets)
             support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
         assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
         liabilities = market_value if at_market else present_value(rights.granted, values.measured)
-        position = Position(assets, liabilities, _funding_ratio(assets, liabilities))
+        before = liabilities if last_owed is None else last_owed
+        last_owed = np.where(liabilities > 0, liabilities, before) if book.may_die_out(i) else None
+        position = Position(assets, liabilities, _funding_ratio(assets, liabilities, last_owed))
 
         measured_rights, payments = rights, Payments()
         cut: Array | float = 0.0
@@ -110,7 +124,7 @@ def roll_forward(
                 inflation = s.cpi[i] / s.cpi[i - steps_per_year] - 1
                 rights = after_indexation(rights, policy.conditional, position, inflation, values.measured)
             if policy.cuts is not None:
-                cut = cut_share(policy.cuts, position.funding_ratio)
+                cut = cut_share(policy.cuts, position.funding_ratio) * (liabilities > 0)
                 rights = after_cut(rights, cut)
             if policy.accrual is not None:
                 rights = after_accrual(rights, s.cpi[i] / book.index[i])
@@ -139,11 +153,11 @@ def roll_forward(
             unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
         owed = Exposure(later, rights.granted, values)
         portfolio.invest(
-            i, left, position.funding_ratio, owed, partial(_ratio_on, i, assets, measured_rights)
+            i, left, position.funding_ratio, owed, partial(_ratio_on, i, assets, measured_rights, last_owed)
         )
         yield Step(
             i, earnings, values, position, support, measured_rights, cut, rights,
-            payroll, payments, expenses, due, unpaid, owed, portfolio, bases, smoothed,
+            payroll, payments, expenses, due, unpaid, owed, portfolio, bases, smoothed, last_owed,
         )  # fmt: skip
 
         support = support + unpaid + (payments.repair - payments.waived)
@@ -151,16 +165,21 @@ def roll_forward(
             support += present_value(rights.ambition, values.due) - due
 
 
-def position_on(values: UnitValues, assets: Array, rights: Rights) -> Position:
+def position_on(
+    values: UnitValues, assets: Array, rights: Rights, last_owed: Array | None = None
+) -> Position:
     """The fund as measured with a basis's unit values."""
     liabilities = present_value(rights.granted, values.measured)
-    return Position(assets, liabilities, _funding_ratio(assets, liabilities))
+    return Position(assets, liabilities, _funding_ratio(assets, liabilities, last_owed))
 
 
-def _ratio_on(i: int, assets: Array, rights: Rights, basis: Book) -> Array:
-    return position_on(basis.at(i), assets, rights).funding_ratio
+def _ratio_on(i: int, assets: Array, rights: Rights, last_owed: Array | None, basis: Book) -> Array:
+    return position_on(basis.at(i), assets, rights, last_owed).funding_ratio
 
 
-def _funding_ratio(assets: Array, liabilities: Array) -> Array:
+def _funding_ratio(assets: Array, liabilities: Array, last_owed: Array | None) -> Array:
+    """Where everybody has died early, it is 1 plus the surplus over the liabilities that were last owed."""
     found = ratio(assets, liabilities)
+    if last_owed is not None and liabilities.min() <= 0:
+        found = np.where(liabilities > 0, found, 1 + ratio(assets, last_owed))
     return np.where(np.abs(found - 1) <= ROUNDING, 1.0, found)

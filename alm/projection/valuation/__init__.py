@@ -22,6 +22,7 @@ from alm.projection.valuation._inflation_options import (
     granted,
 )
 from alm.projection.valuation._legs import Leg, in_deferment, with_steps
+from alm.projection.valuation._longevity import Longevity, PathMortality
 from alm.projection.valuation._replication import SAME_TIME
 
 __all__ = [
@@ -38,6 +39,8 @@ __all__ = [
     "Exposure",
     "InflationOptions",
     "Leg",
+    "Longevity",
+    "PathMortality",
     "Terms",
     "Tranche",
     "UnitValues",

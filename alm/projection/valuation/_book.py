@@ -7,7 +7,7 @@ differ only in how many units of each they owe, so all that share a guarantee an
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,17 @@ from alm._arrays import Array
 from alm.projection._policy import MARKET_VALUE, Guarantee, Measure, OpenFund, Policy
 from alm.projection.valuation._benefit_prices import Curves
 from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments
-from alm.projection.valuation._legs import ByTerm, Leg, later_by_term, leg_level, leg_values, plan_leg
+from alm.projection.valuation._legs import (
+    ByTerm,
+    Leg,
+    Owed,
+    later_by_term,
+    leg_level,
+    leg_values,
+    leg_worth,
+    plan_leg,
+)
+from alm.projection.valuation._longevity import PathMortality
 from alm.projection.valuation._swaps import matching_swaps
 
 INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
@@ -113,9 +123,20 @@ def _stacked(*parts: ExpectedPayments) -> ExpectedPayments:
 
 
 class Book:
-    """Unit values on one block of paths. With `keep`, every date's are stored; otherwise the latest."""
+    """Unit values on one block of paths. With `keep`, every date's are stored; otherwise the latest.
 
-    def __init__(self, legs: tuple[Leg, ...], curves: Curves, keep: bool) -> None:
+    mortality: the paths' mortality, if it is random. accrual: what the later streams are of.
+    """
+
+    def __init__(
+        self,
+        legs: tuple[Leg, ...],
+        curves: Curves,
+        keep: bool,
+        mortality: PathMortality | None = None,
+        accrual: OpenFund | None = None,
+    ) -> None:
+        self._mortality, self._accrual = mortality, accrual
         self._legs, self.curves, self._keep = legs, curves, keep
         self._values: dict[int, UnitValues] = {}
         self._for_hedges: dict[Hashable, Array] = {}
@@ -129,8 +150,51 @@ class Book:
         if i not in self._values:
             if not self._keep:
                 self._values.clear()
-            self._values[i] = UnitValues(*_streams([leg_values(leg, self.curves, i) for leg in self._legs]))
+            values = [leg_values(leg, self.curves, i, owed) for leg, owed in self._owed(i)]
+            self._values[i] = UnitValues(*self._streams(values))
         return self._values[i]
+
+    def before_mortality(self, i: int) -> Array | None:
+        """(streams, paths): the market value of the payments that were expected at the date before.
+
+        None if they are still those expected. Mortality is observed at whole years.
+        """
+        if self._mortality is None or i % self.curves.steps_per_year:
+            return None
+        return self._kept(
+            i,
+            "before mortality",
+            lambda: self._streams([leg_worth(leg, self.curves, i, owed) for leg, owed in self._owed(i, 1)]),
+        )
+
+    def may_die_out(self, i: int) -> bool:
+        """Whether payments are expected from this date on, but some paths may have nobody left to pay."""
+        deaths = self._mortality is not None and self._mortality.longevity.deaths
+        return deaths and any(leg.on_base[i].terms.size for leg in self._legs)
+
+    def _owed(self, i: int, years_ago: int = 0) -> list[tuple[Leg, Owed]]:
+        """The legs with their granted streams. Under longevity, later accrual is apart from the accrued."""
+        year, mortality = i // self.curves.steps_per_year, self._mortality
+        if mortality is None:
+            return [(leg, Owed(slice(2 + year))) for leg in self._legs]
+
+        def scale(part: int, terms: Array) -> Array:
+            seen, times = year - years_ago, self.curves.scenarios.times[i] + terms
+            key = ("longevity", part, seen, terms.tobytes())
+            return self.curves.recall(i, key, lambda: mortality.scale(part, seen, times))
+
+        found = [(leg, Owed(slice(1), partial(scale, part))) for part, leg in enumerate(self._legs)]
+        if self._accrual is not None:
+            part = mortality.longevity.accruals.get(self._accrual)
+            found.append(
+                (self._legs[-1], Owed(slice(1, 2 + year), None if part is None else partial(scale, part)))
+            )
+        return found
+
+    def _streams(self, legs: list[Array]) -> Array:
+        """The (..., streams, paths) of each of `_owed` as one. All before the policy's make up the first."""
+        own = len(self._legs) - 1
+        return np.concatenate([sum(legs[1:own], legs[0]), *legs[own:]], axis=-2)
 
     def later_after_rise(self, i: int, rise: float) -> Array:
         """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
@@ -138,8 +202,9 @@ class Book:
 
     def owed_after_rises(self, i: int, units: Array, rises: Array) -> Array:
         """(rises, paths): the same for each of many rises, of (streams, paths) `units`."""
-        *own, last = self._by_term(i)
-        held = [(leg, units[:ACCRUED]) for leg in own] + [(last, units[ACCRUED:])]
+        legs, own = self._by_term(i), len(self._legs) - 1
+        counts = [units[:ACCRUED]] * own + [units[ACCRUED:][owed.streams] for _, owed in self._owed(i)[own:]]
+        held = zip(legs, counts, strict=True)
         values = (
             np.exp(-np.outer(rises, leg.terms)) @ (leg.weights[: len(count)].T @ count * leg.values)
             for leg, count in held
@@ -152,12 +217,17 @@ class Book:
 
     def _by_term(self, i: int) -> list[ByTerm]:
         return self.curves.recall(
-            i, (self, "by term"), lambda: [later_by_term(leg, self.curves, i) for leg in self._legs]
+            i,
+            (self, "by term"),
+            lambda: [later_by_term(leg, self.curves, i, owed) for leg, owed in self._owed(i)],
         )
 
     def _of_streams(self, i: int, key: Hashable, of_leg: Callable[[ByTerm], Array]) -> Array:
+        return self._kept(i, key, lambda: self._streams(list(map(of_leg, self._by_term(i)))))
+
+    def _kept(self, i: int, key: Hashable, compute: Callable[[], Array]) -> Array:
         if (found := self._for_hedges.get((i, key))) is None:
-            found = self.curves.recall(i, (self, key), lambda: _streams(list(map(of_leg, self._by_term(i)))))
+            found = self.curves.recall(i, (self, key), compute)
             if self._keep:
                 self._for_hedges[i, key] = found
         return found
@@ -169,8 +239,3 @@ class Book:
             return 1.0
         level = self.curves.recall(i, self, lambda: sum(leg_level(leg, self.curves, i) for leg in legs))
         return np.asarray(level / (total * self.curves.scenarios.cpi[i]))
-
-
-def _streams(legs: list[Array]) -> Array:
-    """Each leg's (..., streams, paths) as one. All but the last make up the first stream."""
-    return np.concatenate([sum(legs[1:-1], legs[0]), legs[-1]], axis=-2)

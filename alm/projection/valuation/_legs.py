@@ -1,5 +1,6 @@
 """A leg is the part of the benefits that has one rule for increases. Here it is planned, and valued."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -101,20 +102,28 @@ def in_deferment(
     return Increases(growth, linked)
 
 
-def leg_values(leg: Leg, curves: Curves, i: int) -> Array:
+class Owed(NamedTuple):
+    """Some `streams` of a leg. scale: for (terms,), longevity's (terms, paths) factors on the amounts."""
+
+    streams: slice
+    scale: Callable[[Array], Array] | None = None
+
+
+def leg_values(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     """(fields of UnitValues, streams, paths) at date `i`, with the increases to date."""
-    weights, granted = leg.on_base[i], slice(2 + i // curves.steps_per_year)
+    weights, granted = leg.on_base[i], owed.streams
     terms, index = weights.terms, curves.index(leg.guarantee)[i]
     due, later = _rows(leg, weights, granted)
     if not terms.size:
         return np.zeros((6, len(due), index.size))
-    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base)
+    scale = owed.scale(terms) if owed.scale else None
+    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base, scale)
     soon, rest, timed, rate_risk = np.stack([due, later, (due + later) * terms, later * terms]) @ prices
     measured = soon + rest
     if leg.measure != leg.base:
         total = np.add(*_rows(leg, leg.measured[i], granted))
         measured, timed = (
-            np.stack([total, total * terms]) @ _prices(leg, leg.measured[i], curves, i, leg.measure)[0]
+            np.stack([total, total * terms]) @ _prices(leg, leg.measured[i], curves, i, leg.measure, scale)[0]
         )
     if leg.base.curve == "real" or not (leg.guarantee.by_year or weights.lags is not None):
         inflation_risk = rate_risk * (leg.guarantee.linked or leg.base.curve == "real")
@@ -126,6 +135,16 @@ def leg_values(leg: Leg, curves: Curves, i: int) -> Array:
     return np.asarray(np.stack([soon, rest, measured, timed, rate_risk, inflation_risk]) * index)
 
 
+def leg_worth(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
+    """(streams, paths) the sum of the first two of `leg_values`."""
+    weights, index = leg.on_base[i], curves.index(leg.guarantee)[i]
+    amounts = np.add(*_rows(leg, weights, owed.streams))
+    if not weights.terms.size:
+        return np.zeros((len(amounts), index.size))
+    scale = owed.scale(weights.terms) if owed.scale else None
+    return np.asarray(amounts @ _prices(leg, weights, curves, i, leg.base, scale)[0] * index)
+
+
 class ByTerm(NamedTuple):
     """A leg's later benefits: (streams, terms) `weights` on (terms, paths) `values` and `inflation_risk`."""
 
@@ -135,13 +154,14 @@ class ByTerm(NamedTuple):
     inflation_risk: Array
 
 
-def later_by_term(leg: Leg, curves: Curves, i: int) -> ByTerm:
+def later_by_term(leg: Leg, curves: Curves, i: int, owed: Owed) -> ByTerm:
     """The parts of which `leg_values` gives the sums."""
     weights, index = leg.on_base[i], curves.index(leg.guarantee)[i]
-    terms, later = weights.terms, _rows(leg, weights, slice(2 + i // curves.steps_per_year))[1]
+    terms, later = weights.terms, _rows(leg, weights, owed.streams)[1]
     if not terms.size:
         return ByTerm(terms, later, *np.zeros((2, 0, index.size)))
-    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base)
+    scale = owed.scale(terms) if owed.scale else None
+    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base, scale)
     years = terms[:, None]
     if leg.base.curve != "real":
         until = terms if weights.lags is None else terms - weights.lags
@@ -168,12 +188,14 @@ def _rows(leg: Leg, weights: DateWeights, granted: slice) -> tuple[Array, Array]
 
 
 def _prices(
-    leg: Leg, weights: DateWeights, curves: Curves, i: int, on: Measure
+    leg: Leg, weights: DateWeights, curves: Curves, i: int, on: Measure, scale: Array | None
 ) -> tuple[Array, Array | None]:
-    """(terms, paths) prices. With deferment they include the amounts, which then differ by path, and come
-    with the inflation risk that deferment adds.
+    """(terms, paths) prices, times any `scale`. With deferment they include the amounts, which then differ by
+    path, and come with the inflation risk that deferment adds.
     """
     prices = benefit_prices(curves, i, weights.terms, leg.guarantee, on, weights.lags)
+    if scale is not None:
+        prices = prices * scale
     if (deferment := leg.deferment) is None:
         return prices, None
     ahead = on.curve != "real"

@@ -27,6 +27,7 @@ from alm.study.loading._benefits import check_increases, guarantee_of, load_prom
 from alm.study.loading._board import load_stresses
 from alm.study.loading._funding import check_projected, load_projection, with_funding_rules
 from alm.study.loading._input_log import InputLog
+from alm.study.loading._longevity import load_longevity
 from alm.study.loading._members import Membership
 from liabilities import CashFlows
 
@@ -76,9 +77,16 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     check_increases(section, promises, benefits, every, log)
     stresses = load_stresses(spec, assets, promises.stressed if members else None, log)
     bases = load_bases(section, promises, every, date, years, log)
+    longevity = load_longevity(section, promises, every, years, log)
     return LoadedFund(
         DefinedBenefitFund(
-            benefits, section.assets, section.funding_ratio, own, bases, section.inflation_volatility
+            benefits,
+            section.assets,
+            section.funding_ratio,
+            own,
+            bases,
+            section.inflation_volatility,
+            longevity,
         ),
         summary,
         policies,

@@ -1,7 +1,7 @@
 """A fund's members, with the assumptions that turn them into cash flows."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from alm._errors import InputError, located
 from alm.inputs import read_members, read_mortality
 from alm.inputs.members import OWN, SPOUSE, TrancheSource
 from alm.inputs.schema import AccrualSection, BasisSection, FundSection, MortalitySection
-from alm.projection import ExpectedPayments, OpenFund
+from alm.projection import SAME_TIME, ExpectedPayments, OpenFund
 from alm.study.loading._input_log import InputLog
 from liabilities import (
     Accrual,
@@ -29,10 +29,14 @@ from liabilities.members import (
     Assumptions,
     Grid,
     Members,
+    ModelPoints,
     accrual_of,
+    accrual_points,
     benefits_of,
+    member_points,
     part_payments,
     read_members as check_members,
+    read_salaries,
     switched_accrual,
     switched_payments,
 )
@@ -172,6 +176,22 @@ class Membership:
             )
         flows = np.pad(flows, ((0, years + 1 - len(flows)), (0, 0)), mode="edge")
         return ExpectedPayments(np.arange(flows.shape[1]) / self.payment.frequency, flows)
+
+    def model_points(self, parts: Sequence[str | None], years: int) -> list[ModelPoints]:
+        """Of the accrued pensions, if there are any. A part that is None is not the members'."""
+        none = (np.zeros(len(self.rows)),) * 2
+        amounts = [none if name is None else self._parts.get(name, none) for name in parts]
+        own, theirs = np.transpose(amounts, (1, 2, 0))
+        if not (own + theirs).any():
+            return []
+        return [member_points(self.assumptions, self._checked, own, theirs, years)]
+
+    def accrual_points(self, terms: Accrual, part: Array, years: int) -> list[ModelPoints]:
+        """Of the pensions yet to be earned, in the part that (parts,) `part` marks."""
+        fund = self._checked
+        working = fund.active & (fund.start_age - fund.age > SAME_TIME)
+        salary = np.where(working, read_salaries(self.rows, working), 0.0)
+        return accrual_points(self.assumptions, fund, salary, terms, self.retirement_age, part, years)
 
     def by_status(self) -> pd.DataFrame:
         """Counts and totals, with nothing personal: a handful of members are only counted."""

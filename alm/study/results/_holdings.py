@@ -22,7 +22,14 @@ from alm.projection import (
     overlay_today,
 )
 from alm.study._blocks import benefits_today
-from alm.study._risk_factors import FACTORS, breakdown, factor_model, liability_drivers, payment_drivers
+from alm.study._risk_factors import (
+    FACTORS,
+    breakdown,
+    factor_model,
+    liability_drivers,
+    longevity_volatilities,
+    payment_drivers,
+)
 from alm.study._study import Strategy, Study
 from alm.study.wording import policy_in_words, strategy_in_words
 
@@ -58,10 +65,14 @@ def first_holdings(
 def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]) -> dict[str, pd.DataFrame]:
     """Each strategy in words, its first weights, and its risk by factor. `assets` is the fund's amount."""
     weights, risks = [], []
+    owed = {id(each.benefits): each.benefits for each in holdings if each.benefits}
+    lives = {
+        key: longevity_volatilities(study.longevity, each) for key, each in owed.items() if study.longevity
+    }
     for holding in holdings:
         name = holding.strategy.name
         weights += [(name, a.name, float(w)) for a, w in zip(study.assets, holding.mix, strict=True)]
-        risks += _risks(study, assets, holding)
+        risks += _risks(study, assets, holding, lives.get(id(holding.benefits), {}))
     words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
     tranches = not isinstance(study.fund, SavingsAccount) and bool(study.fund.benefits.tranches)
@@ -96,7 +107,9 @@ def _mix(study: Study, assets: float, holding: Holding) -> dict[str, object]:
     }
 
 
-def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, ...]]:
+def _risks(
+    study: Study, assets: float, holding: Holding, longevity: Mapping[str, float]
+) -> list[tuple[object, ...]]:
     """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
     strategy, mix, (overlay, times, swaps), benefits = holding
     factors = factor_model(study.models, study.assets, benefits, study.classes)
@@ -118,5 +131,7 @@ def _risks(study: Study, assets: float, holding: Holding) -> list[tuple[object, 
     return [
         (strategy.name, basis, factor, exposure, contribution, targets.get((basis, factor), np.nan))
         for basis, loads in bases.items()
-        for factor, exposure, contribution in breakdown(factors.model, *loads)
+        for factor, exposure, contribution in breakdown(
+            factors.model, *loads, longevity if basis == "surplus" else {}
+        )
     ]

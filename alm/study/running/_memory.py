@@ -100,7 +100,15 @@ def _block_bytes(study: Study) -> int:
     """A block's scenarios and asset returns, and about 40 series of accounts for each strategy."""
     simulation = study.simulation
     rows = simulation.steps_per_year * (len(study.assets) + 20) + 40 * len(study.strategies)
+    rows += _longevity_rows(study)
     return 8 * min(BLOCK_PATHS, simulation.paths) * (simulation.years + 1) * rows
+
+
+def _longevity_rows(study: Study) -> int:
+    """For each path and year, in doubles: five singles for each model point, and each part's payments."""
+    if (longevity := study.longevity) is None:
+        return 0
+    return int(5 * longevity.points.sex.size + longevity.means[0].size) // 2
 
 
 def _fitting_bytes(study: Study) -> dict[str, int]:
@@ -112,4 +120,7 @@ def _fitting_bytes(study: Study) -> dict[str, int]:
             dates = problem.year * study.simulation.steps_per_year + 1
             models = 1 if problem.model and not problem.by_model else len(study.models)
             sizes[strategy.name] = 8 * models * problem.paths * dates * (len(study.assets) + 12 + 6 * streams)
+            if study.longevity is not None:
+                rows = _longevity_rows(study) + streams
+                sizes[strategy.name] += 8 * models * problem.paths * (problem.year + 1) * rows
     return sizes

@@ -31,6 +31,7 @@ from alm.study.results import (
     study_facts,
 )
 from alm.study.running._diagnostics import bad_path, bad_path_number, model_diagnostics
+from alm.study.running._longevity import longevity_shares
 from alm.study.running._measurement import Measurement, Rows
 from alm.study.running._memory import check_size, default_workers, sample_file
 from alm.study.running._optimize import Solution, find_frontier, find_optimum
@@ -171,6 +172,8 @@ def _project(
             number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year))
             block = with_rows(common[job.name][number // BLOCK_PATHS], job.model)
             later.append(start[job.name](bad_path, block, number))
+            if study.longevity is not None:
+                later.append(start[job.name](longevity_shares, with_rows(common[job.name][0], job.model)))
             if file_of(job.model) is None:
                 later.append(start[job.name](model_diagnostics, simulation.years, simulation.seed))
             else:  # here, where the paths are
@@ -198,6 +201,8 @@ def _today(
     tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings)
     if study.stresses:
         tables["stresses"] = stress_tests(study, assets, holdings, curves)
+    if study.longevity is not None:
+        tables["longevity"] = pd.DataFrame([study.longevity.facts])
     if study.annuities is not None:
         tables["annuities"] = study.annuities
     return tables
