@@ -45,13 +45,13 @@ class Schedule:
         x, y = self.first, self.second
         terms = []
         if np.any(a):
-            terms.append(((1 - x) * (a + c * y if np.any(c) else a), a * x))
+            terms.append((a, (1 - x) * (a + c * y if np.any(c) else a), x))
         if np.any(b):
-            terms.append(((1 - y) * (b + c * x), b * y))
+            terms.append((b, (1 - y) * (b + c * x), y))
         if np.any(c):
             both = x * y
-            terms.append((a * (1 - x) + b * (1 - y) + c * (1 - both), c * both))
-        return [(self.amounts * rise, self.amounts * mean) for rise, mean in terms]
+            terms.append((c, a * (1 - x) + b * (1 - y) + c * (1 - both), both))
+        return [(self.amounts * rise, weight * self.amounts * mean) for weight, rise, mean in terms]
 
 
 def expected_payments(
