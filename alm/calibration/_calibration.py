@@ -28,7 +28,7 @@ from alm.inputs.deaths import read_deaths
 from alm.inputs.history import HistoryReading, read_history
 from alm.inputs.schema import CalibrationSpec, read_spec, read_trend_spec
 from alm.models import KINDS, Entry, Model, check_names, make_model, model_from, model_package, preset_entries
-from alm.models.estimation import Fit, History, Progress
+from alm.models.estimation import Fit, History, Progress, fit_moments
 from liabilities import LiabilityError
 from liabilities.longevity import TREND_KINDS, Trend, trend_from
 
@@ -92,14 +92,14 @@ def calibrate(
     folders = [path.parent] if data is None else [Path(data), path.parent]
     if kind in TREND_KINDS:
         return _calibrate_trend(kind, path, folders)
-    package, settings = model_package(kind), read_spec(path)
+    settings = read_spec(path)
     with located(str(path)):
         _check_kind(settings.kind, kind)
         preset = make_model(kind, settings.preset)
         for table, names in (("fixed", settings.fixed), ("initial", settings.initial)):
             with located(table):
                 check_names(names, type(preset))
-        _check_options(settings.options, package.calibrate, kind)
+        method, options = _method(kind, settings.options)
         values = starting_values(settings, preset.parameters)
         with located("With the fixed and initial values"):
             start = make_model(kind, settings.preset, **values)
@@ -108,9 +108,7 @@ def calibrate(
         reading = read_history(settings, folders)
         import_module("scipy.linalg")  # so that its BLAS is limited too
         with threadpool_limits(1):  # a search should not depend on the number of cores
-            fit = package.calibrate(
-                reading.history, start, settings.fixed, progress=progress, **settings.options
-            )
+            fit = method(reading.history, start, settings.fixed, progress=progress, **options)
         entries = preset_entries(kind, settings.preset)
         if fit.failure is None:
             entries = final_entries(settings, entries, values, fit)
@@ -167,6 +165,20 @@ def _calibrate_trend(kind: str, path: Path, folders: list[Path]) -> Calibration:
 def _check_kind(stated: str | None, kind: str) -> None:
     if stated not in (None, kind):
         raise InputError(f"kind is '{stated}', but the model to fit is '{kind}'. Make them agree.")
+
+
+def _method(kind: str, options: Mapping[str, Any]) -> tuple[Callable[..., Fit], dict[str, Any]]:
+    """The fit that the options choose, the model's own unless they say "moments", and its keywords."""
+    method, keywords = model_package(kind).calibrate, dict(options)
+    if keywords.get("method") == "moments":
+        method = fit_moments
+        del keywords["method"]
+    elif "method" in keywords and "method" not in inspect.signature(method).parameters:
+        raise InputError(
+            f'options.method is {keywords["method"]!r}. Use "moments", or remove it for the model\'s own fit.'
+        )
+    _check_options(keywords, method, kind)
+    return method, keywords
 
 
 def _check_options(options: Mapping[str, Any], method: Callable[..., Fit], kind: str) -> None:

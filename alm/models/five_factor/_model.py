@@ -95,6 +95,14 @@ class FiveFactor(Dynamics):
         trend = (self.pi_bar - self.sigma_I**2 / 2) * np.asarray(times, dtype=float)
         return np.asarray(trend + psi(self.beta, times) * (self.pi0 - self.pi_bar))
 
+    def first_year(self, terms: Array) -> tuple[Array, Array]:
+        """The mean and covariance after a year of the logs of cash, equity, cpi, nominal and real prices."""
+        step = self._systems["P"].step(1.0)
+        prices = np.hstack([self._curves.nominal(terms), self._curves.real(terms)])
+        loadings = np.vstack([np.eye(7)[4:], prices[1:].T @ np.eye(7)[[0, 2]]])
+        state = step.transition[:, :3] @ [self.r0, self.x0, self.pi0] + step.offset
+        return loadings @ state + np.append(np.zeros(3), prices[0]), loadings @ step.covariance @ loadings.T
+
     def moments(self, years: int) -> dict[str, tuple[float, float]]:
         """Under P, the mean and variance of the states and log indices (Table 1 and Proposition 6.1)."""
         return named_moments(self, years)

@@ -207,6 +207,19 @@ class JarrowYildirim(Model):
         )
         return max(float(variance), 0.0)
 
+    def first_year(self, terms: Array) -> tuple[Array, Array]:
+        """The mean and covariance after a year of the logs of cash, equity, cpi, nominal and real prices."""
+        step, year, unit = self._systems["P"].step(1.0), np.array(1.0), np.eye(5)
+        grown = self.nominal.accumulated_shift(year)
+        levels = [np.array([grown, grown, grown - self.real.accumulated_shift(year)])]
+        rows = [unit[[4, 3, 2]]]
+        for side, state in ((self.nominal, unit[0]), (self.real, unit[1])):
+            level, slope = side.loadings(1.0, terms)
+            levels.append(level + slope * side.rate_shift(year))
+            rows.append(np.outer(slope, state))
+        loadings = np.vstack(rows)
+        return np.concatenate(levels) + loadings @ step.offset, loadings @ step.covariance @ loadings.T
+
     def moments(self, years: int) -> dict[str, tuple[float, float]]:
         """Under P, the mean and variance of the short rates and log indices."""
         t = np.array(float(years))
