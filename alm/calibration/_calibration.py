@@ -105,7 +105,8 @@ def calibrate(
             start = make_model(kind, settings.preset, **values)
         if progress:
             progress("Reading the history", None)
-        reading = read_history(settings, folders)
+        # Each moment is taken over its own dates, so gaps do that method no harm. The report lists them.
+        reading = read_history(settings, folders, warn_of_gaps=method is not fit_moments)
         import_module("scipy.linalg")  # so that its BLAS is limited too
         with threadpool_limits(1):  # a search should not depend on the number of cores
             fit = method(reading.history, start, settings.fixed, progress=progress, **options)

@@ -64,7 +64,8 @@ def final_entries(
         elif name in fit.parameters:
             held = "Some entries were held fixed." if name in spec.fixed else ""
             note = " ".join(filter(None, (_errors(name, fit, remark), held, remark)))
-            entries[name] = Entry(plain(fit.parameters[name]), "fitted", note or "Set by the fit.")
+            origin = "user" if name in fit.stated else "fitted"
+            entries[name] = Entry(plain(fit.parameters[name]), origin, note or "Set by the fit.")
         elif name in spec.initial:
             raise InputError(f"initial.{name}: the method does not estimate it. Move it to [fixed].")
         else:

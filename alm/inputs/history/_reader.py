@@ -53,7 +53,7 @@ class _Raw(NamedTuple):
     how: str
 
 
-def read_history(spec: CalibrationSpec, folders: Sequence[Path]) -> HistoryReading:
+def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: bool = True) -> HistoryReading:
     """The spec's series, from files in the first of `folders` that has them. There may be none."""
     if spec.frequency is None:
         return HistoryReading(History((), 1.0, {}), (), {})
@@ -93,7 +93,8 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path]) -> HistoryReadi
         series[raw.name] = values
         sources.append(SeriesSource(raw.name, raw.file.place, raw.column, _treatment(raw, frequency), gaps))
         if gaps:
-            warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
+            if warn_of_gaps:
+                warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
         warnings += _doubts(raw, calendar[inside][~missing], frequency)
     notes = dict.fromkeys(f"{raw.file.place}: {note}" for raw in raws for note in raw.file.notes)
     return HistoryReading(History(tuple(dates), step, series), sources, files.hashes, tuple(notes), warnings)

@@ -91,6 +91,7 @@ class Fit:
     residuals: by name, each (dates,) and standardised; NaN where there is none.
     warnings: what the data cannot identify, and constraints that bind.
     failure: why the fit must not be used: it did not converge, or is not stationary. None if it may be.
+    stated: those of `parameters` that follow from the spec's targets or held values, and not from history.
     """
 
     kind: str
@@ -104,3 +105,4 @@ class Fit:
     warnings: Sequence[str] = ()
     log_likelihood: float | None = None
     failure: str | None = None
+    stated: Sequence[str] = ()

@@ -24,6 +24,7 @@ _METHOD = (
 _CORRELATIONS = ("corr equity nominal_10y", "corr nominal_20y real_20y")  # always reported
 _TOLERANCES = {"corr": 0.05, "premium": 1e-4, "mean": 1e-4}  # of a stated target
 _SD_TOLERANCE = 0.05  # as a share of it
+_SET = "Set to meet the stated targets, not estimated from history"
 _MISSED = 3  # tolerances
 _SMALLEST_SCALE = 0.01
 _STEP = 1e-4  # of a parameter's scale, in derivatives
@@ -104,13 +105,17 @@ def fit_moments(
     shown = list(dict.fromkeys([*aims, *observed]))
     reached = dict(zip(shown, model_figures(space.model_at(found.x), shown, anchor, count), strict=True))
     estimates, doubts = _estimates(space, found.x, found.jac, aims, size)
-    remarks = {name: f"Tied to {to}." for name, to in space.tied.items()}
+    estimated = {name for (name, _), each in zip(space.places, estimates, strict=True) if each.note != _SET}
+    parameters = space.parameters(found.x)
+    stated = [name for name in parameters if space.tied.get(name, name) not in estimated]
+    remarks = dict.fromkeys(stated, f"{_SET}.") | {name: f"Tied to {to}." for name, to in space.tied.items()}
     return Fit(
         start.kind,
         _METHOD.format(how="in closed form" if exact else f"from {count:,} simulated paths"),
-        space.parameters(found.x),
+        parameters,
         estimates,
         remarks,
+        stated=stated,
         exhibits=[_exhibit(reached, aims, observed)],
         warnings=[*_shortfalls(reached, aims, observed), *doubts],
         failure=None
@@ -198,7 +203,7 @@ def _estimates(
             note = "Not identified"
             warnings.append(f"The figures do not identify {name}. Hold it, or add a figure that it moves.")
         elif not slopes[seen, j].any() or errors[j] < _STEP * size[j]:
-            note = "Set to meet the stated targets, not estimated from history"
+            note = _SET
         else:
             note = ""
         estimates.append(Estimate(name, value, None if note else float(errors[j]), note))
