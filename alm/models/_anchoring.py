@@ -5,7 +5,8 @@ With D(T) and E(T) the ratios of market to model discount factors at time 0, nom
     P'(t,T) = P(t,T) D(T)/D(t)      cash' = cash / D(t)      equity' = equity / D(t)
     R'(t,T) = R(t,T) E(T)/E(t)      cpi'  = cpi E(t)/D(t)
 
-The shifts are deterministic, so every martingale stays one. The views then add a drift under P only.
+The shifts are deterministic, so every martingale stays one. The views then act under P only: a drift
+on equity and on cpi, and moves in the states (`_views.py`) that later curves follow.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,17 +17,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
+from alm._errors import InputError
 from alm.market import Market
 from alm.models._blocks import Block, available_paths, available_years
 from alm.models._cache import Cache
 from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
 from alm.models._pilot import pilot_moments
+from alm.models._views import Moves, Steering
 
 
 def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
     """`model`, started as near the market as its state allows and shifted onto the market's curves."""
     if isinstance(model, AnchoredModel):
         model = model.model
+    if market.term_premium is not None and not isinstance(model, Model):
+        raise InputError(
+            "term_premium moves a model's states, which stored paths and a model of your own do not offer. "
+            "Remove term_premium, or leave this model unanchored."
+        )
     return AnchoredModel(model.started_from(market) if isinstance(model, Model) else model, market)
 
 
@@ -79,6 +87,13 @@ class AnchoredModel:
         nominal = self._shift(False, 0.0, times)
         equity = 1 / nominal
         cpi = self._shift(True, 0.0, times) / nominal
+        steering, moves = self._steering if measure == "P" else None, None
+        if steering is not None:
+            moves = steering.moves(times[-1])
+            integrals = moves.integrals(times)
+            grown = np.exp((integrals * steering.short_rates(False)).sum(axis=1))
+            nominal, equity = nominal / grown, equity * grown
+            cpi = cpi * grown / np.exp((integrals * steering.short_rates(True)).sum(axis=1))
         if measure == "P" and self.market.equity_premium is not None:
             equity = equity * self._view(self._equity_view, times)
         if measure == "P" and self.market.inflation is not None:
@@ -90,6 +105,7 @@ class AnchoredModel:
             cpi=raw.cpi * cpi[:, None],
             _raw=raw,
             _source=self,
+            _moves=moves,
         )
 
     @property
@@ -98,15 +114,42 @@ class AnchoredModel:
         return is_antithetic(self.model)
 
     def view_premium(self, years: int) -> float:
-        """The return a year that the inflation view adds to every linker, on average over `years` years.
+        """The return a year that the inflation view adds to 10-year linkers, on average over `years` years.
 
-        The view moves realised inflation and leaves the price of linkers alone.
+        It counts the change in realised inflation and the change in later break-even rates.
         """
         if self.market.inflation is None:
             return 0.0
-        ends = np.array([0.0, years])
-        added = self._inflation_view(ends) * self._nominal_ratio(ends) / self._real_ratio(ends)
-        return float(added[1] ** (1 / years) - 1)
+        if self._steering is None:
+            return float(np.expm1(self._added_inflation(np.array([0.0, years]))[1] / years))
+        viewed, plain = (s.moves(years).linker_premiums[:years] for s in (self._steering, self._unviewed))
+        return float(np.expm1((viewed - plain).mean()))
+
+    def linker_premium(self, years: int) -> float | None:
+        """What 10-year linkers earn a year over nominal bonds, on average. None if no view moves states."""
+        if self._steering is None:
+            return None
+        return float(np.expm1(self._steering.moves(years).linker_premiums[:years].mean()))
+
+    @cached_property
+    def _steering(self) -> Steering | None:
+        """None with no view that moves states, and for a model that is not ours."""
+        market = self.market
+        if not isinstance(self.model, Model) or (market.inflation, market.term_premium) == (None, None):
+            return None
+        added = None if market.inflation is None else self._added_inflation
+        return Steering(self.model, market.term_premium, added)
+
+    @cached_property
+    def _unviewed(self) -> Steering:
+        assert self._steering is not None
+        return self._steering.without_inflation()
+
+    def _added_inflation(self, times: Array) -> Array:
+        """The log of the factor that the inflation view puts on the anchored cpi."""
+        return np.asarray(
+            np.log(self._inflation_view(times) * self._nominal_ratio(times) / self._real_ratio(times))
+        )
 
     @cached_property
     def _today(self) -> Scenarios:
@@ -168,6 +211,7 @@ class _AnchoredScenarios:
     cpi: Array
     _raw: Scenarios
     _source: AnchoredModel
+    _moves: Moves | None = None
 
     @property
     def states(self) -> Mapping[str, Array]:
@@ -188,5 +232,7 @@ class _AnchoredScenarios:
     def _shifted(self, real: bool, i: int, terms: ArrayLike) -> Array:
         terms = np.atleast_1d(np.asarray(terms, dtype=float))
         shift = self._source._shift(real, float(self.times[i]), terms)
+        if self._moves is not None and (steering := self._source._steering) is not None and self.times[i]:
+            shift = shift * np.exp(self._moves.at(float(self.times[i])) @ steering.loadings(real, terms))
         prices = self._raw.real_prices if real else self._raw.nominal_prices
         return np.asarray(prices(i, terms) * shift)
