@@ -90,10 +90,8 @@ class AnchoredModel:
         steering, moves = self._steering if measure == "P" else None, None
         if steering is not None:
             moves = steering.moves(times[-1])
-            integrals = moves.integrals(times)
-            grown = np.exp((integrals * steering.short_rates(False)).sum(axis=1))
+            grown = np.exp((moves.integrals(times) * steering.short_rate).sum(axis=1))
             nominal, equity = nominal / grown, equity * grown
-            cpi = cpi * grown / np.exp((integrals * steering.short_rates(True)).sum(axis=1))
         if measure == "P" and self.market.equity_premium is not None:
             equity = equity * self._view(self._equity_view, times)
         if measure == "P" and self.market.inflation is not None:

@@ -1,13 +1,13 @@
 """How the views on inflation and on the term premium move a model's states under P.
 
 A deterministic change in the drift of an affine model's states adds `moves(t) @ loadings(term)` to its log
-bond prices, and the integral of the move in the short rates to its log indices. The loadings are read from
+bond prices, and the integral of the move in the short rate to log cash. The loadings are read from
 the model's own curves after a year, so every model is served alike. Where prices are not affine in the
 states (`positive-interest`), they are the mean loadings.
 
-The first move is in nominal rates, and gives the 10-year index its premium. The others are in break-even
-inflation. They leave linkers as little premium over nominal bonds as the inflation view allows, measured as
-the sum over the years of a squared Sharpe ratio.
+The first move is in the 10-year yield, and gives the index its premium. The others are in break-even
+inflation and the slope. They leave as little free lunch as the views allow, measured as the sum over the
+years of a squared Sharpe ratio.
 """
 
 from collections.abc import Callable
@@ -30,6 +30,7 @@ _PATHS, _PROBE_PATHS = 2048, 512
 _STAGE, _LOOK_AHEAD = 30, 10
 _OWN_RISK = 0.05  # the share of variance added to each return, so that no mix of them is riskless
 _LEAST_RISK = 1e-3  # and a standard deviation added to each
+_RESTRAINT = 0.05  # a move of one standard deviation weighs as much as this Sharpe ratio
 _NO_RISK = 1e-6  # a standard deviation of a yield that is only rounding
 
 
@@ -86,9 +87,10 @@ class Steering:
             (real, terms.tobytes()), lambda: self._weights @ self._log_prices(real, terms)
         )
 
-    def short_rates(self, real: bool) -> Array:
+    @property
+    def short_rate(self) -> Array:
         """(moves,) what a unit of each adds to the short rate."""
-        return np.asarray(-self.loadings(real, _SHORT)[:, 0] / _SHORT)
+        return np.asarray(-self.loadings(False, _SHORT)[:, 0] / _SHORT)
 
     @cached_property
     def _probe(self) -> Scenarios:
@@ -102,33 +104,26 @@ class Steering:
     @cached_property
     def _weights(self) -> Array:
         """(moves, paths) times a quantity on the probe's paths, they give its regression on each move."""
-        terms = np.append(_SHORT, [1.0, 2.0, 5.0, 9.0, 10.0])
+        terms = np.array([10.0, 1.0])
         logs = self._log_prices(False, terms)
         yields, breakevens = (-logs / terms).T, ((self._log_prices(True, terms) - logs) / terms).T
-        # Rates move with short break-even inflation held, so that inflation stays as it was. We take the
-        # longest yield whose move fades along the curve: any other would have to grow without bound.
-        for level in yields[[5, 3, 2, 1, 0]]:
-            rates = _unit(_residual(level, [_unit(breakevens[0])]))
-            rates = rates if rates.any() else _unit(level)
-            forward, short = rates @ (logs[:, 4] - logs[:, 5]), rates @ yields[0]
-            if forward <= short * (1 + 1e-9):
-                break
-        if not rates.any() and self.term_premium is not None:
+        level = _unit(yields[0])
+        if not level.any() and self.term_premium is not None:
             raise InputError(
                 f"term_premium is set, but interest rates have no risk in this {self.model.kind} model, and "
                 "there is no premium without risk. Give them a volatility, or remove term_premium."
             )
-        shocks = [_unit(yields[5])]
-        if self.added_inflation is not None:
-            for breakeven in breakevens[[5, 1]]:
-                shocks.append(_unit(_residual(breakeven, shocks)))
-        return np.array([rates, *shocks[1:]]) / _PROBE_PATHS
+        shocks = [level]
+        if self.term_premium is None:  # the short end of the nominal curve is held too
+            shocks.append(_unit(_residual(yields[1], shocks)))
+        held = len(shocks)
+        for rate in (*breakevens, yields[1]):
+            shocks.append(_unit(_residual(rate, shocks)))
+        return np.array([level, *(shock for shock in shocks[held:] if shock.any())]) / _PROBE_PATHS
 
     def _effects(self, real: bool) -> tuple[Array, Array]:
         """Each (terms, moves): what the moves at a year's start, and at its end, add to its log returns."""
-        cash = self.short_rates(False)[:, None] / 2
-        if real and self.added_inflation is None:
-            cash = self.short_rates(True)[:, None] / 2  # prices follow the short break-even rate
+        cash = self.short_rate[:, None] / 2
         return (-self.loadings(real, _TERMS) - cash).T, (self.loadings(real, _TERMS - 1) - cash).T
 
     def _solve(self, stages: int) -> Moves:
@@ -136,48 +131,48 @@ class Steering:
         if years not in self._returns:
             self._returns[years] = _own_returns(self.model, years)
         nominal, real, covariance = self._returns[years]
-        spreads = real - nominal
+        spreads, wanted = real - nominal, None
+        # Watched: the change in the bonds' premiums, and in the linkers' over them. With an inflation view,
+        # all that linkers earn over them.
+        watched = np.zeros((years, 2 * _TERMS.size))
         if self.added_inflation is not None:
             spreads += np.diff(self.added_inflation(np.arange(years + 1.0)))[:, None]
-        wanted = np.zeros(years)
+            watched[:, _TERMS.size :] = spreads
         if self.term_premium is not None:
             wanted = np.log1p(self.term_premium) - nominal[:, _INDEX]
-
-        # Watched: the change in the nominal bonds' premiums, and all that linkers earn over them.
         start, end = (
             np.vstack([bond, linker - bond])
             for bond, linker in zip(self._effects(False), self._effects(True), strict=True)
         )
-        watched = np.hstack([np.zeros_like(spreads), spreads])
         ridge = np.diag(_OWN_RISK * np.diag(covariance) + _LEAST_RISK**2)
         scale = np.linalg.inv(np.linalg.cholesky(covariance + ridge))
         path = np.zeros((1, start.shape[1]))
         for first in range(0, stages * _STAGE, _STAGE):
             span = slice(first, first + _STAGE + _LOOK_AHEAD)
-            found = _stage(path[-1], start, end, wanted[span], watched[span], scale)
+            found = _stage(path[-1], start, end, None if wanted is None else wanted[span], watched[span], scale)
             path = np.vstack([path, found[:_STAGE]])
-        after = watched[: len(path) - 1] + path[:-1] @ start.T + path[1:] @ end.T
-        return Moves(path, after[:, _TERMS.size + _INDEX])
+        added = path[:-1] @ start[_TERMS.size + _INDEX] + path[1:] @ end[_TERMS.size + _INDEX]
+        return Moves(path, spreads[: added.size, _INDEX] + added)
 
 
-def _stage(opening: Array, start: Array, end: Array, wanted: Array, watched: Array, scale: Array) -> Array:
+def _stage(opening: Array, start: Array, end: Array, wanted: Array | None, watched: Array, scale: Array) -> Array:
     """(years, moves) at each year's end: the first adds `wanted` to the index, the rest shrink `watched`.
 
     Each quantity is carried as its loadings on the free moves, with a last column for its constant.
     """
-    years, free = wanted.size, opening.size - 1
+    years, free = len(watched), opening.size - 1
     path = np.zeros((years + 1, opening.size, years * free + 1))
     path[0, :, -1] = opening
     misses = []
     for year in range(years):
         now, then = path[year], path[year + 1]
         then[1:, year * free : (year + 1) * free] = np.eye(free)
-        if end[_INDEX, 0]:
+        if wanted is not None:
             then[0] = -(start[_INDEX] @ now + end[_INDEX] @ then) / end[_INDEX, 0]
             then[0, -1] += wanted[year] / end[_INDEX, 0]
         returns = start @ now + end @ then
         returns[:, -1] += watched[year]
-        misses.append(scale @ returns)
+        misses += [scale @ returns, _RESTRAINT * then]
     system = np.vstack(misses)
     best = np.linalg.lstsq(system[:, :-1], -system[:, -1], rcond=1e-9)[0] if free else []
     return np.asarray(path[1:] @ np.append(best, 1.0))
