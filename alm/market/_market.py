@@ -48,3 +48,8 @@ class Market:
             )
         if self.real is None and self.inflation is not None:
             object.__setattr__(self, "real", self.nominal.deflated(Curve.flat(self.inflation)))
+
+    @property
+    def has_views(self) -> bool:
+        """Whether any of the three views is set."""
+        return (self.equity_premium, self.inflation, self.term_premium) != (None, None, None)

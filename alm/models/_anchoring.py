@@ -129,6 +129,13 @@ class AnchoredModel:
             return None
         return float(np.expm1(self._steering.moves(years).linker_premiums[:years].mean()))
 
+    def yield_move(self, year: int) -> float:
+        """What the views add to the continuously compounded 10-year yield of `year`."""
+        if self._steering is None:
+            return 0.0
+        loadings = self._steering.loadings(False, np.array([10.0]))[:, 0]
+        return float(-self._steering.moves(year).at(year) @ loadings / 10)
+
     @cached_property
     def _steering(self) -> Steering | None:
         """None with no view that moves states, and for a model that is not ours."""

@@ -64,12 +64,16 @@ class Provenance:
 
     origins: by parameter, one of published, reconstructed, illustrative, fitted or user.
     adjustments: sentences on what anchoring changed.
+    from_preset: the parameters whose values nothing replaced.
+    warnings: those of the fit that wrote the parameter file.
     """
 
     preset: str = ""
     description: str = ""
     origins: Mapping[str, str] = field(default_factory=dict)
     adjustments: tuple[str, ...] = ()
+    from_preset: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,7 +1,7 @@
 """Models by kind, built from a preset, a parameter file and overrides."""
 
 import tomllib
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from importlib import import_module, resources
 from os import PathLike
 from pathlib import Path
@@ -40,11 +40,12 @@ def make_model(
     model_class = _model_class(kind)
     document = _preset(kind, preset)
     entries = _entries(document, model_class)
-    description = document["description"]
+    description, own_entries = document["description"], dict(entries)
+    warnings: tuple[str, ...] = ()
     if file is not None:
         document = read_toml(Path(file), newest_format=_FORMAT)
         with located(str(file)):
-            given = _entries(document, model_class)
+            given, warnings = _entries(document, model_class), _fit_warnings(document)
         own = document.get("description", "")
         if own and given.keys() >= entries.keys():  # nothing of the preset is left to describe
             preset, description = "", f"{own} Values from {Path(file).name}."
@@ -53,13 +54,14 @@ def make_model(
         entries |= given
     check_names(overrides, model_class)
     entries |= {name: Entry(value, "user") for name, value in overrides.items()}
-    return _build(model_class, entries, preset, description)
+    kept = tuple(name for name, entry in own_entries.items() if entries[name] is entry)
+    return _build(model_class, entries, Provenance(preset, description, from_preset=kept, warnings=warnings))
 
 
 def model_from(kind: str, document: dict[str, Any]) -> Model:
     """The model of a parsed parameter file that needs no preset."""
     model_class = _model_class(kind)
-    return _build(model_class, _entries(document, model_class), "", document["description"])
+    return _build(model_class, _entries(document, model_class), Provenance("", document["description"]))
 
 
 def model_package(kind: str) -> ModuleType:
@@ -93,11 +95,19 @@ def _preset(kind: str, preset: str) -> dict[str, Any]:
     return tomllib.loads(presets[preset].read_text(encoding="utf-8"))
 
 
-def _build(model_class: type[Model], entries: dict[str, Entry], preset: str, description: str) -> Model:
+def _build(model_class: type[Model], entries: dict[str, Entry], provenance: Provenance) -> Model:
     origins = {name: entry.origin for name, entry in entries.items()}
     values = {name: entry.value for name, entry in entries.items()}
     with located(model_class.kind):
-        return model_class(**values, provenance=Provenance(preset, description, origins))
+        return model_class(**values, provenance=replace(provenance, origins=origins))
+
+
+def _fit_warnings(document: dict[str, Any]) -> tuple[str, ...]:
+    record = document.get("calibration", {})
+    warnings = record.get("warnings", []) if isinstance(record, dict) else []
+    if not isinstance(warnings, list) or not all(isinstance(text, str) for text in warnings):
+        raise InputError(f"calibration.warnings is {warnings!r}. Use a list of sentences in quotes.")
+    return tuple(warnings)
 
 
 def check_names(names: dict[str, Any], model_class: type[Model]) -> None:

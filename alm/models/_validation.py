@@ -84,9 +84,8 @@ def _rows(model: ScenarioSource, blocks: Sequence[Block]) -> Iterator[tuple[str,
         moments = {year: raw.moments(year) for year in sorted({1, blocks[0].years})}
         yield from _estimates(raw, blocks, "P", partial(_moments, moments))
     if isinstance(model, AnchoredModel) and (isinstance(raw, Model) or stored is not None):
-        views = (model.market.equity_premium, model.market.inflation)
-        if views != (None, None):
-            yield from _estimates(model, blocks, "P", partial(_views, model.market))
+        if model.market.has_views:
+            yield from _estimates(model, blocks, "P", partial(_views, model))
 
 
 def _estimates(
@@ -152,12 +151,29 @@ def _moments(moments: Mapping[int, Mapping[str, tuple[float, float]]], s: Scenar
             yield _Test("moment", f"{name}, variance in year {year}", variance, (draws - mean) ** 2)
 
 
-def _views(market: Market, s: Scenarios) -> Iterator[_Test]:
+def _views(model: AnchoredModel, s: Scenarios) -> Iterator[_Test]:
+    market = model.market
     if market.equity_premium is not None:
         yield _Test("view", "equity premium", market.equity_premium, _equity_over_cash(s))
     if market.inflation is not None:
         growth = np.log(s.cpi[-1]) / s.times[-1]
         yield _Test("view", "growth of log cpi a year", float(np.log1p(market.inflation)), growth)
+    if market.term_premium is not None:
+        bonds = _bonds_over_cash(s, real=False) - 1
+        yield _Test("view", "term premium", market.term_premium, bonds.mean(axis=0))
+        yield _Test("view", "term premium in year 1", market.term_premium, bonds[0])
+    years = round(s.times[-1])
+    if market.inflation is not None and (stated := model.linker_premium(years)) is not None:
+        bonds, linkers = (_bonds_over_cash(s, real) for real in (False, True))
+        gaps = (linkers - (1 + stated) * bonds).mean(axis=0)
+        yield _Test("view", "10-year linkers over nominal bonds, as reported", stated, stated + gaps)
+
+
+def _bonds_over_cash(s: Scenarios, real: bool) -> Array:
+    """(years, paths) the growth of a 10-year bond or linker in each year, over that of cash."""
+    prices, deflator = (s.real_prices, s.cpi / s.cash) if real else (s.nominal_prices, 1 / s.cash)
+    values = np.stack([prices(int(i), np.array([10.0, 9.0])).T * deflator[i] for i in _whole_years(s)])
+    return np.asarray(values[1:, 1] / values[:-1, 0])
 
 
 def _equity_over_cash(s: Scenarios) -> Array:

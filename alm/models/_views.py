@@ -149,13 +149,17 @@ class Steering:
         path = np.zeros((1, start.shape[1]))
         for first in range(0, stages * _STAGE, _STAGE):
             span = slice(first, first + _STAGE + _LOOK_AHEAD)
-            found = _stage(path[-1], start, end, None if wanted is None else wanted[span], watched[span], scale)
+            found = _stage(
+                path[-1], start, end, None if wanted is None else wanted[span], watched[span], scale
+            )
             path = np.vstack([path, found[:_STAGE]])
         added = path[:-1] @ start[_TERMS.size + _INDEX] + path[1:] @ end[_TERMS.size + _INDEX]
         return Moves(path, spreads[: added.size, _INDEX] + added)
 
 
-def _stage(opening: Array, start: Array, end: Array, wanted: Array | None, watched: Array, scale: Array) -> Array:
+def _stage(
+    opening: Array, start: Array, end: Array, wanted: Array | None, watched: Array, scale: Array
+) -> Array:
     """(years, moves) at each year's end: the first adds `wanted` to the index, the rest shrink `watched`.
 
     Each quantity is carried as its loadings on the free moves, with a last column for its constant.

@@ -104,6 +104,7 @@ class Study:
     annuities: the prices asked for. presentation: the logo, accent and commentary, and the annuity premium.
     optimized_start: the current policy's mix, once it is found, if that strategy is an optimised one.
     classes: the table of asset classes, which `assets` lists before any model is fitted to it.
+    presets: the market whose presets the models take, if the study names one.
     """
 
     name: str
@@ -125,6 +126,7 @@ class Study:
     presentation: Mapping[str, object] = field(default_factory=dict)
     optimized_start: Mapping[str, float] | None = None
     classes: AssetClasses | None = None
+    presets: str | None = None
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""

@@ -40,6 +40,8 @@ _SETTINGS = {
     "anchored": ("Models start from market curves", TEXT),
     "equity_premium": ("View: equity premium over cash", RATE),
     "inflation": ("View: inflation", RATE),
+    "term_premium": ("View: 10-year bonds over cash", RATE),
+    "presets": ("Presets of the models that name none", TEXT),
     "inflation_volatility": ("Inflation volatility for caps and floors", RATE),
     "benefits.indexation": ("The fund's indexation", TEXT),
     "benefits.caps_or_floors": ("Increases have caps or floors", TEXT),

@@ -71,7 +71,7 @@ def _basis(results: Results) -> str:
         if own
         else "The study gives no market curves, so each model starts from its own.",
     ]
-    views = study["equity_premium"] is not None or study["inflation"] is not None
+    views = any(study.get(key) is not None for key in ("equity_premium", "inflation", "term_premium"))
     if own and views:
         sentences.append(f"The views that follow do not change the figures in the file of {listed(own)}.")
     if study["equity_premium"] is not None:
@@ -80,6 +80,10 @@ def _basis(results: Results) -> str:
             sentences.append("That is the models' own equity, and not an asset class from the table.")
     if study["inflation"] is not None:
         sentences.append(f"Inflation is assumed to average {RATE(study['inflation'])} a year.")
+    if study.get("term_premium") is not None:
+        sentences.append(
+            f"Ten-year bonds are assumed to earn {RATE(study['term_premium'])} a year over cash."
+        )
     return " ".join(sentences)
 
 

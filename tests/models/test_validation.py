@@ -62,12 +62,3 @@ def test_the_outlook_agrees_with_closed_forms():
     volatility = np.exp(equity.mean + equity.sd**2 / 2) * np.sqrt(np.expm1(equity.sd**2))
     assert found["equity_volatility"] == pytest.approx(volatility, rel=4 / np.sqrt(2 * paths))
     assert np.log1p(found["inflation"]) == pytest.approx(cpi.mean / 20, abs=4 * cpi.sd / 20 / np.sqrt(paths))
-
-
-def test_the_views_premium_is_what_it_adds_to_linkers():
-    plain, viewed = (
-        alm.anchor(alm.make_model("five-factor"), replace(FLAT, inflation=view)) for view in (None, 0.035)
-    )
-    added = viewed.simulate(3, 12, seed=1).cpi[-1] / plain.simulate(3, 12, seed=1).cpi[-1]
-    assert added == pytest.approx((1 + viewed.view_premium(12)) ** 12)
-    assert plain.view_premium(12) == 0

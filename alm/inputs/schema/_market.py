@@ -1,6 +1,6 @@
 """[market] and [[models]]."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,6 +16,8 @@ class MarketSection(Section):
     breakeven: CurveSource | None = None
     equity_premium: Number | None = None
     inflation: Number | None = None
+    term_premium: Number | None = None
+    presets: Literal["euro", "uk", "us"] | None = None
     borrowing_spread: Number = 0.0
 
     @model_validator(mode="after")
@@ -28,7 +30,7 @@ class MarketSection(Section):
 class ModelSection(Section):
     kind: Text
     name: Text | None = None
-    preset: Text = "long-horizon"
+    preset: Text | None = None
     file: Text | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
 

@@ -64,7 +64,7 @@ def load_scenario_file(
             f"{name} starts from the file's own curves, with {gap} in [market], and no view changes the "
             "file's figures. To start from [market], set anchor = true.",
         )
-    elif market is not None and (market.equity_premium, market.inflation) != (None, None):
+    elif market is not None and market.has_views:
         log.note("warning", f"{name}: no view changes the file's own figures unless you set anchor = true.")
     return file
 

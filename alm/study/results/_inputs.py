@@ -56,6 +56,8 @@ def study_facts(study: Study) -> dict[str, Any]:
         "anchored": all(isinstance(model, AnchoredModel) for model in study.models.values()),
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
+        "term_premium": study.market and study.market.term_premium,
+        "presets": study.presets,
         "borrowing_spread": study.borrowing_spread,
         **({"asset_classes": class_facts(study.classes)} if study.classes else {}),
         **(
