@@ -83,9 +83,9 @@ def _rows(model: ScenarioSource, blocks: Sequence[Block]) -> Iterator[tuple[str,
     if isinstance(raw, Model):
         moments = {year: raw.moments(year) for year in sorted({1, blocks[0].years})}
         yield from _estimates(raw, blocks, "P", partial(_moments, moments))
-    if isinstance(model, AnchoredModel) and (isinstance(raw, Model) or stored is not None):
-        if model.market.has_views:
-            yield from _estimates(model, blocks, "P", partial(_views, model))
+    known = isinstance(raw, Model) or stored is not None
+    if isinstance(model, AnchoredModel) and known and model.market.has_views:
+        yield from _estimates(model, blocks, "P", partial(_views, model))
 
 
 def _estimates(

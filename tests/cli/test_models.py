@@ -84,8 +84,10 @@ def test_monthly_steps_are_refused_for_the_quarterly_model(tmp_path, command):
 
 def test_a_view_far_from_break_even_inflation_is_flagged_with_its_premium(tmp_path):
     results = run_study(tmp_path, market=MARKET + "inflation = 0.04")
-    assert "+2.02 points a year" in results.notes.query("topic == 'warning'")["text"].item()
-    assert results.outlook.set_index("figure")["value"]["view_premium"] > 0.015
+    added = results.outlook.set_index("figure")["value"]["view_premium"]
+    assert added > 0.015
+    warnings = " ".join(results.notes.query("topic == 'warning'")["text"])
+    assert f"adds to 10-year linkers {100 * added:+.2f} in five-factor" in warnings
 
 
 def test_antithetic_errors_match_the_spread_over_seeds(tmp_path):

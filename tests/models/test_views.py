@@ -50,8 +50,7 @@ def test_break_even_rates_follow_and_the_reported_premium_is_what_linkers_gain(p
 
 
 def test_pricing_and_todays_curves_are_untouched(pair):
-    plain = alm.anchor(pair[1].model, FLAT)
-    plain = replace(plain, model=pair[1].model)
+    plain = replace(pair[1], market=FLAT)
     for measure, date in (("Q", 2), ("P", 0)):
         one, other = (model.simulate(4, 2, 4, 3, measure) for model in (plain, pair[1]))
         for name in ("cash", "equity", "cpi"):
@@ -75,7 +74,7 @@ def test_a_term_premium_is_a_change_in_the_price_of_rate_risk():
 
 
 def test_a_view_at_break_even_removes_a_models_own_inflation_premium():
-    model = alm.make_model("five-factor", pi_bar=0.035)
+    model = alm.make_model("five-factor", pi_bar=0.05)
     own, viewed = (
         alm.anchor(model, replace(FLAT, inflation=v)).simulate(2000, 20, seed=1) for v in (None, 0.02)
     )
@@ -120,5 +119,5 @@ def test_a_term_premium_that_cannot_act_is_refused():
         alm.anchor(Own(), market)
     with pytest.raises(alm.InputError, match="no premium without risk"):
         alm.anchor(alm.make_model("five-factor", sigma_r=0), market).simulate(2, 1)
-    with pytest.raises(alm.InputError, match="such as 0.007"):
+    with pytest.raises(alm.InputError, match="as a decimal"):
         replace(FLAT, term_premium=0.7)

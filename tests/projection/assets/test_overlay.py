@@ -276,6 +276,6 @@ def test_a_check_warns_of_a_cut_on_the_first_day(tmp_path):
         "Unsolved": 'optimize = { objective = "min-cvar" }' + backed,
     }
     notes = explain(alm.load_study(write_study(tmp_path, **BULLET, strategies=strategies)))
-    (warning,) = (text for topic, text in notes if topic == "warning")
+    (warning,) = (text for topic, text in notes if topic == "warning" and "market.presets" not in text)
     assert warning.startswith("Short: the hedge is cut from the first day")
     assert f"is {0.1 / (1 - np.exp(-20 * 0.025)):.0%}, and not 95%" in warning

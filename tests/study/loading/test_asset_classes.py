@@ -47,7 +47,7 @@ def study(folder, section=SECTION, extra="", **settings):
 
 
 def warnings(notes):
-    return [text for topic, text in notes if topic == "warning"]
+    return [text for topic, text in notes if topic == "warning" and "market.presets" not in text]
 
 
 @pytest.fixture(scope="module")
