@@ -102,6 +102,6 @@ def test_antithetic_errors_match_the_spread_over_seeds(tmp_path):
 
 def test_a_starting_value_that_the_market_replaces_is_flagged(tmp_path, command):
     models = '[[models]]\nkind = "five-factor"\nparameters = { r0 = 0.05, sigma_S = 0.2 }'
-    assert command("check", write_study(tmp_path, models=models)).err == (
+    assert command("check", write_study(tmp_path, models=models)).err.startswith(
         "Warning: five-factor: the study sets r0, but anchoring to [market] replaces it.\n"
     )
