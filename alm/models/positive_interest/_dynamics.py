@@ -15,7 +15,9 @@ from alm.models._interface import Measure, Model, finite_number
 from alm.models.positive_interest._quadrature import Kernel, Panels, ShortRule, accurate_panels, short_rule
 
 _VECTORS = {"alpha": (0.001, 20), "sigma": (0, 5), "drift": (-5, 5), "sigma41": (-1, 1), "x0": (-200, 200)}
+_CORRELATIONS = ("correlation21", "correlation22")
 _BOUNDS = {
+    "state_anchoring": (0.0, 1.0),
     "beta": (0.001, 1.0),
     "y0": (1e-6, 1.0),
     "theta1": (-100.0, 100.0),
@@ -45,7 +47,9 @@ class Dynamics(Model):
         dC/C = (r - r_Q + sigma3 lambda3) dt + sigma3 dZ3
 
     alpha, sigma, drift, sigma41 and x0 hold one entry for each nominal factor. The rhos set the equity
-    premium and the thetas dividend growth.
+    premium and the thetas dividend growth. correlation21 and correlation22 hold the correlations of Z21 and
+    of Z22 with each factor's Z1, by default 0. Z21 and Z22 stay independent of each other, so real bond
+    prices are those of section 3.2. state_anchoring is the share of its fitted move that anchoring gives x0.
     """
 
     beta: float
@@ -83,16 +87,28 @@ class Dynamics(Model):
     R0: float
     R_Q0: float
     y0: float
+    correlation21: Array | None = None
+    correlation22: Array | None = None
+    state_anchoring: float = 1.0
 
     def __post_init__(self) -> None:
         for name, value in self.parameters.items():
-            if name in _VECTORS or name == "lambda2":
+            if name in _CORRELATIONS:
+                given = [0.0] * self.alpha.size if value is None else value
+                object.__setattr__(self, name, checked_vector(name, given, -1, 1))
+            elif name in _VECTORS or name == "lambda2":
                 object.__setattr__(self, name, checked_vector(name, value, *_VECTORS.get(name, (-5, 5))))
             else:
                 object.__setattr__(self, name, finite_number(name, value, *_BOUNDS.get(name, (-10, 10))))
-        if len({getattr(self, name).size for name in _VECTORS}) > 1:
-            sizes = ", ".join(f"{name} has {getattr(self, name).size}" for name in _VECTORS)
+        by_factor = (*_VECTORS, *_CORRELATIONS)
+        if len({getattr(self, name).size for name in by_factor}) > 1:
+            sizes = ", ".join(f"{name} has {getattr(self, name).size}" for name in by_factor)
             raise InputError(f"The numbers of factors differ: {sizes}. Give each one entry for every factor.")
+        if (largest := np.linalg.norm(self._correlations, 2)) > 1 + 1e-12:
+            raise InputError(
+                "correlation21 and correlation22 are impossible together: a mix of the real shocks would have "
+                f"a correlation of {largest:.4g} with a mix of the nominal ones. Divide both by at least that."
+            )
         if self.lambda2.size != 2:
             raise InputError(f"lambda2 has {self.lambda2.size} entries. Give two, for r_Q and m_Q.")
         if self.theta1 > -1:
@@ -116,6 +132,11 @@ class Dynamics(Model):
         margin = self.theta0 - self.rho0 + (0.5 - self.rho6) * self._variance
         margin -= (self.theta3 + self.rho3) * self._mean_real_rate
         return margin + (self.theta2 + self.theta3 - self.rho2 - 1) * self._mean_rate(np.inf)
+
+    @cached_property
+    def _correlations(self) -> Array:
+        """(2, factors) of Z21 and Z22 with Z1."""
+        return np.array([self.correlation21, self.correlation22])
 
     @cached_property
     def _mean_real_rate(self) -> float:
@@ -167,7 +188,9 @@ class Dynamics(Model):
         if measure == "P":
             constant += shocks @ np.concatenate([self.drift, self.lambda2, [0, self.lambda3, 0]])
         shocks[equity, :n] = self.sigma41
-        return LinearSystem(drift, constant, shocks @ shocks.T)
+        correlations = np.eye(n + 5)
+        correlations[real:total, :n], correlations[:n, real:total] = self._correlations, self._correlations.T
+        return LinearSystem(drift, constant, shocks @ correlations @ shocks.T)
 
     @cached_property
     def _remembered(self) -> Cache[Array]:

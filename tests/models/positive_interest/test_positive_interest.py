@@ -137,3 +137,49 @@ def test_negative_markets_keep_their_volatility():
 def test_refusals(overrides, message):
     with pytest.raises(InputError, match=message):
         alm.make_model(KIND, **overrides)
+
+
+CORRELATED = {"correlation21": [0.6, 0.3, 0.0], "correlation22": [0.0, 0.1, 0.9]}
+
+
+@pytest.mark.parametrize("measure", ["P", "Q"])
+def test_shocks_have_the_stated_correlations(measure):
+    states = alm.make_model(KIND, **CORRELATED).simulate_at([0, 1e-3], 20_000, 3, measure).states
+    moves = np.array([states[name][1] for name in ("r_Q", "m_Q", "x1", "x2", "x3")])
+    stated = np.hstack([np.eye(2), list(CORRELATED.values())])
+    assert np.corrcoef(moves)[:2] == pytest.approx(stated, abs=4 / np.sqrt(20_000))
+
+
+def test_correlated_shocks_keep_every_martingale_and_the_real_curve():
+    model = alm.make_model(KIND, **CORRELATED)
+    assert cairns.real_yields(model, TERMS) == pytest.approx(cairns.real_yields(alm.make_model(KIND), TERMS))
+    s = model.simulate(20_000, 10, seed=5, measure="Q")
+    assert_mean(s.equity[10] / s.cash[10], 1)
+    for term in (0, 20):
+        assert_mean(s.nominal_prices(10, [term])[:, 0] / s.cash[10], s.nominal_prices(0, [10 + term])[0, 0])
+        linker = s.real_prices(10, [term])[:, 0] * s.cpi[10]
+        assert_mean(linker / s.cash[10], s.real_prices(0, [10 + term])[0, 0])
+    s = model.simulate(20_000, 10, seed=6)
+    assert_mean(np.log(s.cpi[10]), model.mean_log_cpi([10.0])[0])
+    assert_mean(s.equity[10] / s.equity[9] * s.cash[9] / s.cash[10] - 1, model.equity_premiums(10)[9])
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"correlation21": [0, 0, 0.8], "correlation22": [0, 0, 0.8]}, "impossible together.* 1.131 "),
+        ({"correlation22": [0.5]}, "correlation22 has 1"),
+        ({"state_anchoring": 1.5}, "from 0 to 1"),
+    ],
+)
+def test_impossible_correlations_and_shares_are_refused(overrides, message):
+    with pytest.raises(InputError, match=message):
+        alm.make_model(KIND, **overrides)
+
+
+def test_state_anchoring_is_the_share_of_the_move():
+    market = alm.Market(alm.Curve.flat(0.07))
+    kept, half, whole = (alm.anchor(alm.make_model(KIND, state_anchoring=a), market) for a in (0, 0.5, 1))
+    assert kept.model.x0.tolist() == alm.make_model(KIND).x0.tolist() != whole.model.x0.tolist()
+    assert half.model.x0 == pytest.approx((kept.model.x0 + whole.model.x0) / 2)
+    assert kept.simulate(1, 1).nominal_prices(0, TERMS)[0] == pytest.approx(1.07 ** -np.array(TERMS))
