@@ -106,8 +106,8 @@ class Dynamics(Model):
             raise InputError(f"The numbers of factors differ: {sizes}. Give each one entry for every factor.")
         if (largest := np.linalg.norm(self._correlations, 2)) > 1 + 1e-12:
             raise InputError(
-                "correlation21 and correlation22 are impossible together: a mix of the real shocks would have "
-                f"a correlation of {largest:.4g} with a mix of the nominal ones. Divide both by at least that."
+                "correlation21 and correlation22 are impossible together: a mix of real shocks would have "
+                f"a correlation of {largest:.4g} with a mix of nominal ones. Divide both by at least that."
             )
         if self.lambda2.size != 2:
             raise InputError(f"lambda2 has {self.lambda2.size} entries. Give two, for r_Q and m_Q.")

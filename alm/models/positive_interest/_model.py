@@ -27,7 +27,7 @@ class PositiveInterest(Dynamics):
     paper: ClassVar[str] = "Cairns (2000)"
     additions: ClassVar[str] = (
         "The paper gives no values for the real-world drift or for the real-rate, inflation and equity "
-        "parameters. Ours are illustrative."
+        "parameters, and keeps real rates independent of nominal ones. Values and correlations are ours."
     )
 
     def _draw(
