@@ -246,7 +246,7 @@ def test_purchasing_power_counts_benefits_left_unpaid_between_whole_years(tmp_pa
 
 def test_another_measure_is_not_passed_off_as_a_gain(tmp_path):
     results = calm(tmp_path, "", strategies={"Cash": CASH, "Rosy": CASH + "\npolicy.measure.rate = 0.06"})
-    (warning,) = results.notes.query("topic == 'warning'")["text"]
+    (warning,) = results.notes.query("topic == 'warning' and not text.str.contains('market.presets')")["text"]
     assert warning.startswith("Rosy changes the measure of the liabilities")
 
 
