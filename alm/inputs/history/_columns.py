@@ -11,7 +11,7 @@ import pandas as pd
 from alm._errors import InputError, suggest
 from alm._fingerprints import record_fingerprint
 from alm.inputs.history._dates import Periods, read_periods
-from alm.inputs.schema import SeriesSection
+from alm.inputs.schema import BondsSection, SeriesSection
 from alm.inputs.tables import HEADER_ROWS, Grid, Table, fold, numbers, read_grid, table_under
 
 _MISSING = (".", "..", "...", "-", ":", "na", "n/a", "n.a.", "#n/a", "nan", "nd", "null")
@@ -42,7 +42,7 @@ class HistoryFiles:
 
     def columns(self, source: SeriesSection, headers: Sequence[str]) -> Columns:
         """The columns under `headers` in the source's file."""
-        grid = self._grid(source)
+        grid = self.grid(source)
         at, positions = _locate(grid, headers, source.date_column)
         table = table_under(grid, source, at, positions, "date")
         key = (id(grid), positions["date"], source.date_order, table.rows.tobytes())
@@ -53,7 +53,8 @@ class HistoryFiles:
         notes = tuple(note for note in table.finish() if not note.startswith("Read sheet"))
         return Columns(grid.place, frequency, pd.DataFrame(values, index=periods).sort_index(), notes)
 
-    def _grid(self, source: SeriesSection) -> Grid:
+    def grid(self, source: SeriesSection | BondsSection) -> Grid:
+        """The cells of the source's file."""
         key = (source.file, source.sheet, source.encoding)
         if key not in self._grids:
             paths = [folder / source.file.replace("\\", "/") for folder in self.folders]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from alm._errors import InputError, located
+from alm.inputs.history._bonds import read_bonds
 from alm.inputs.history._columns import Columns, HistoryFiles
 from alm.inputs.history._dates import DAY, MONTHS, Periods, bound, first_day, labels, period_of
 from alm.inputs.history._series import LONGEST_CLOSURE, aggregated, check_unit, transformed
@@ -17,6 +18,8 @@ from alm.inputs.tables import counted
 from alm.models.estimation import History
 
 _TRADING_DAYS = 252
+_STRIPPED = "Nelson-Siegel curves through the prices"
+_ALLOW_GAPS = 'or set gaps = "allow" for a method that can skip them.'
 _TRANSFORMS = {"none": "", "log": "logarithm", "log1p": "log(1 + x)", "log-change": "log change"}
 
 
@@ -62,6 +65,9 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
     for key, source in spec.series.items():
         with located(f"series.{key}"):
             raws += _read(key, source, files, frequency)
+    stripped = read_bonds(spec, files)
+    for curve, each in stripped.items():
+        raws += _stripped_yields(curve, each.yields)
     every, step = _calendar(raws, frequency)
     calendar = _common_days(raws, every) if spec.common_days else every
     inside = _period(spec, raws, calendar, frequency)
@@ -73,7 +79,8 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
     ):
         warnings.append(f"common_days leaves out {counted(int(left_out), 'day')} that only some series have.")
     for raw in raws:
-        with located(f"series.{raw.key}: {raw.file.place}, column '{raw.column}'"):
+        place = f"series.{raw.key}: {raw.file.place}, column '{raw.column}'"
+        with located(f"bonds: {raw.file.place}, {raw.key} bonds" if raw.column == _STRIPPED else place):
             values = _values(raw, calendar, inside, frequency, step)
             missing = np.isnan(values)
             gaps = _runs(missing, dates)
@@ -83,7 +90,7 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
             if gaps and raw.source.gaps == "refuse":
                 raise InputError(
                     f"There is a gap. The series lacks {lack}. Gaps are never filled: change start and end, "
-                    'or set gaps = "allow" for a method that can skip them.'
+                    + ("or add prices." if raw.column == _STRIPPED else _ALLOW_GAPS)
                     + (
                         " If markets' holidays differ, set common_days = true."
                         if frequency == "daily"
@@ -97,7 +104,18 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
                 warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
         warnings += _doubts(raw, calendar[inside][~missing], frequency)
     notes = dict.fromkeys(f"{raw.file.place}: {note}" for raw in raws for note in raw.file.notes)
-    return HistoryReading(History(tuple(dates), step, series), sources, files.hashes, tuple(notes), warnings)
+    warnings += [text for each in stripped.values() for text in each.warnings]
+    bonds = {curve: each.on(calendar[inside]) for curve, each in stripped.items()}
+    history = History(tuple(dates), step, series, bonds)
+    return HistoryReading(history, sources, files.hashes, tuple(notes), warnings)
+
+
+def _stripped_yields(curve: str, file: Columns) -> list[_Raw]:
+    source = SeriesSection(file=file.place, column=_STRIPPED, compounding="continuous", check_unit=False)
+    return [
+        _Raw(f"{curve}_{term}y", curve, source, file, _STRIPPED, [file.values[term]], "last")
+        for term in file.values
+    ]
 
 
 def _read(key: str, source: SeriesSection, files: HistoryFiles, frequency: str) -> list[_Raw]:

@@ -2,7 +2,14 @@
 
 from alm.inputs.schema._benefits import BasisSection, MortalitySection
 from alm.inputs.schema._board import AnnuitiesSection, ReportSection
-from alm.inputs.schema._calibration import CHANGES, CalibrationSpec, SeriesSection, read_spec, yield_term
+from alm.inputs.schema._calibration import (
+    CHANGES,
+    BondsSection,
+    CalibrationSpec,
+    SeriesSection,
+    read_spec,
+    yield_term,
+)
 from alm.inputs.schema._fund import FundSection
 from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, IndexationSection, PolicySection
@@ -16,6 +23,7 @@ __all__ = [
     "AccrualSection",
     "AnnuitiesSection",
     "BasisSection",
+    "BondsSection",
     "CalibrationSpec",
     "FactorsSection",
     "FundSection",

@@ -12,12 +12,13 @@ from alm._toml import read_toml
 from alm.inputs._section import Flag, Number, Section, Text, Whole
 from alm.inputs.schema._checks import distinct, refuse
 from alm.inputs.schema._study import parse
-from alm.inputs.tables import FileOptions
+from alm.inputs.tables import FileOptions, TableFile
 
 Frequency = Literal["daily", "monthly", "quarterly", "annual"]
 CHANGES = ("equity", "inflation")  # the series that every model takes as log changes over the period
 
 _FORMAT = 1
+_Terms = Annotated[tuple[Annotated[Number, Field(ge=0.001, le=120)], ...], Field(min_length=1)]
 _Period = Annotated[
     Text, BeforeValidator(lambda given: str(given) if isinstance(given, int | datetime.date) else given)
 ]
@@ -32,9 +33,7 @@ def yield_term(name: str) -> float | None:
 class SeriesSection(FileOptions):
     file: Text
     column: Text
-    terms: Annotated[tuple[Annotated[Number, Field(ge=0.001, le=120)], ...], Field(min_length=1)] | None = (
-        None
-    )
+    terms: _Terms | None = None
     date_column: Text | None = None
     unit: Literal["decimal", "percent"] | None = None
     check_unit: Flag = True
@@ -76,6 +75,30 @@ def _with_term(pattern: str, term: float) -> str:
     return re.sub("#+", lambda marks: f"{term:g}".zfill(len(marks[0])), pattern)
 
 
+class BondsSection(TableFile):
+    coupons_a_year: Whole
+    coupon_unit: Literal["decimal", "percent"] | None = None
+    nominal_terms: _Terms | None = None
+    real_terms: _Terms | None = None
+    held_out: tuple[Text, ...] = ()
+
+    @model_validator(mode="after")
+    def _can_be_stripped(self) -> Self:
+        if self.coupons_a_year not in (1, 2, 4, 12):
+            raise ValueError(f"coupons_a_year is {self.coupons_a_year}. Use 1, 2, 4 or 12.")
+        if not self.terms:
+            raise ValueError("No yields are asked for. Add nominal_terms, real_terms or both.")
+        for curve, terms in self.terms.items():
+            distinct((f"{term:g}" for term in terms), f"{curve}_terms")
+        return self
+
+    @property
+    def terms(self) -> dict[str, tuple[float, ...]]:
+        """By curve, the terms of the yields to be stripped."""
+        given = {"nominal": self.nominal_terms, "real": self.real_terms}
+        return {curve: terms for curve, terms in given.items() if terms}
+
+
 class CalibrationSpec(Section):
     format: Whole = _FORMAT
     kind: Text | None = None
@@ -86,13 +109,14 @@ class CalibrationSpec(Section):
     end: _Period | None = None
     common_days: Flag = False
     series: dict[str, SeriesSection] = Field(default_factory=dict)
+    bonds: BondsSection | None = None
     fixed: dict[str, Any] = Field(default_factory=dict)
     initial: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _series_are_defined(self) -> Self:
-        if not self.series:
+        if not self.series and not self.bonds:
             refuse(self, ["frequency", "start", "end"], "without a [series.NAME]")
         elif self.frequency is None:
             raise ValueError("frequency is missing. Add one of: daily, monthly, quarterly, annual.")
@@ -101,6 +125,9 @@ class CalibrationSpec(Section):
         for name, series in self.series.items():
             if fault := _fault(name, series):
                 raise ValueError(f"series.{name}: {fault}")
+            is_yield = series.terms or yield_term(name)
+            if self.bonds and is_yield and (curve := name.partition("_")[0]) in self.bonds.terms:
+                raise ValueError(f"series.{name} and [bonds] both give {curve} yields. Remove one.")
         distinct((each for name, one in self.series.items() for each, _ in one.columns(name)), "series")
         return self
 

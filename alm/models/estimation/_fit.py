@@ -9,6 +9,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError, suggest
+from alm.market import BondPrices
 
 Progress = Callable[[str, float | None], None]
 """Told the present task, and the share done if that is known."""
@@ -22,11 +23,25 @@ class History:
     series: each (dates,), in decimals. Yields are continuously compounded, and named like `nominal_10y`
     or `real_0.25y`. Returns and inflation are log changes over the period that ends at the date. NaN stands
     where a series is not observed; a method that cannot bear that refuses it.
+    bonds: by curve, the prices on these dates that its yields were stripped from, if they were.
     """
 
     dates: tuple[str, ...]
     step: float
     series: Mapping[str, Array]
+    bonds: Mapping[str, BondPrices] = field(default_factory=dict)
+
+    def with_bonds(self, curve: str, prices: BondPrices, terms: Sequence[float]) -> "History":
+        """This history with the "nominal" or the "real" yields at `terms` that `prices` give."""
+        if curve not in ("nominal", "real") or self.yields(curve)[0].size:
+            raise InputError(f'curve is {curve!r}. Use "nominal" or "real", and one that has no yields yet.')
+        if len(prices.dates) != len(self.dates):
+            raise InputError(
+                f"The prices have {len(prices.dates)} dates. Give the history's {len(self.dates)}."
+            )
+        yields = zip(terms, prices.zero_yields(terms).T, strict=True)
+        series = {**self.series, **{f"{curve}_{term:g}y": values for term, values in yields}}
+        return History(self.dates, self.step, series, {**self.bonds, curve: prices})
 
     def yields(self, curve: str) -> tuple[Array, Array]:
         """The increasing (terms,) of the "nominal" or the "real" yields, and their (dates, terms) values."""

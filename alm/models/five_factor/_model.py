@@ -40,7 +40,9 @@ class FiveFactor(Dynamics):
                 np.exp(drawn[4:], out=drawn[4:])
         r, x, pi, surprise, cash, equity, cpi = drawn
         states = {"r": r, "x": x, "pi": pi}
-        return FiveFactorScenarios(times, cash, equity, cpi, states, surprise, self._curves)
+        return FiveFactorScenarios(
+            times, cash, equity, cpi, states, surprise, self._curves, self._systems, measure
+        )
 
     def simulate(
         self, paths: int, years: int, steps_per_year: int = 1, seed: int = 0, measure: Measure = "P"

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
-from alm.models._gaussian import exp_affine, refusing_overflow
+from alm.models._gaussian import LinearSystem, exp_affine, refusing_overflow
 from alm.models._integrals import psi
-from alm.models._interface import MAX_YEARS, checked_terms, finite_number
+from alm.models._interface import MAX_YEARS, Measure, checked_terms, finite_number
 from alm.models.five_factor._curves import Curves
+from alm.models.five_factor._kernel import log_density
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,8 @@ class FiveFactorScenarios:
     states: Mapping[str, Array]
     _surprise: Array = field(repr=False)  # accumulated unexpected inflation, sigma_I W_I
     _curves: Curves = field(repr=False)
+    _systems: Mapping[Measure, LinearSystem] = field(repr=False)
+    _measure: Measure = field(repr=False)
 
     def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): at date index i, the price of 1 paid `term` years later (eq. 39)."""
@@ -54,6 +57,20 @@ class FiveFactorScenarios:
             shocks = pi - pi[0] - q.k * (q.pi_level * t - pi_integral)
             linkage = on_pi * shocks + self._surprise + (q.h - added_variance / 2) * t
             return np.asarray(np.exp(self._log_nominal_index(maturity) + linkage))
+
+    def pricing_kernel(self, nominal_only: bool = False) -> Array:
+        """(dates, paths) M, from 1: a payment at date index i is worth the mean of M[i] times it.
+
+        nominal_only: eq. 37 as printed, which has only the price of interest rate risk.
+        """
+        if self._measure == "Q":
+            return 1 / self.cash
+        r, x, pi = (self.states[name] for name in ("r", "x", "pi"))
+        states = np.array([r, x, pi, self._surprise, *np.log([self.cash, self.equity, self.cpi])])
+        used = [0, 4] if nominal_only else list(range(len(states)))
+        logs = log_density(self._systems["P"], self._systems["Q"], self.times, states, used)
+        with refusing_overflow("The pricing kernel's values"):
+            return np.asarray(np.exp(logs) / self.cash)
 
     def _log_nominal_index(self, maturity: float) -> Array:
         """The move in r, less its drift under Q, is the index's shock and premium together.

@@ -16,10 +16,19 @@ from alm.models.jarrow_yildirim._model import JarrowYildirim
 
 if TYPE_CHECKING:
     from alm.models.jarrow_yildirim._frontier import BondFrontiers, bond_frontiers, expected_returns
-    from alm.models.jarrow_yildirim.calibration import HedgeTest, MeanTest, calibrate, hedging_backtest
+    from alm.models.jarrow_yildirim.calibration import (
+        BondHedgeTest,
+        HedgeTest,
+        MeanTest,
+        bond_hedging_backtest,
+        calibrate,
+        hedging_backtest,
+    )
 else:
     __getattr__, __dir__ = on_first_use(
         __name__,
+        BondHedgeTest="calibration",
+        bond_hedging_backtest="calibration",
         HedgeTest="calibration",
         MeanTest="calibration",
         hedging_backtest="calibration",
@@ -31,11 +40,13 @@ else:
 
 __all__ = [
     "BondFrontiers",
+    "BondHedgeTest",
     "HedgeTest",
     "JarrowYildirim",
     "MeanTest",
     "Replication",
     "bond_frontiers",
+    "bond_hedging_backtest",
     "calibrate",
     "duration",
     "expected_returns",

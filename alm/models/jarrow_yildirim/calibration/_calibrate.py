@@ -49,6 +49,8 @@ def calibrate(
     history.only(list(INDICES.values()), list(CURVES.values()))
     if not isinstance(averaged, bool):
         raise InputError(f"averaged is {averaged!r}. Use true or false.")
+    if averaged and history.bonds:
+        raise InputError("averaged is true, but bond prices are those of single days. Remove it.")
     if not isinstance(outlier_limits, list | tuple) or len(outlier_limits) not in (0, 2):
         raise InputError(f"outlier_limits is {outlier_limits!r}. Use two numbers, or [] for no filter.")
     limits = tuple(finite_number("Each of outlier_limits", limit, 2) for limit in outlier_limits)

@@ -8,7 +8,8 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models.estimation import Comparison, Estimate, Exhibit, History
 from alm.models.jarrow_yildirim._model import JarrowYildirim
-from alm.models.jarrow_yildirim.calibration._backtest import hedging_backtest
+from alm.models.jarrow_yildirim.calibration._backtest import HedgeTest, hedging_backtest
+from alm.models.jarrow_yildirim.calibration._coupon_bonds import BondHedgeTest, bond_hedging_backtest
 from alm.models.jarrow_yildirim.calibration._moments import CURVES, INDICES, Sample, Solution
 
 _NAMES = {driver: f"{curve} forward returns" for driver, curve in CURVES.items()} | INDICES
@@ -51,8 +52,9 @@ def backtests(model: JarrowYildirim, history: History, averaged: bool) -> list[E
     columns = ("Hedge", "Errors", "Dates", "Mean", "Std dev", "Unhedged", "t", "p", "Mean of 0 at 5%")
     for curve, bonds in (("real", "linkers"), ("nominal", "nominal bonds")):
         title = f"Hedging back-test: {bonds}"
+        backtest = bond_hedging_backtest if curve in history.bonds else hedging_backtest
         try:
-            tests = hedging_backtest(model, history, curve=curve)
+            tests: Sequence[BondHedgeTest | HedgeTest] = backtest(model, history, curve=curve)
         except InputError as error:
             exhibits.append(Exhibit(title, f"Not run. {error}", columns, []))
             continue
@@ -61,11 +63,13 @@ def backtests(model: JarrowYildirim, history: History, averaged: bool) -> list[E
             for label, found in (("all", test.unfiltered), ("filtered", test.filtered)):
                 unhedged = _BASIS_POINTS * test.unhedged if label == "all" else None
                 sizes = [found.size, _BASIS_POINTS * found.mean, _BASIS_POINTS * found.std_dev, unhedged]
-                hedge = "{:g}y by {:g}y and {:g}y".format(*test.terms)
+                names = test.bonds if isinstance(test, BondHedgeTest) else [f"{t:g}y" for t in test.terms]
+                hedge = "{} by {} and {}".format(*names)
                 verdict = "rejected" if found.p_value < 0.05 else "not rejected"
                 rows.append([hedge, label, *sizes, found.t, found.p_value, verdict])
+        bond = "quoted" if curve in history.bonds else "zero-coupon"
         text = (
-            "A zero-coupon bond's return less that of its hedge, in basis points a period, on the dates of "
+            f"A {bond} bond's return less that of its hedge, in basis points a period, on the dates of "
             "the fit. Filtered errors are those left by the three-sigma rule. A mean of 0 is a weak test: "
             "also compare the errors' standard deviation with the unhedged bond's."
         )
