@@ -99,9 +99,8 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
                 )
         series[raw.name] = values
         sources.append(SeriesSource(raw.name, raw.file.place, raw.column, _treatment(raw, frequency), gaps))
-        if gaps:
-            if warn_of_gaps:
-                warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
+        if gaps and warn_of_gaps:
+            warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
         warnings += _doubts(raw, calendar[inside][~missing], frequency)
     notes = dict.fromkeys(f"{raw.file.place}: {note}" for raw in raws for note in raw.file.notes)
     warnings += [text for each in stripped.values() for text in each.warnings]

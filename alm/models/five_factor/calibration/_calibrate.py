@@ -9,7 +9,7 @@ from alm._errors import InputError, suggest
 from alm.models._interface import whole_number
 from alm.models.estimation import Comparison, Estimate, Exhibit, Fit, History, Progress
 from alm.models.five_factor._model import FiveFactor
-from alm.models.five_factor.calibration._diagnostics import FACTORS, failure_of, fit_warnings
+from alm.models.five_factor.calibration._diagnostics import FACTORS, failure_of, fit_warnings, linker_warnings
 from alm.models.five_factor.calibration._kalman_filter import Filtered, Sample
 from alm.models.five_factor.calibration._likelihood import Likelihood, Maximum, maximise
 
@@ -206,7 +206,7 @@ def _fit(
                 ],
             ),
         ],
-        warnings=fit_warnings(start.parameters | values, best, kept),
+        warnings=[*fit_warnings(start.parameters | values, best, kept), *linker_warnings(start.parameters | values, sample)],
         log_likelihood=best.log_likelihood,
         failure=failure_of(start.parameters | values, best),
     )

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from alm.models._integrals import psi
+from alm.models.five_factor.calibration._kalman_filter import Sample
 from alm.models.five_factor.calibration._likelihood import CORRELATIONS, Maximum, search_range
 
 FACTORS = {  # speed: level, meaning
@@ -13,6 +15,8 @@ FACTORS = {  # speed: level, meaning
 }
 _STRONG_REVERSION = 0.8  # the share of a shock to equity, undone by the premium, above which we warn
 _VAGUE_LEVEL = 0.01  # the standard error of a long-run rate above which we warn
+_LINKER_GAP = 0.01  # linkers' return over nominal bonds, either way, above which we warn
+_SHARED_DATES = 0.9  # the share of inflation's dates with real yields, below which the periods differ
 
 
 def fit_warnings(values: Mapping[str, float], best: Maximum, kept: Mapping[str, str]) -> list[str]:
@@ -67,6 +71,27 @@ def fit_warnings(values: Mapping[str, float], best: Maximum, kept: Mapping[str, 
             "fix l - h far better than h. Consider holding h at 0, or adding a short real yield."
         )
     return warnings
+
+
+def linker_warnings(values: Mapping[str, float], sample: Sample) -> list[str]:
+    """On a wide gap between realised and priced inflation, which every later year would pay to linkers."""
+    known = np.isfinite(sample.values)
+    priced = known[:, [name.startswith("real_") for name in sample.names]].any(axis=1)
+    gap = values["h"] + values["k"] * float(psi(values["k"], 10.0)) * (values["pi_bar"] - values["l"])
+    if not priced.any() or abs(gap) <= _LINKER_GAP:
+        return []
+    share = priced[known[:, -1]].mean()
+    remedy = "Hold pi_bar nearer l."
+    if share < _SHARED_DATES:
+        remedy = (
+            f"The two come from different periods, as real yields cover only {share:.0%} of inflation's "
+            "dates. Start the fit with the real yields, or hold pi_bar nearer l."
+        )
+    return [
+        f"In the long run 10-year linkers earn {abs(gap) * 100:.1f} points a year "
+        f"{'more' if gap > 0 else 'less'} than nominal bonds, as mean inflation (pi_bar) is "
+        f"{values['pi_bar']:.1%} and priced inflation (l - h) is {values['l'] - values['h']:.1%}. {remedy}"
+    ]
 
 
 def failure_of(values: Mapping[str, float], best: Maximum) -> str | None:
