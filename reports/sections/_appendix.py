@@ -26,7 +26,7 @@ _ORIGINS = {
     "reconstructed": "derived by us where the paper gives no value",
     "illustrative": "chosen by us as plausible, not estimated",
     "fitted": "to market rates or history",
-    "user": "set in the study",
+    "user": "set in the study or its calibration",
 }
 
 

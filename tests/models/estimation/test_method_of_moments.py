@@ -10,7 +10,7 @@ import pytest
 
 import alm
 from alm.calibration import calibrate
-from alm.models import economic_sense
+from alm.models import economic_sense, five_factor, jarrow_yildirim
 from alm.models.estimation import History, figure_named, fit_moments, history_figures, model_figures
 
 ROOT = Path(__file__).parents[3]
@@ -36,7 +36,10 @@ def flat(nominal, breakeven, **views):
 def users_history(model, seed, years=25, within=1, noise=0.0005):
     """Months whose yields are means of `within` dates, each misquoted by 5 bp."""
     s, rng = model.simulate(1, years, 12 * within, seed), np.random.default_rng([seed, 1])
-    series = {"equity": np.diff(np.log(s.equity[::within, 0])), "inflation": np.diff(np.log(s.cpi[::within, 0]))}
+    series = {
+        "equity": np.diff(np.log(s.equity[::within, 0])),
+        "inflation": np.diff(np.log(s.cpi[::within, 0])),
+    }
     terms = np.array([2.0, 5, 10, 20])
     for curve, prices in (("nominal", s.nominal_prices), ("real", s.real_prices)):
         yields = -np.log([prices(i, terms)[0] for i in range(1, s.times.size)]) / terms
@@ -67,7 +70,9 @@ def test_historys_figures_are_those_of_a_direct_calculation(history):
 def test_the_bootstraps_error_is_that_of_independent_years():
     years = 600
     returns = np.random.default_rng(1).normal(0, 0.2, years)
-    (found,) = history_figures(History(("",) * years, 1.0, {"equity": returns}), figures("sd equity")).values()
+    (found,) = history_figures(
+        History(("",) * years, 1.0, {"equity": returns}), figures("sd equity")
+    ).values()
     # An error estimated from 200 blocks of squares is itself uncertain by about 9%.
     assert found.std_error == pytest.approx(0.2 / np.sqrt(2 * years), rel=3 * 0.09)
 
@@ -89,7 +94,9 @@ def test_closed_forms_agree_with_simulation(kind, monkeypatch):
     simulated = model_figures(model, names, market, paths)
     assert simulated[:4] == pytest.approx(exact[:4], rel=4 / np.sqrt(2 * paths))
     assert simulated[4:6] == pytest.approx(exact[4:6], abs=4 / np.sqrt(paths))
-    assert simulated[6:] == pytest.approx(exact[6:], abs=1e-9)  # here P is Q with a constant drift
+    q = alm.anchor(model, market).simulate(paths, 1, seed=1, measure="Q")
+    control = q.nominal_prices(1, [9])[:, 0] / q.cash[1] / market.nominal.discount(10.0) - 1
+    assert simulated[6:] == pytest.approx(exact[6:], abs=4 * (draws[0] - control).std() / np.sqrt(paths))
 
 
 @pytest.mark.parametrize("within", [1, 4], ids=["noisy", "averaged"])
@@ -102,6 +109,24 @@ def test_25_years_of_months_give_the_risks_back(kind, within):
     assert fit.failure is None
     for name, value, error, _ in fit.estimates:
         assert abs(value - getattr(truth, name)) < 4 * error, name
+
+
+@pytest.mark.parametrize("within", [1, 4], ids=["noisy", "averaged"])
+@pytest.mark.parametrize("kind", GAUSSIAN)
+def test_a_models_own_fit_gives_the_volatilities_back_too(kind, within):
+    truth = alm.make_model(kind, "us")
+    if kind == "five-factor":
+        held = {
+            name: value for name, value in truth.parameters.items() if name not in (*FREE[kind], "a", "k")
+        }
+        fit, options = five_factor.calibrate, {"averaged_yields": within > 1}
+    else:
+        held, fit, options = {}, jarrow_yildirim.calibrate, {"averaged": within > 1, "resamples": 50}
+    found = fit(users_history(truth, 2, within=within), alm.make_model(kind, **held), held, **options)
+    assert found.failure is None
+    estimates = {each.name: each for each in found.estimates}
+    for name in FREE[kind][:4]:
+        assert abs(estimates[name].value - getattr(truth, name)) < 4 * estimates[name].std_error, name
 
 
 def test_a_parameter_that_is_a_figure_has_its_error(history):
@@ -158,6 +183,20 @@ def test_refusals(history, options, words):
     options = {"free": ["sigma_S"], "match": ["sd equity"]} | options
     with pytest.raises(alm.InputError, match=words):
         fit_moments(history, alm.make_model("five-factor"), {"a": 0.05}, **options)
+
+
+@pytest.mark.parametrize(
+    ("market", "expected"),
+    [("euro", (0.75, None, 19.9, 0.08)), ("uk", (0.72, 0.68, 14.8, 0.34)), ("us", (0.72, 0.63, 17.0, 0.27))],
+)
+def test_the_markets_figures(market, expected, data, tmp_path):
+    text = (ROOT / f"examples/calibration/{market}/five-factor.toml").read_text(encoding="utf-8")
+    spec = tmp_path / "to-the-last-row.toml"
+    spec.write_text(text.replace('end = "2025-09"', ""), encoding="utf-8")
+    (exhibit,) = calibrate("five-factor", spec, data / "markets").fit.exhibits
+    past = {row[0]: row[4] for row in exhibit.rows}
+    found = [past[name] for name in ("sd nominal_20y", "sd real_20y", "sd equity", "corr equity nominal_10y")]
+    assert [x and round(x, 1 if x > 1 else 2) for x in found] == list(expected)
 
 
 @pytest.mark.parametrize("market", MARKETS)

@@ -206,7 +206,10 @@ def _fit(
                 ],
             ),
         ],
-        warnings=[*fit_warnings(start.parameters | values, best, kept), *linker_warnings(start.parameters | values, sample)],
+        warnings=[
+            *fit_warnings(start.parameters | values, best, kept),
+            *linker_warnings(start.parameters | values, sample),
+        ],
         log_likelihood=best.log_likelihood,
         failure=failure_of(start.parameters | values, best),
     )

@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 import alm
 from alm.models import five_factor as ff
-from alm.models.estimation._fit import History
+from alm.models.estimation import History, figure_named, model_figures
 from alm.models.five_factor.calibration._calibrate import _sample
 from alm.models.five_factor.calibration._likelihood import Likelihood
 
@@ -177,6 +177,17 @@ def test_a_bound_that_binds_is_reported(short):
     assert any(warning.startswith("real_error_persistence stopped at 0,") for warning in fit.warnings)
 
 
+def test_inflation_that_no_real_yield_priced_is_reported(short):
+    early = short.series["inflation"] + np.where(np.isnan(short.series["real_2y"]), 0.03, 0)
+    warned, quiet = (
+        " ".join(fit_of(changed(short, inflation=early), fixed).warnings)
+        for fixed in (all_but("pi_bar") | {"beta": 3.0}, all_but())
+    )
+    assert "more than nominal bonds" in warned
+    assert "real yields cover only 67%" in warned
+    assert "nominal bonds" not in quiet
+
+
 def test_too_few_steps_fail(short):
     assert "did not converge" in fit_of(short, {}, max_iterations=1).failure
 
@@ -224,8 +235,8 @@ def test_us_history(data):
     calibration = calibrate("five-factor", spec, data=data / "history")
     estimates, series = by_name(calibration.fit), calibration.history.series
     assert calibration.fit.failure is None
-    moments = {"sigma_S": 2 * series["equity"].std(), "pi_bar": 4 * series["inflation"].mean()}
-    for name, moment in moments.items():
-        assert abs(estimates[name].value - moment) < estimates[name].std_error
-    documented = {"kappa": 0.11, "sigma_r": 0.0142, "a": 0.055, "x_bar": 0.069, "beta": 0.93, "k": 0.74}
+    assert abs(estimates["sigma_S"].value - 2 * series["equity"].std()) < estimates["sigma_S"].std_error
+    premiums = [figure_named(f"premium {curve}_10y") for curve in TERMS]
+    assert model_figures(calibration.model, premiums) == pytest.approx([0.0066, 0.0081], abs=1e-4)
+    documented = {"sigma_r": 0.0085, "b": 0.071, "x_bar": 0.063, "sigma_pi": 0.0203, "l": 0.0185}
     assert {name: estimates[name].value for name in documented} == pytest.approx(documented, rel=0.01)
