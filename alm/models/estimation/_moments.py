@@ -86,6 +86,9 @@ def fit_moments(
         except InputError:  # outside the model's domain: the search takes a shorter step
             return np.full(len(aims), np.inf)
 
+    def slopes(point: Array) -> Array:
+        return _slopes(misses, point, _STEP * size)
+
     with located("At the starting values"):
         if not np.isfinite(model_figures(space.model_at(space.first), [*aims], anchor, count)).all():
             raise InputError("The model's figures are not finite. Give other values under [initial].")
@@ -94,7 +97,7 @@ def fit_moments(
     found = least_squares(
         misses,
         space.first,
-        lambda point: _slopes(misses, point, _STEP * size),
+        slopes,
         bounds=(space.low, space.high),
         x_scale=size,
         ftol=1e-10 if exact else 1e-4,
@@ -104,7 +107,7 @@ def fit_moments(
     observed = history_figures(history, [*aims, *map(figure_named, others)])
     shown = list(dict.fromkeys([*aims, *observed]))
     reached = dict(zip(shown, model_figures(space.model_at(found.x), shown, anchor, count), strict=True))
-    estimates, doubts = _estimates(space, found.x, found.jac, aims, size)
+    estimates, doubts = _estimates(space, found.x, np.asarray(found.jac), aims, size)
     estimated = {name for (name, _), each in zip(space.places, estimates, strict=True) if each.note != _SET}
     parameters = space.parameters(found.x)
     stated = [name for name in parameters if space.tied.get(name, name) not in estimated]

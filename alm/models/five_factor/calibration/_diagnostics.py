@@ -76,7 +76,7 @@ def fit_warnings(values: Mapping[str, float], best: Maximum, kept: Mapping[str, 
 def linker_warnings(values: Mapping[str, float], sample: Sample) -> list[str]:
     """On a wide gap between realised and priced inflation, which every later year would pay to linkers."""
     known = np.isfinite(sample.values)
-    priced = known[:, [name.startswith("real_") for name in sample.names]].any(axis=1)
+    priced = np.asarray(known[:, [name.startswith("real_") for name in sample.names]].any(axis=1))
     gap = values["h"] + values["k"] * float(psi(values["k"], 10.0)) * (values["pi_bar"] - values["l"])
     if not priced.any() or abs(gap) <= _LINKER_GAP:
         return []
