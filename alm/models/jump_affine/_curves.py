@@ -14,22 +14,26 @@ from alm.models._interface import MAX_YEARS, checked_terms
 from alm.models.jump_affine._transition import Transition
 
 QUARTERS = 8 * MAX_YEARS  # the longest term
+_SHORT = 120  # quarters; a fit tries many models, and needs no more of their curves
 _LARGEST_LOG = 700.0
 
 
-def bond_recursion(law: Transition, rate: Array, quarters: int) -> tuple[Array, Array, Array]:
+def bond_recursion(law: Transition, rate: Array, lead: Array, quarters: int) -> tuple[Array, Array, Array]:
     """Eqs 16 and 17 for a bond discounted by rate @ x each quarter; `law` is that under Q.
+
+    The bond pays exp(lead @ the states' change over its life).
 
     Returns A (quarters + 1,) at a target of 0, h (quarters,) and B (quarters + 1, 6). The target of the
     quarter that ends m quarters before maturity adds h[m] times itself to A. A recursion that explodes
     gives infinities or NaN from there on.
     """
     a, h, b = np.zeros(quarters + 1), np.zeros(quarters), np.zeros((quarters + 1, 6))
+    b[0] -= lead
     with np.errstate(all="ignore"):
         for n in range(quarters):
             step, h[n], carried = law.transform(b[n])
             a[n + 1], b[n + 1] = a[n] + step, rate + carried
-    return a, h, b
+    return a, h, b + lead
 
 
 def _extrapolated(values: Array) -> Array:
@@ -44,6 +48,7 @@ class AffineCurve:
 
     targets: pibar by quarter, up to its last change; the last value holds for ever.
     announced: whether prices know the later targets, or take the date's own to hold for ever.
+    lead: (6,) as in `bond_recursion`.
     """
 
     law: Transition
@@ -51,12 +56,13 @@ class AffineCurve:
     targets: Array
     announced: bool
     extrapolate: bool
+    lead: Array = field(default_factory=lambda: np.zeros(6))
     _memo: Cache[tuple[Array, Array]] = field(default_factory=Cache, init=False, repr=False)
     _tables: Cache[Array] = field(default_factory=Cache, init=False, repr=False)
 
     @cached_property
     def _recursion(self) -> tuple[Array, Array, Array]:
-        return bond_recursion(self.law, self.rate, QUARTERS)
+        return bond_recursion(self.law, self.rate, self.lead, QUARTERS)
 
     def loadings(self, quarter: int, terms: ArrayLike) -> tuple[Array, Array]:
         """A (terms,) and B (terms, 6) at a date in quarters, linear between quarterly terms."""
@@ -69,9 +75,15 @@ class AffineCurve:
         a, b = self.loadings(quarter, terms)
         return exp_affine(-np.column_stack([b, a]), with_ones(x)).T
 
-    def _table(self, quarter: int) -> Array:
+    def target_loadings(self, terms: Array) -> Array:
+        """(terms,) what a lasting point of pibar adds to A."""
+        table = np.append(0.0, np.cumsum(self._recursion[1]))
+        table = _extrapolated(table) if self.extrapolate else table
+        return np.asarray(np.interp(4 * terms, np.arange(table.size), table))
+
+    def _table(self, quarter: int, short: bool) -> Array:
         """(quarterly terms, 7) A and B at a date in quarters."""
-        a, h, b = self._recursion
+        a, h, b = bond_recursion(self.law, self.rate, self.lead, _SHORT) if short else self._recursion
         known = self.targets[quarter : None if self.announced else quarter + 1]
         last = known[-1]
         a = a + np.append(0.0, last * np.cumsum(h) + np.convolve(h, known - last)[: h.size])
@@ -82,7 +94,8 @@ class AffineCurve:
         low, high = np.floor(4 * terms).astype(int), np.ceil(4 * terms).astype(int)
         weight = 4 * terms - low
         with np.errstate(all="ignore"):
-            table = self._tables.recall(quarter, lambda: self._table(quarter))
+            short = bool(self.targets.size == 1 and not self.extrapolate and (high <= _SHORT).all())
+            table = self._tables.recall((quarter, short), lambda: self._table(quarter, short))
             rows = table[low] + weight[:, None] * (table[high] - table[low])
         usable = (np.abs(rows) < _LARGEST_LOG).all(axis=1)
         if not usable.all():

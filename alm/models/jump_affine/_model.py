@@ -50,6 +50,7 @@ _RANGES = {
     **dict.fromkeys(("beta_my", "beta_rx", "beta_rd"), (0, 100)),
     **dict.fromkeys(("alpha_m", "alpha_r", "lambda_mp"), (-100, 100)),
     "phi": (-10, 10),
+    "inflation_lead": (0, 4),
 }
 
 # Illustrative, after December 2008, whose state the paper does not print: a 4% dividend yield, a 7% spread.
@@ -77,14 +78,16 @@ class JumpAffine(Model):
     antithetic: paths 2k and 2k + 1 share their jumps and have opposite normal shocks.
     redraw: the paper's rule against negative variances, short rates and spreads; under P only.
     extrapolate: eq. 27 beyond 50 years, which is not free of arbitrage.
+    inflation_lead: in quarters. Log cpi grows by (pi + inflation_lead times pi's change) / 400.
+        Averaging a 12-month rate over a year delays it by 2.5 quarters, and halves the coming year's risk.
     """
 
     kind: ClassVar[str] = "jump-affine"
     paper: ClassVar[str] = "van den Goorbergh, Molenaar, Steenbeek and Vlaar (2011)"
     additions: ClassVar[str] = (
         "The paper omits Sigma, the omegas and the prices of risk; ours are reconstructed from its reported "
-        "results and are not the authors' estimates. A quarter's inflation is a fourth of the annual rate, "
-        "and negative variances are clipped at zero."
+        "results, or fitted, and are not the authors' estimates. A quarter's inflation comes from the annual "
+        "rate without the paper's three lags, and negative variances are clipped at zero."
     )
 
     Gamma: Array
@@ -115,6 +118,7 @@ class JumpAffine(Model):
     antithetic: bool
     redraw: bool
     extrapolate: bool
+    inflation_lead: float = 0.0
 
     def __post_init__(self) -> None:
         for name, (shape, meaning) in _ARRAYS.items():
@@ -214,7 +218,14 @@ class JumpAffine(Model):
 
     @cached_property
     def _real(self) -> AffineCurve:
-        return AffineCurve(self._pricing, L_Y - L_PI, self._targets, self.announced, self.extrapolate)
+        return AffineCurve(
+            self._pricing, L_Y - L_PI, self._targets, self.announced, self.extrapolate, self._lead
+        )
+
+    @property
+    def _lead(self) -> Array:
+        """(6,) what a change in the states adds to log cpi at once."""
+        return np.asarray(self.inflation_lead * L_PI)
 
     @cached_property
     def _as_priced(self) -> Self:
@@ -237,6 +248,8 @@ class JumpAffine(Model):
             x, logs = draw_paths(
                 law, self.state(), targets, quarters, paths, rng, self.antithetic, self.redraw
             )
+            if self.inflation_lead:
+                logs[2] += self._lead[PI] * (x[:, PI] - x[0, PI])
             cash, equity, cpi = np.exp(logs, out=logs)
         return JumpAffineScenarios(times, cash, equity, cpi, x, model._nominal, model._real)
 
@@ -302,6 +315,15 @@ class JumpAffine(Model):
         names = (*STATES, "log_cash", "log_equity", "log_cpi")
         return {name: (float(means[-1, k]), float(covariances[-1, k, k])) for k, name in enumerate(names)}
 
+    def first_year(self, terms: Array) -> tuple[Array, Array]:
+        """Under P, the mean and covariance after a year of the log indices, and nominal and real prices."""
+        if self.redraw:
+            raise InputError("Redrawn paths have no moments in closed form. Set redraw = false.")
+        means, covariances = self._index_moments(1)
+        (a, b), (c, d) = self._nominal.loadings(4, terms), self._real.loadings(4, terms)
+        rows = np.vstack([np.eye(9)[6:], -np.vstack([b, d]) @ np.eye(9)[:6]])
+        return rows @ means[-1] - np.concatenate([np.zeros(3), a, c]), rows @ covariances[-1] @ rows.T
+
     def _index_moments(self, years: int) -> tuple[Array, Array]:
-        before, after = np.array([L_Y, L_Y, L_PI]), np.outer([0, 1, 0], L_XS)
+        before, after = np.array([L_Y, L_Y, L_PI - self._lead]), np.array([np.zeros(6), L_XS, self._lead])
         return accumulated_moments(self._real_world, self.state(), self.targets(4 * years), before, after)

@@ -1,6 +1,7 @@
-"""The model's own curves, and its one-quarter options on equity and swaps (eqs 21-26).
+"""The model's own curves, and its options on equity and swaps (for one quarter, eqs 21-26).
 
 Each function prices at time 0, in `state` if one is given and else in the model's starting state.
+`expiry` is in years, and a whole number of quarters.
 """
 
 from math import erfc, exp, log, sqrt
@@ -12,8 +13,11 @@ from alm._arrays import Array
 from alm._errors import InputError
 from alm.models._interface import checked_terms, finite_number, whole_number
 from alm.models.jump_affine._curves import AffineCurve
+from alm.models.jump_affine._fourier import bond_value, equity_value
 from alm.models.jump_affine._model import JumpAffine
 from alm.models.jump_affine._transition import L_XS, L_Y
+
+_LONGEST_EXPIRY = 30
 
 
 def zero_rates(model: JumpAffine, terms: ArrayLike, state: ArrayLike | None = None) -> Array:
@@ -26,8 +30,10 @@ def real_rates(model: JumpAffine, terms: ArrayLike, state: ArrayLike | None = No
     return _rates(model._real, model.state(state), terms)
 
 
-def equity_option(model: JumpAffine, kind: str, strike: float, state: ArrayLike | None = None) -> float:
-    """A one-quarter "call" or "put" on the total return index, with spot 1 (eqs 21 and 22).
+def equity_option(
+    model: JumpAffine, kind: str, strike: float, state: ArrayLike | None = None, expiry: float = 0.25
+) -> float:
+    """A European "call" or "put" on the total return index, with spot 1 (eqs 21 and 22).
 
     The paper's d_xs has the bond price where its logarithm belongs; this is the corrected form.
     """
@@ -35,35 +41,52 @@ def equity_option(model: JumpAffine, kind: str, strike: float, state: ArrayLike 
     if finite_number("strike", strike) <= 0:
         raise InputError(f"strike is {strike!r}. Use a positive share of the spot price, such as 0.9.")
     x = model.state(state)
+    if (quarters := _quarters(expiry)) > 1:
+        return max(equity_value(model._pricing, x, model._as_priced.targets(quarters), strike, sign), 0.0)
     return _option(model, x, float(L_Y @ x), L_XS, strike, sign)
 
 
-def forward_swap_rate(model: JumpAffine, tenor: int, state: ArrayLike | None = None) -> float:
-    """The par rate, a decimal, of a swap with annual payments that starts in a quarter."""
-    a, b = model._nominal.loadings(0, 0.25 + np.arange(whole_number("tenor", tenor, 1, 100) + 1))
+def forward_swap_rate(
+    model: JumpAffine, tenor: int, state: ArrayLike | None = None, expiry: float = 0.25
+) -> float:
+    """The par rate, a decimal, of a swap with annual payments that starts at `expiry`."""
+    a, b = model._nominal.loadings(
+        0, _quarters(expiry) / 4 + np.arange(whole_number("tenor", tenor, 1, 100) + 1)
+    )
     prices = np.exp(-a - b @ model.state(state))
     return float((prices[0] - prices[-1]) / prices[1:].sum())
 
 
 def swaption(
-    model: JumpAffine, kind: str, tenor: int, strike: float | None = None, state: ArrayLike | None = None
+    model: JumpAffine,
+    kind: str,
+    tenor: int,
+    strike: float | None = None,
+    state: ArrayLike | None = None,
+    expiry: float = 0.25,
 ) -> float:
-    """A one-quarter "receiver" or "payer" swaption on a notional of 1, at the money unless `strike` is given.
+    """A European "receiver" or "payer" swaption on a notional of 1, at the money unless `strike` is given.
 
-    Eqs 25 and 26 approximate the fixed leg by one zero-coupon bond, with the leg's mean loadings.
+    For one quarter, eqs 25 and 26 take the fixed leg for one zero-coupon bond with its mean loadings.
     """
     sign = _sign(kind, "receiver", "payer")
     tenor = whole_number("tenor", tenor, 1, 100)
     x = model.state(state)
     rate = (
-        forward_swap_rate(model, tenor, x) if strike is None else finite_number("strike", strike, -0.5, 0.5)
+        forward_swap_rate(model, tenor, x, expiry)
+        if strike is None
+        else finite_number("strike", strike, -0.5, 0.5)
     )
-    a, b = model._as_priced._nominal.loadings(1, np.arange(1, tenor + 1))
+    quarters = _quarters(expiry)
+    a, b = model._as_priced._nominal.loadings(quarters, np.arange(1, tenor + 1))
     flows = np.full(tenor, rate)
     flows[-1] += 1
     values = flows * np.exp(-a - b @ x)
     if values.sum() <= 0:
         raise InputError(f"At a strike of {rate:g} the fixed leg has no positive value. Use a higher strike.")
+    if quarters > 1:
+        targets = model._as_priced.targets(quarters)
+        return max(bond_value(model._pricing, x, targets, flows * np.exp(-a), b, sign), 0.0)
     loading = values @ b / values.sum()
     return _option(model, x, log(values.sum()) + float(loading @ x), -loading, 1.0, sign)
 
@@ -72,6 +95,13 @@ def _rates(curve: AffineCurve, x: Array, terms: ArrayLike) -> Array:
     terms = np.maximum(checked_terms(terms), 0.25)  # the rate is flat within the first quarter
     a, b = curve.loadings(0, terms)
     return np.asarray((a + b @ x) / terms)
+
+
+def _quarters(expiry: float) -> int:
+    quarters = 4 * finite_number("expiry", expiry, 0.25, _LONGEST_EXPIRY)
+    if quarters % 1:
+        raise InputError(f"expiry is {expiry!r} years. Use whole quarters, such as 0.5 or 5.")
+    return int(quarters)
 
 
 def _sign(kind: str, rising: str, falling: str) -> int:

@@ -85,8 +85,8 @@ def risk_term_structure(
     quarters = 4 * whole_number("years", years, 1, MAX_YEARS)
     term = finite_number("term", term, 0.25, MAX_YEARS)
     nominal, real = (curve.loadings(0, [term, term - 0.25])[1] for curve in (model._nominal, model._real))
-    before = np.array([L_Y, nominal[0], real[0] + L_PI, L_Y])
-    after = np.array([L_XS, -nominal[1], -real[1], np.zeros(6)])
+    before = np.array([L_Y, nominal[0], real[0] + L_PI - model._lead, L_Y])
+    after = np.array([L_XS, -nominal[1], model._lead - real[1], np.zeros(6)])
     x = model.state(state)
     _, covariances = accumulated_moments(model._real_world, x, model.targets(quarters), before, after)
     horizons = np.arange(1, quarters + 1) / 4

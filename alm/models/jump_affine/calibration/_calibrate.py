@@ -15,7 +15,13 @@ from alm.models.jump_affine._pricing import real_rates, zero_rates
 from alm.models.jump_affine._risk import feller_conditions
 from alm.models.jump_affine._transition import MP, PI, STATES
 from alm.models.jump_affine.calibration._likelihood import Evaluation, evaluate
-from alm.models.jump_affine.calibration._maximum_likelihood import BINDS, Objective, derivatives, maximise
+from alm.models.jump_affine.calibration._maximum_likelihood import (
+    BINDS,
+    SETTLED,
+    Objective,
+    derivatives,
+    maximise,
+)
 from alm.models.jump_affine.calibration._restrictions import (
     BOUNDS,
     FELLER,
@@ -28,7 +34,7 @@ from alm.models.jump_affine.calibration._restrictions import (
     pack,
     unpack,
 )
-from alm.models.jump_affine.calibration._sample import LAGS, Sample, read_sample
+from alm.models.jump_affine.calibration._sample import LAGS, LEAD, Sample, read_sample
 
 _METHOD = (
     "Maximum likelihood of the jump mixture under the Feller restrictions, with the 10-year yield observed "
@@ -60,7 +66,8 @@ def calibrate(
     """
     max_iterations = whole_number("max_iterations", max_iterations, 1, 100_000)
     max_sharpe = finite_number("max_sharpe", max_sharpe, 0.1, 1000)
-    sample = read_sample(history, float(start.targets(1)[0]))
+    lead = start.inflation_lead if "inflation_lead" in fixed else LEAD
+    sample = read_sample(history, float(start.targets(1)[0]), lead)
     layout = lay_out(start, fixed, sample)
     targets = np.append(sample.targets, start.targets(4 * MAX_YEARS))
     objective, constraints = _problem(layout, sample, targets, max_sharpe)
@@ -74,12 +81,22 @@ def calibrate(
     binding = list(dict.fromkeys(name for name, left in zip(constraints, slack, strict=True) if left < BINDS))
     estimates = _estimates(objective, layout, vector, binding)
     parameters, remarks = _parameters(layout, vector)
+    if "inflation_lead" not in fixed:
+        parameters["inflation_lead"], remarks["inflation_lead"] = (
+            LEAD,
+            "Set: pi is fitted as a 12-month rate.",
+        )
     if "x0" not in fixed:
         parameters["x0"], remarks["x0"] = found.regressors[0, -1, 1:7], f"The state in {history.dates[-1]}."
     if sample.has_target and "pibar" not in fixed:
         parameters["pibar"], remarks["pibar"] = float(sample.targets[-1]), "The history's last target."
 
     warnings = _warnings(layout, sample, found, estimates, binding)
+    if best.converged and best.statistic >= SETTLED:
+        warnings.append(
+            f"The likelihood stopped rising, but its score statistic is {best.statistic:.3g}, not near 0. "
+            "Other values may fit better: try other starting values, or hold some fixed."
+        )
     failure = None
     if (radius := np.abs(np.linalg.eigvals(vector[INDEX["Gamma"]])).max()) >= 1:
         failure = (
@@ -87,7 +104,7 @@ def calibrate(
             "Choose a longer period, or hold entries of Gamma fixed."
         )
     elif not best.converged:
-        broken = sorted({name for name, left in zip(constraints, slack, strict=True) if left < -BINDS})
+        broken = sorted({name for name, left in zip(constraints, slack, strict=True) if left < 0})
         cause = f"it breaks {', '.join(broken)}" if broken else f"its score statistic is {best.statistic:.3g}"
         failure = (
             f"The fit did not converge: after {best.iterations} iterations {cause}. "

@@ -66,7 +66,7 @@ def evaluate(batch: Batch, sample: Sample) -> Evaluation:
     """The likelihood and its parts; NaN where a variance is negative or a price explodes."""
     with np.errstate(all="ignore"):
         laws = _laws(batch)
-        bonds = _bonds(laws, 400)
+        bonds = _bonds(laws, 400, sample.lead)
         ten_year = 10 * bonds[:, 0, 40]
         z = np.ones((len(ten_year), len(sample.targets), 8))
         z[..., 1:6], z[..., 1 + MP], z[..., 7] = sample.observed[:, :MP], 0, sample.targets
@@ -125,7 +125,7 @@ def _laws(batch: Batch) -> Transitions:
     return Transitions(drift, drift - Sigma @ prices, prices, variances, Sigma, nu, p, p_q)
 
 
-def _bonds(laws: Transitions, quarters: int) -> Array:
+def _bonds(laws: Transitions, quarters: int, lead: float) -> Array:
     """(n, 2, quarters + 1, 8) eqs 16 and 17: minus the log nominal and real prices, on the regressors."""
     # One product takes (B, (B Sigma)^2, 1) to the next (step of A, B, step in pibar, B Sigma, -B nu).
     step = np.concatenate([laws.drift_q, -laws.variances / 2, np.zeros((len(laws.p), 2, 8))], axis=1)
@@ -134,6 +134,8 @@ def _bonds(laws: Transitions, quarters: int) -> Array:
     carried, rows = np.zeros((len(step), 2, 14)), np.zeros((quarters + 1, len(step), 2, 15))
     carried[..., 12:] = np.eye(2)
     loadings, squares = carried[..., :6], carried[..., 6:12]
+    loadings[:, 1] = rows[0, :, 1, 1:7] = -lead * L_PI
+    squares[...], rows[0, ..., 14] = (loadings @ laws.Sigma) ** 2, -_apply(loadings, laws.nu)
     for row, b, exposures in zip(rows[1:], rows[1:, ..., 1:7], rows[1:, ..., 8:14], strict=True):
         np.matmul(carried, step, out=row)
         loadings[...] = b
@@ -141,6 +143,7 @@ def _bonds(laws: Transitions, quarters: int) -> Array:
     rows[1:, ..., 0] -= np.log1p(laws.p_q[:, None] * np.expm1(rows[:-1, ..., 14]))
     for k in (0, 7):
         rows[..., k] = np.cumsum(rows[..., k], axis=0)
+    rows[:, :, 1, 1:7] += lead * L_PI
     return rows[..., :8].transpose(1, 2, 0, 3)
 
 

@@ -17,10 +17,14 @@ BINDS = 1e-4  # a margin below this is at its bound
 _INSIDE = 1e-6  # how far inside its bound each margin is kept
 _IMPOSSIBLE = 1e12
 _STEP = 1e-6
-_SETTLED = 0.01  # the score statistic, about twice the log-likelihood that a further step would gain
+SETTLED = 0.01  # the score statistic, about twice the log-likelihood that a further step would gain
 _EARLY_ROUNDS = (15, 20, 30, 50)
 _ROUND = 600
 _STALL = 20  # three rounds that stop sooner than this end the search
+_PATIENCE = 60  # iterations without a better point, after which a round ends
+_PENALTY = 100.0  # log-likelihood that a point loses for each unit by which it breaks a constraint
+_REPAIRS = 30
+_FLAT = 0.1  # two fresh rounds that gain less log-likelihood than this have found a maximum
 
 
 class _Stalled(Exception):
@@ -28,7 +32,7 @@ class _Stalled(Exception):
 
 
 class Maximum(NamedTuple):
-    """Where the search ended, the score statistic there, and whether that is small enough."""
+    """Where the search ended, the score statistic there, and whether it is a maximum."""
 
     point: Array
     iterations: int
@@ -51,10 +55,15 @@ def maximise(
         if done < max_iterations:
             point, used = _climb(objective, point, early, min(length, max_iterations - done), progress)
             done += used
+    heights: list[float] = []
     while True:
+        point = _repaired(objective, point)
         statistic = _score_statistic(objective, point)
-        if statistic < _SETTLED or stuck > 2 or done >= max_iterations:
-            return Maximum(point, done, statistic, statistic < _SETTLED)
+        heights.append(float(objective(point[None])[0].sum()) if np.isfinite(statistic) else np.nan)
+        flat = len(heights) > 2 and done < max_iterations and np.ptp(heights[-3:]) < _FLAT
+        converged = bool(statistic < SETTLED or flat)
+        if converged or stuck > 2 or done >= max_iterations:
+            return Maximum(point, done, statistic, converged)
         length = min(_ROUND, max_iterations - done)
         point, used = _climb(objective, point, np.eye(point.size), length, progress)
         done, stuck = done + used, stuck + (used < _STALL)
@@ -65,6 +74,35 @@ def _whitened(objective: Objective, point: Array, moves: Array) -> Array:
     scores, _ = derivatives(objective, point, moves)
     values, vectors = np.linalg.eigh(scores.T @ scores)
     return np.asarray((vectors / np.sqrt(np.maximum(values, 0) + 1)).T @ moves)
+
+
+def _repaired(objective: Objective, point: Array) -> Array:
+    """A point nearby that meets the constraints, which SLSQP does only in the limit; or the least bad."""
+    from scipy.optimize import nnls
+
+    (margins,) = objective(point[None])[1]
+    for _ in range(_REPAIRS):
+        if (margins >= 0).all():
+            break
+        moves = _whitened(objective, point, np.eye(point.size))
+        # The shortest step that meets the linearised constraints (Lawson and Hanson, 1974, chapter 23).
+        system = np.vstack([derivatives(objective, point, moves)[1].T, 2 * _INSIDE - margins])
+        system /= np.maximum(np.linalg.norm(system, axis=0), 1e-300)
+        unit = np.eye(len(system))[-1]
+        rest = system @ nnls(system, unit, maxiter=100 * margins.size)[0] - unit
+        if abs(rest[-1]) < 1e-12:
+            break
+        trials = point - np.outer(0.5 ** np.arange(8), rest[:-1] / rest[-1] @ moves)
+        terms, reached = objective(trials)
+        breaches = np.where(np.isfinite(terms.sum(axis=1) + reached.sum(axis=1)), _breach(reached), np.inf)
+        if breaches[best := np.argmin(breaches)] >= _breach(margins):
+            break
+        point, margins = trials[best], reached[best]
+    return point
+
+
+def _breach(margins: Array) -> Array:
+    return np.asarray(np.maximum(-margins, 0).sum(axis=-1))
 
 
 def _score_statistic(objective: Objective, point: Array) -> float:
@@ -82,9 +120,18 @@ def _score_statistic(objective: Objective, point: Array) -> float:
 def _climb(
     objective: Objective, origin: Array, moves: Array, iterations: int, progress: Progress | None
 ) -> tuple[Array, int]:
+    """The best point of one round, which need not be its last: near a bound SLSQP can lose its way."""
     from scipy.optimize import NonlinearConstraint, minimize
 
-    moves, accepted = _whitened(objective, origin, moves), [np.zeros(len(moves))]
+    moves = _whitened(objective, origin, moves)
+    accepted: list[Array] = []
+    costs: list[float] = []
+
+    def accept(u: Array) -> None:
+        cost, margins = values(u.tobytes())
+        if cost < _IMPOSSIBLE:
+            accepted.append(u)
+            costs.append(cost + _PENALTY * float(_breach(margins + _INSIDE)))
 
     @lru_cache(maxsize=1)
     def values(key: bytes) -> tuple[float, Array]:
@@ -97,8 +144,9 @@ def _climb(
     def slopes(key: bytes) -> tuple[Array, Array]:
         if progress is not None:
             progress("Maximising the likelihood", None)
-        if values(key)[0] < _IMPOSSIBLE:
-            accepted.append(np.frombuffer(key))
+        accept(np.frombuffer(key))
+        if costs and len(costs) - np.argmin(costs) > _PATIENCE:
+            raise _Stalled
         if len(accepted) > 8 and np.ptp(accepted[-8:], axis=0).max() < 1e-5:
             raise _Stalled
         scores, margins = derivatives(objective, origin + np.frombuffer(key) @ moves, moves)
@@ -107,7 +155,7 @@ def _climb(
     with suppress(_Stalled):
         result = minimize(  # type: ignore[call-overload]
             lambda u: values(u.tobytes())[0],
-            accepted[0],
+            np.zeros(len(moves)),
             jac=lambda u: slopes(u.tobytes())[0].copy(),
             method="SLSQP",
             constraints=NonlinearConstraint(
@@ -115,6 +163,7 @@ def _climb(
             ),
             options={"maxiter": iterations, "ftol": 1e-6},
         )
-        if result.fun < _IMPOSSIBLE:
-            return origin + result.x @ moves, max(result.nit, 1)
-    return origin + accepted[-1] @ moves, len(accepted)
+        accept(result.x)
+    if not accepted:
+        return origin, 1
+    return origin + accepted[np.argmin(costs)] @ moves, min(len(accepted), iterations)

@@ -11,6 +11,7 @@ from alm._errors import InputError
 from alm.models.estimation import History
 
 LAGS = 3  # dates that serve only to form the first year's inflation
+LEAD = 2.5  # quarters from the middle of the months that pi covers to that of the quarter after them
 _NEEDED = ("inflation", "nominal_0.25y", "equity", "dividend_yield", "credit_spread", "nominal_10y")
 _TARGET = "inflation_target"
 _EXAMPLES = ("call_1", "put_0.9", "receiver_10y", "payer_10y_50bp")
@@ -42,16 +43,17 @@ class Sample:
     """The history from its fourth date on, in the paper's units.
 
     observed: (dates, 6) pi, y, xs, dy, cs and the 10-year yield. targets: (dates,) pibar.
-    has_target: whether the history gave the targets.
+    has_target: whether the history gave the targets. lead: the `inflation_lead` of real yields.
     """
 
     observed: Array
     targets: Array
     has_target: bool
     quotes: tuple[Quote, ...]
+    lead: float
 
 
-def read_sample(history: History, pibar: float) -> Sample:
+def read_sample(history: History, pibar: float, lead: float = LEAD) -> Sample:
     """The sample, with `pibar` as the target throughout if the history has none."""
     if abs(history.step - 0.25) > 1e-9:
         raise InputError('jump-affine is a quarterly model. Use frequency = "quarterly".')
@@ -76,7 +78,7 @@ def read_sample(history: History, pibar: float) -> Sample:
     has_target = _TARGET in history.series
     targets = 100 * history.complete(_TARGET) if has_target else np.full(len(short), pibar)
     quotes = tuple(_quote(name, 100 * history.series[name][LAGS:]) for name in priced)
-    return Sample(np.column_stack(columns), targets[LAGS:], has_target, quotes)
+    return Sample(np.column_stack(columns), targets[LAGS:], has_target, quotes, lead)
 
 
 def _quote(name: str, values: Array) -> Quote:

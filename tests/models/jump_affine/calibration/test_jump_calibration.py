@@ -14,7 +14,7 @@ from alm.models.jump_affine.calibration._restrictions import NAMES, SHAPES, pack
 from alm.models.jump_affine.calibration._sample import read_sample
 
 # The larger alpha_r keeps simulated variances positive.
-TRUTH = alm.make_model("jump-affine", alpha_r=0.6)
+TRUTH = alm.make_model("jump-affine", alpha_r=0.6, inflation_lead=2.5)
 QUOTES = {
     "nominal_2.1y": lambda m, x: ja.zero_rates(m, [2.1], x)[0],
     "real_20y": lambda m, x: ja.real_rates(m, [20], x)[0],
@@ -64,7 +64,7 @@ def changed(history, **series):
 
 def test_likelihood_is_the_density_of_what_is_observed():
     """By a second route: normal mixtures for (states, yield) and the errors' whole covariance matrix."""
-    model = alm.make_model("jump-affine")
+    model = alm.make_model("jump-affine", inflation_lead=2.5)
     history, x, _ = simulate(30, quotes=QUOTES, model=model)
     history.series["real_20y"][[4, 5, 11, 20, 21]] = np.nan
     sample = read_sample(history, 2.0)
@@ -153,7 +153,7 @@ def test_single_entries_can_be_held_and_the_equalities_still_hold():
     start = replace(TRUTH, Gamma=np.where(np.isnan(gamma), 0.95 * TRUTH.Gamma, gamma))
     fit = ja.calibrate(simulate(200)[0], start, all_but("Gamma") | {"Gamma": gamma, "x0": "equilibrium"})
     assert fit.failure is None
-    assert fit.parameters.keys() == {"Gamma"}
+    assert fit.parameters.keys() == {"Gamma", "inflation_lead"}
     assert fit.parameters["Gamma"][0, 1] == 0.05
     assert "[0, 1] held fixed" in fit.remarks["Gamma"]
     assert all(condition.holds for condition in ja.feller_conditions(replace(TRUTH, **fit.parameters)))
