@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal, norm
 
 from alm import InputError, make_model
 from alm.calibration import calibrate as calibrate_spec
-from alm.models.estimation._fit import History
+from alm.models.estimation import History, fit_moments
 from alm.models.positive_interest import calibrate, linearised_volatilities, par_yields, zero_yields
 from alm.models.positive_interest.calibration._likelihood import fit_curves, log_likelihoods
 
@@ -217,3 +217,40 @@ def test_the_example_matches_the_volatility_of_us_yields(data):
     near = model(alpha=[0.49, 0.06, 0.015], sigma=[0.8, 0.9, 0.7], drift=[-0.1, 0.4, 0.2])
     free = calibrate(calibration.history, near, {"beta": 0.045})
     assert warned(free, "gives nominal_1y a volatility of")
+
+
+def months_of(truth, seed):
+    """25 years of month-ends from one path, with yields rounded to a basis point."""
+    s = truth.simulate(1, 25, 12, seed)
+    series = {"equity": np.diff(np.log(s.equity[:, 0])), "inflation": np.diff(np.log(s.cpi[:, 0]))}
+    for curve, prices in (("nominal", s.nominal_prices), ("real", s.real_prices)):
+        yields = np.array([-np.log(prices(i, TERMS)[0]) / TERMS for i in range(1, 301)]).round(4)
+        series |= {f"{curve}_{term:g}y": column for term, column in zip(TERMS, yields.T, strict=True)}
+    return History(tuple(map(str, range(300))), 1 / 12, series)
+
+
+def test_recovery_from_quarterly_means_of_rounded_yields_with_a_late_long_end():
+    months, rng = months_of(model(**ONE), seed=1), np.random.default_rng(1)
+    series = {
+        name: (values + 3e-4 * rng.standard_normal(300)).reshape(100, 3).mean(axis=1)
+        for name, values in months.series.items()
+        if name.startswith("nominal")
+    }
+    series["nominal_30y"][:20] = np.nan
+    start = model(**ONE | {"alpha": [0.3], "sigma": [0.25]}, beta=0.035)
+    fit = calibrate(History(months.dates[:100], 0.25, series), start)
+    assert fit.failure is None
+    for estimate, value in zip(fit.estimates[:3], [0.045, 0.2, 0.4], strict=True):
+        assert abs(estimate.value - value) < 4 * estimate.std_error < value / 2, estimate
+
+
+def test_moments_recover_the_real_side_and_its_correlation_from_25_years():
+    truth = model("us")
+    start = model("us", sigma22=0.005, correlation22=[0, 0, 0.2], sigma3=0.005)
+    match = ["sd real_20y", "corr nominal_20y real_20y", "sd inflation_surprise"]
+    free, held = ["sigma22", "correlation22", "sigma3"], {"correlation22": [0, 0, np.nan]}
+    fit = fit_moments(months_of(truth, seed=1), start, held, free=free, match=match, paths=2000)
+    assert fit.failure is None
+    values = [truth.sigma22, truth.correlation22[2], truth.sigma3]
+    for estimate, value in zip(fit.estimates, values, strict=True):
+        assert abs(estimate.value - value) < 4 * estimate.std_error < value, estimate
