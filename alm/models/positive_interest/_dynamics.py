@@ -89,18 +89,19 @@ class Dynamics(Model):
     y0: float
     correlation21: Array | None = None
     correlation22: Array | None = None
-    state_anchoring: float = 1.0
+    state_anchoring: float | None = None  # all of it
 
     def __post_init__(self) -> None:
         for name, value in self.parameters.items():
+            if value is None and name in (*_CORRELATIONS, "state_anchoring"):
+                continue
             if name in _CORRELATIONS:
-                given = [0.0] * self.alpha.size if value is None else value
-                object.__setattr__(self, name, checked_vector(name, given, -1, 1))
+                object.__setattr__(self, name, checked_vector(name, value, -1, 1))
             elif name in _VECTORS or name == "lambda2":
                 object.__setattr__(self, name, checked_vector(name, value, *_VECTORS.get(name, (-5, 5))))
             else:
                 object.__setattr__(self, name, finite_number(name, value, *_BOUNDS.get(name, (-10, 10))))
-        by_factor = (*_VECTORS, *_CORRELATIONS)
+        by_factor = [name for name in (*_VECTORS, *_CORRELATIONS) if getattr(self, name) is not None]
         if len({getattr(self, name).size for name in by_factor}) > 1:
             sizes = ", ".join(f"{name} has {getattr(self, name).size}" for name in by_factor)
             raise InputError(f"The numbers of factors differ: {sizes}. Give each one entry for every factor.")
@@ -136,7 +137,8 @@ class Dynamics(Model):
     @cached_property
     def _correlations(self) -> Array:
         """(2, factors) of Z21 and Z22 with Z1."""
-        return np.array([self.correlation21, self.correlation22])
+        rows = (self.correlation21, self.correlation22)
+        return np.array([np.zeros(self.alpha.size) if row is None else row for row in rows])
 
     @cached_property
     def _mean_real_rate(self) -> float:

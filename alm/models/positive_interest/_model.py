@@ -51,13 +51,14 @@ class PositiveInterest(Dynamics):
 
         values: dict[str, Any] = {}
         notes = []
-        if not self.state_anchoring:
+        share = 1.0 if self.state_anchoring is None else self.state_anchoring
+        if not share:
             notes.append(
                 "x0 was kept, and the shift alone matches nominal yields. Shifted rates can be negative."
             )
         elif self.sigma.any():
             fitted = mean + sd * least_squares(misfit, np.zeros(sd.size), bounds=(-3, 3)).x
-            values["x0"] = self.state_anchoring * fitted + (1 - self.state_anchoring) * self.x0
+            values["x0"] = share * fitted + (1 - share) * self.x0
             state = ", ".join(f"{value:.3g}" for value in values["x0"])
             notes.append(f"x0 was set to ({state}) to approach the market's nominal yields.")
             if (quoted != target).any():
