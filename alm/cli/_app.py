@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from alm.cli import _calibrate, _models, _studies, _tables
+from alm.cli import _calibrate, _models, _studies, _tables, _validate
 from alm.cli.annuity import annuity
 
 app = typer.Typer(
@@ -21,7 +21,7 @@ for command in (
     _studies.run,
     _studies.report,
     annuity,
-    _models.validate,
+    _validate.validate,
     _models.scenarios,
     _calibrate.calibrate,
     _tables.tables,

@@ -12,9 +12,8 @@ from alm.models._blocks import (
     sample_blocks as sample_blocks,
     split_paths as split_paths,
 )
-from alm.models._economic_sense import economic_sense as economic_sense
+from alm.models._economic_sense import economic_sense
 from alm.models._gaussian import covariance_factor as covariance_factor
-from alm.models._history import PUBLISHERS as PUBLISHERS
 from alm.models._integrals import psi as psi
 from alm.models._interface import (
     MAX_PATHS as MAX_PATHS,
@@ -51,6 +50,7 @@ __all__ = [
     "ScenarioSource",
     "Scenarios",
     "anchor",
+    "economic_sense",
     "make_model",
     "outlook",
     "validate",

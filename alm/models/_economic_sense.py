@@ -45,7 +45,7 @@ _FIGURES = {
     "nominal_real_correlation": _Figure("Correlation of nominal and real 20-year yields", "nominal real"),
     "bond_premium": _Figure("10-year bonds, return over cash", "nominal cash", (0.0, 0.015)),
     "linker_premium": _Figure("10-year linkers, return over cash", "real cpi cash", (-0.005, 0.02)),
-    "cash_over_curve": _Figure("Cash, return over today's yield", "nominal cash", (-0.015, 0.005)),
+    "cash_over_curve": _Figure("Cash, return over today's yield", "nominal cash", (-0.0125, 0.005)),
     "first_equity_premium": _Figure("Equity, return over cash in year 1", "equity cash", (0.01, 0.08)),
     "best_sharpe_ratio": _Figure("Best Sharpe ratio of any mix in any year", "cash", (-np.inf, 0.65)),
 }

@@ -2,6 +2,9 @@
 
 Yields are continuously compounded zero rates; inflation and equity are log changes. Euro yields start in
 September 2004. The intervals are 90% ones from a block bootstrap, and are probably too narrow.
+
+The series are from the ECB, Eurostat, MSCI, and Fama and French (euro); the Bank of England, the ONS and MSCI
+(uk); and the Federal Reserve (Gurkaynak, Sack and Wright), the BLS and S&P (us).
 """
 
 from typing import NamedTuple
@@ -16,12 +19,6 @@ class Moment(NamedTuple):
     low: float
     high: float
 
-
-PUBLISHERS = {
-    "euro": "the ECB, Eurostat, MSCI, and Fama and French",
-    "uk": "the Bank of England, the ONS and MSCI",
-    "us": "the Federal Reserve (Gurkaynak, Sack and Wright), the BLS and S&P",
-}
 
 # The euro has no real yields to be had, and sterling's 30-year yield starts only in 2016.
 MOMENTS = {

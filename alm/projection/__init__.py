@@ -30,6 +30,7 @@ from alm.projection.assets import (
 )
 from alm.projection.fund import (
     BenefitValues,
+    CurveMoves,
     DefinedBenefitFund,
     FundPlan,
     OverlayToday,
@@ -95,6 +96,7 @@ __all__ = [
     "ClassFit",
     "ConditionalIndexation",
     "Contributions",
+    "CurveMoves",
     "Curves",
     "DefinedBenefitFund",
     "Drawdown",

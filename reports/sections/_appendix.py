@@ -19,6 +19,7 @@ from reports.document import (
     listed,
 )
 from reports.sections._assumptions import side_by_side
+from reports.sections._economic_sense import beside_history
 from reports.sections._glossary import glossary
 
 _ORIGINS = {
@@ -31,7 +32,8 @@ _ORIGINS = {
 
 
 def build(results: Results) -> Section:
-    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results), *_origins(results)]
+    blocks: list[Block] = [Paragraph(_basis(results)), *side_by_side(results)]
+    blocks += [*beside_history(results), *_origins(results)]
     for model in results.table("models"):
         blocks += _model(results, model)
     blocks += _validation(results)

@@ -11,14 +11,18 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Format,
     Paragraph,
     Section,
     Strip,
     Strips,
     Table,
+    counted,
+    listed,
     quoted,
     span,
 )
+from reports.sections._markets import credits_for, market_names
 from reports.sections._plots import axis_for, stacked
 
 _MOST_COLUMNS = 9
@@ -41,7 +45,42 @@ def build(results: Results) -> Section | None:
         tables = -(-len(names) // _MOST_COLUMNS)
         size = -(-len(names) // tables)
         blocks += [_table(results, names, start, size) for start in range(0, len(names), size)]
-    return Section("Stress tests", "Stress tests", blocks)
+    return Section("Stress tests", "Stress tests", [*blocks, *_past_years(results)])
+
+
+def _past_years(results: Results) -> list[Block]:
+    rows = results.table("stress_moves")
+    if not rows:
+        return []
+    years = {row["stress"]: row for row in rows}
+    market, sources = rows[0]["market"], rows[0]["breakeven_from"].split(", ")
+    one = len(years) == 1
+    text = (
+        f"{listed([quoted(name) for name in years])} {'takes' if one else 'take'} what happened in "
+        f"{market_names([market])} over that calendar year, to rates at each term and to equity, and "
+        f"{'applies' if one else 'apply'} it all at once. The year's interest, its rise in prices and any "
+        "change in credit spreads are left out."
+    )
+    if sources != [market]:
+        text += (
+            f" We have no real yields for {market_names([market])}, so break-even inflation moves by the "
+            f"mean of its moves in {market_names(sources)}."
+        )
+    terms = sorted({row["term"] for row in rows})
+    moves = {(row["stress"], curve, row["term"]): row[curve] for row in rows for curve in ("nominal", "real")}
+    move = Format("points", 2, signed=True)
+    table = Table(
+        "How rates moved, in points",
+        [Column("Test"), Column("Rates"), *(Column(counted(round(term), "year"), move) for term in terms)],
+        [
+            [name, curve.capitalize(), *(moves.get((name, curve, term)) for term in terms)]
+            for name in years
+            for curve in ("nominal", "real")
+        ],
+        "Continuously compounded zero rates. Where a market has no figure at a term, the move in nominal "
+        f"rates or in break-even inflation is that of its nearest term. {credits_for([market, *sources])}",
+    )
+    return [Paragraph(text), table]
 
 
 def _chart(results: Results, today: Record, stresses: list[Record]) -> Chart:

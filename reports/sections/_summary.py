@@ -27,6 +27,7 @@ from reports.judging import Measures, choose_measures, standing
 from reports.sections import _bases, _portfolios
 from reports.sections._comparison import verdicts_headline
 from reports.sections._decision import findings, headline
+from reports.sections._economic_sense import short_of_sense
 from reports.sections._limit_checks import CLOSE, shade, tally
 
 _NOTABLE_RUIN = 0.005
@@ -134,6 +135,11 @@ def _caveats(results: Results) -> list[Paragraph]:
             sentences.append(f"Some parameters are {origin} ({meaning}) in {where}.")
     if failed := [row["model"] for row in results.table("validation") if row["failed"]]:
         sentences.append(f"Some validation tests failed for {listed(failed)}; see the appendix.")
+    if short := short_of_sense(results):
+        sentences.append(
+            f"Some risks or returns of {listed(short)} are outside the range that history and judgement "
+            "support; see the appendix."
+        )
     return [Paragraph(" ".join(sentences), "note")] if sentences else []
 
 

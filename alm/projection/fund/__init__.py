@@ -6,10 +6,11 @@ from alm.projection.fund._funding_metrics import rate_metric, with_funding
 from alm.projection.fund._ledger import threshold_metric
 from alm.projection.fund._overlay_today import OverlayToday, hedged_today, overlay_today
 from alm.projection.fund._present_values import BenefitValues, value_benefits
-from alm.projection.fund._stress import Shocked, Stress, equity_exposures, price_changes
+from alm.projection.fund._stress import CurveMoves, Shocked, Stress, equity_exposures, price_changes
 
 __all__ = [
     "BenefitValues",
+    "CurveMoves",
     "DefinedBenefitFund",
     "FundPlan",
     "OverlayToday",

@@ -13,6 +13,31 @@ from alm.projection.valuation import SAME_TIME, Benefits
 
 
 @dataclass(frozen=True, eq=False)
+class CurveMoves:
+    """What a `market`'s continuously compounded zero rates did, by increasing term in years.
+
+    Moves are linear between the terms and level outside them. `breakeven_from`: the markets that gave those.
+    """
+
+    market: str
+    nominal: Mapping[float, float]
+    breakeven: Mapping[float, float]
+    breakeven_from: tuple[str, ...]
+
+    def at(self, terms: ArrayLike, real: bool = False) -> Array:
+        """(terms,) the moves in nominal or real rates."""
+        years = np.asarray(terms, dtype=float)
+        nominal, breakeven = (
+            np.interp(years, list(moves), list(moves.values())) for moves in (self.nominal, self.breakeven)
+        )
+        return np.asarray(nominal - real * breakeven)
+
+    def price_changes(self, terms: ArrayLike, real: bool = False) -> Array:
+        """(terms,) each zero-coupon bond's price after the moves, over that before."""
+        return np.asarray(np.exp(-self.at(terms, real) * np.asarray(terms, dtype=float)))
+
+
+@dataclass(frozen=True, eq=False)
 class Stress:
     """A shock with no time to respond.
 
@@ -20,6 +45,7 @@ class Stress:
     inflation: added to every annual break-even rate, with nominal rates unchanged.
     equity, mortality: relative changes. `benefits` are the expected payments under that mortality.
     assets: further relative changes in the price of the assets named.
+    moves: those of a past year, which take the place of `rates` and `inflation`.
     """
 
     name: str
@@ -29,6 +55,7 @@ class Stress:
     mortality: float = 0.0
     assets: Mapping[str, float] = field(default_factory=dict)
     benefits: Benefits | None = None
+    moves: CurveMoves | None = None
 
 
 class Shocked:
@@ -40,9 +67,13 @@ class Shocked:
         self.states = base.states
 
     def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
+        if (moves := self._stress.moves) is not None:
+            return self._base.nominal_prices(i, terms) * moves.price_changes(terms)
         return 1 / _shifted(1 / self._base.nominal_prices(i, terms), terms, self._stress.rates)
 
     def real_prices(self, i: int, terms: ArrayLike) -> Array:
+        if (moves := self._stress.moves) is not None:
+            return self._base.real_prices(i, terms) * moves.price_changes(terms, real=True)
         index = self._base.real_prices(i, terms) / self._base.nominal_prices(i, terms)
         return self.nominal_prices(i, terms) * _shifted(index, terms, self._stress.inflation)
 

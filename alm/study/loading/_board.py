@@ -16,6 +16,7 @@ from alm.study._study import Limit, Study
 from alm.study.loading._assets import check_assets
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import load_tables
+from alm.study.loading._past_crises import past_crises
 from alm.study.loading._strategies import find_basis
 from liabilities import Annuity, LiabilityError
 
@@ -90,6 +91,8 @@ def load_stresses(
 ) -> tuple[Stress, ...]:
     """Ours and then the study's. `with_mortality` gives the benefits for a multiple of the death rates."""
     stresses = {stress.name: stress for stress in _STRESSES if with_mortality or not stress.mortality}
+    if spec.market is not None and spec.market.presets is not None:
+        stresses |= {stress.name: stress for stress in past_crises(spec.market.presets)}
     if with_mortality is None:
         log.note("stresses", "Mortality is not stressed, as the benefits are given as cash flows.")
     elif spec.fund.kind != "savings" and spec.fund.cash_flows is not None:

@@ -4,7 +4,7 @@ from alm.study.results._asset_classes import class_tables, class_warnings, resid
 from alm.study.results._hedges import first_day_metrics, hedge_tables, hedge_warnings
 from alm.study.results._holdings import describe_strategies, first_holdings
 from alm.study.results._inputs import describe_inputs, run_facts, study_facts
-from alm.study.results._limits_and_stresses import check_limits, stress_tests
+from alm.study.results._limits_and_stresses import check_limits, stress_moves, stress_tests
 from alm.study.results._results import Results, load_results, write_reports
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "load_results",
     "residual_notes",
     "run_facts",
+    "stress_moves",
     "stress_tests",
     "study_facts",
     "write_reports",

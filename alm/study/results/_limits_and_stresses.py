@@ -65,8 +65,23 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
     return pd.DataFrame([row[2:] for row in sorted(rows)], columns=columns)
 
 
+def stress_moves(stresses: Sequence[Stress]) -> pd.DataFrame:
+    """By term, the moves of each stress that is a past year."""
+    rows = []
+    for stress in stresses:
+        if (moves := stress.moves) is not None:
+            terms, sources = list(moves.nominal), ", ".join(moves.breakeven_from)
+            by_term = zip(terms, moves.at(terms), moves.at(terms, real=True), strict=True)
+            rows += [(stress.name, moves.market, *row, stress.equity, sources) for row in by_term]
+    columns = ["stress", "market", "term", "nominal", "real", "equity_return", "breakeven_from"]
+    return pd.DataFrame(rows, columns=columns)
+
+
 def _in_words(stress: Stress) -> str:
     shifts = {"interest rates": stress.rates, "expected inflation": stress.inflation}
+    if stress.moves is not None:
+        nominal, real = (round(float(stress.moves.at([20.0], real)[0]), 4) for real in (False, True))
+        shifts = {"20-year interest rates": nominal, "20-year real rates": real}
     changes = [("equity", stress.equity), ("death rates", stress.mortality), *stress.assets.items()]
 
     def way(size: float) -> str:

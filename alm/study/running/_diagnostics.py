@@ -12,6 +12,7 @@ from alm.models import (
     ScenarioSource,
     available_paths,
     available_years,
+    economic_sense,
     outlook,
     validate,
 )
@@ -55,14 +56,18 @@ def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
     return {"bad_path": pd.concat(frames)}
 
 
-def model_diagnostics(job: Job, years: int, seed: int) -> dict[str, pd.DataFrame]:
-    """What the model expects, and whether its scenarios are sound."""
+def model_diagnostics(job: Job, years: int, seed: int, market: str | None) -> dict[str, pd.DataFrame]:
+    """What the model expects, whether its scenarios are sound, and how they compare with `market`'s past."""
     name, model = job.name, job.model
     figures = outlook(model, seed=seed)
     if isinstance(model, AnchoredModel) and model.market.inflation is not None:
         figures["view_premium"] = model.view_premium(years)
     expected = pd.DataFrame({"model": name, "figure": list(figures), "value": list(figures.values())})
-    return {"outlook": expected, "validation": _quick_validation(name, model, seed)}
+    tables = {"outlook": expected, "validation": _quick_validation(name, model, seed)}
+    if len(sense := economic_sense(model, market, FEWEST_PATHS, years, seed)):
+        sense.insert(0, "model", name)
+        tables["economic_sense"] = sense.replace([-np.inf, np.inf], np.nan)
+    return tables
 
 
 def _quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFrame:

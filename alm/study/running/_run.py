@@ -27,6 +27,7 @@ from alm.study.results import (
     hedge_warnings,
     residual_notes,
     run_facts,
+    stress_moves,
     stress_tests,
     study_facts,
 )
@@ -175,9 +176,13 @@ def _project(
             if study.longevity is not None:
                 later.append(start[job.name](longevity_shares, with_rows(common[job.name][0], job.model)))
             if file_of(job.model) is None:
-                later.append(start[job.name](model_diagnostics, simulation.years, simulation.seed))
+                later.append(
+                    start[job.name](model_diagnostics, simulation.years, simulation.seed, study.presets)
+                )
             else:  # here, where the paths are
-                later.append(partial(model_diagnostics, job, simulation.years, simulation.seed))
+                later.append(
+                    partial(model_diagnostics, job, simulation.years, simulation.seed, study.presets)
+                )
             for key, parts in measurement.measure().items():
                 rows[key] += parts
     for task in later:
@@ -201,6 +206,8 @@ def _today(
     tables = describe_inputs(study, plans, curves) | describe_strategies(study, assets, holdings)
     if study.stresses:
         tables["stresses"] = stress_tests(study, assets, holdings, curves)
+    if len(moves := stress_moves(study.stresses)):
+        tables["stress_moves"] = moves
     if study.longevity is not None:
         tables["longevity"] = pd.DataFrame([study.longevity.facts])
     if study.annuities is not None:
