@@ -18,6 +18,7 @@ from alm.projection.assets import Asset
 from liabilities import Annuity, DiscountFactors
 
 PATHS, SEED, MATURITY = 10_000, 1, 10.0
+NO_GLOBAL_FIT = "The global fit is of the multivariate-ou model's own series. Leave it out."
 _LARGEST_WEIGHT = 10
 
 Discount = Callable[[Array], Array | DiscountFactors]
@@ -107,7 +108,7 @@ def portfolio_basis(
         )
         return Basis(nominal, real, tuple(filter(None, notes)))
     if global_fit:
-        raise InputError("The global fit is of the multivariate-ou model's own series. Leave it out.")
+        raise InputError(NO_GLOBAL_FIT)
     held = held_assets(list(mix), assets, maturity)
     weights = ordered_weights(mix, [asset.name for asset in held])
     count, start = PATHS if paths is None else paths, SEED if seed is None else seed

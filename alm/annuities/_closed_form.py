@@ -1,6 +1,7 @@
 """A portfolio's discount factors in the OU model, where its log return is normal: Qian (2010), chapter 5."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from alm.models.multivariate_ou import MultivariateOU, OUProcess, published_glob
 from liabilities import DiscountFactors
 
 _SHIFT_STEPS = 12
+_ROUNDING = 1e-14
 
 
 def ou_model(model: ScenarioSource) -> MultivariateOU | None:
@@ -20,14 +22,23 @@ def ou_model(model: ScenarioSource) -> MultivariateOU | None:
     return raw if isinstance(raw, MultivariateOU) else None
 
 
+@cache
+def _thesis() -> dict[str, Array]:
+    published = make_model(MultivariateOU.kind, "published").parameters
+    return {name: published[name] for name in ("A", "sigma", "mu")}
+
+
 def global_process(model: MultivariateOU, mix: Mapping[str, float]) -> tuple[OUProcess, str]:
     """One series for the whole portfolio, and a sentence on its origin."""
-    thesis = make_model(model.kind, "published").parameters
-    if all(np.array_equal(model.parameters[name], thesis[name]) for name in ("A", "sigma", "mu", "x0")):
-        try:
-            return published_global(mix), "The portfolio is the one series that Qian fitted to this mix."
-        except InputError:
-            pass  # the thesis has three mixes only
+    if all(np.array_equal(model.parameters[name], value) for name, value in _thesis().items()):
+        fit = published_global(mix)
+        start = sum(mix.get(name, 0.0) * x for name, x in zip(model.process.names, model.x0, strict=True))
+        if abs(start - fit.x0[0]) > _ROUNDING:
+            fit = OUProcess(fit.A, fit.sigma, fit.mu, start, fit.names)
+        return fit, (
+            "The portfolio is one series, fitted to this mix's history as in the thesis. Beyond its three "
+            "printed mixes, the fit uses moments of its data that we reconstructed."
+        )
     return model.process.global_process(mix), (
         "The portfolio is one series with its long-run variance and one-year autocorrelation. "
         "That fit is ours, not Qian's."

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from alm._arrays import Array
 from alm._errors import InputError, located
 from alm.annuities._basis import (
+    NO_GLOBAL_FIT,
     PATHS,
     SEED,
     Basis,
@@ -19,7 +20,7 @@ from alm.annuities._basis import (
     ordered_weights,
     refuse_simulation,
 )
-from alm.annuities._closed_form import closed_form_factors, ou_model
+from alm.annuities._closed_form import closed_form_factors, global_process, ou_model
 from alm.annuities._simulated import draws, simulated_factors
 from alm.market import Market
 from alm.models import ScenarioSource, Stream, is_antithetic
@@ -82,12 +83,14 @@ def moments_by_weights(
     paths: int | None = None,
     seed: int | None = None,
     steps_per_year: int | None = None,
+    global_fit: bool = False,
 ) -> Callable[[Mapping[str, float] | ArrayLike], tuple[float, float]]:
     """A function from weights to the mean and variance of the present value: Qian (2010), section 5.2.
 
     Weights are by name, or in the order of `assets`, or else of the OU model's series, or else bond, bill,
     equity. Simulated paths are drawn once, so the function is smooth. They are not those of
     `portfolio_basis`, which therefore gives an unbiased price for the mix that an optimiser finds.
+    `global_fit` refits the OU model's one series for each mix.
     """
     lives: dict[str, Any] = {"spouse_table": spouse_table, "spouse_ages": spouse_age}
     with located("The annuity", LiabilityError):
@@ -101,7 +104,11 @@ def moments_by_weights(
         names = list(raw.process.names)
 
         def factors(weights: Array) -> DiscountFactors:
-            return closed_form_factors(model, dict(zip(names, weights, strict=True)), times, real)
+            mix = dict(zip(names, weights, strict=True))
+            single = global_process(raw, mix)[0] if global_fit else None
+            return closed_form_factors(model, mix, times, real, single)
+    elif global_fit:
+        raise InputError(NO_GLOBAL_FIT)
     else:
         held = held_assets(["bond", "bill", "equity"], None, None) if assets is None else assets
         names = [asset.name for asset in held]

@@ -51,6 +51,25 @@ def test_qians_table_5_2(preset):
     assert_no_mix_is_beyond(found, moments, [*grid(13), [0.37, 0.04, 0.59]])
 
 
+def test_the_global_row_of_table_5_2_is_near_our_optima():
+    moments = at_65(make_model("multivariate-ou", "published"), global_fit=True)
+    found = extreme_mixes(moments)
+    assert [round(100 * share) for share in found["max-mean"].weights.values()] == [0, 98, 2]
+    assert moments([0, 0, 1])[0] == pytest.approx(8.509, abs=5e-4)
+    assert moments([0.69, 0, 0.31])[1] == pytest.approx(10.122, abs=5e-4)
+    assert moments([0, 1, 0])[1] == pytest.approx(18.06, abs=5e-3)
+    assert found["min-mean"].mean == pytest.approx(8.504, abs=5e-4)
+    assert found["min-variance"].variance == pytest.approx(10.117, abs=5e-4)
+    assert found["max-variance"].variance == pytest.approx(18.20, abs=5e-3)
+
+
+def test_the_global_fit_follows_the_start_and_needs_the_ou_model():
+    low, high = (make_model("multivariate-ou", "published", x0=[rate] * 3) for rate in (0.02, 0.1))
+    assert at_65(low, global_fit=True)([0.5, 0.5, 0])[0] > at_65(high, global_fit=True)([0.5, 0.5, 0])[0]
+    with pytest.raises(InputError, match="global fit"):
+        at_65(make_model("five-factor"), global_fit=True)
+
+
 def test_simulated_returns():
     moments = at_65(make_model("five-factor"), paths=200)
     assert_no_mix_is_beyond(extreme_mixes(moments), moments, grid(17))

@@ -49,6 +49,7 @@ class MultivariateOU(Model):
     dW_bill is the bill's shock at unit variance. Cash, equity and the price index grow at the bill, equity
     and inflation rates. Under Q, W and W_pi gain the drifts -lambdas and -lambda_pi; drivers beyond the end
     of `lambdas` carry no premium. `extra_names` names the further series, or else they are series_4, ...
+    With `anchor_means`, anchoring moves mu along with x0, which leaves the equity premium as it is.
     """
 
     kind: ClassVar[str] = "multivariate-ou"
@@ -71,10 +72,13 @@ class MultivariateOU(Model):
     rho_pi: float
     pi0: float
     lambda_pi: float
+    anchor_means: bool | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high) in _BOUNDS.items():
             object.__setattr__(self, name, finite_number(name, getattr(self, name), low, high))
+        if not isinstance(self.anchor_means, bool | None):
+            raise InputError(f"anchor_means is {self.anchor_means!r}. Use true or false.")
         n = numbers("mu", self.mu).size
         if n < len(SERIES):
             raise InputError(
@@ -109,6 +113,12 @@ class MultivariateOU(Model):
         """The thesis's return process, without our inflation and curves."""
         extra = self.extra_names or tuple(f"series_{i + 1}" for i in range(len(SERIES), np.size(self.mu)))
         return OUProcess(self.A, self.sigma, self.mu, self.x0, SERIES + extra)
+
+    @property
+    def one_series(self) -> bool:
+        """Whether bond, bill and equity are one and the same risky series, as after a global fit."""
+        spread = self.process.stationary_covariance()[:3, :3]
+        return bool(spread[0, 0] > 0 and np.ptp(spread) <= 1e-9 * spread[0, 0])
 
     @cached_property
     def _systems(self) -> dict[Measure, LinearSystem]:
@@ -153,14 +163,18 @@ class MultivariateOU(Model):
     def started_from(self, market: Market) -> Self:
         """This model with the market's one-year rate as its bill, and its break-even as inflation.
 
-        The other rates move with the bill, which keeps the spreads that drive the equity premium.
+        The other rates move with the bill, which keeps the spreads that drive the first equity premium.
+        With `anchor_means` their means move too, which keeps the premium of every year.
         """
-        x0, pi0 = self.x0, self.pi0
+        x0, mu, pi0 = self.x0, self.mu, self.pi0
         origins, notes = dict(self.provenance.origins), list(self.provenance.adjustments)
         rate = -float(market.nominal.log_discount(1.0))
         if abs(move := rate - x0[_BILL]) > _ROUNDING:
             x0, origins["x0"] = x0 + move, "fitted"
-            notes.append(f"x0 was moved by {move:+.4g} to start the bill at the market's one-year rate.")
+            if self.anchor_means:
+                mu, origins["mu"] = mu + move, "fitted"
+            moved = "x0 and mu were" if self.anchor_means else "x0 was"
+            notes.append(f"{moved} moved by {move:+.4g} to start the bill at the market's one-year rate.")
         if market.real is not None:
             breakeven = rate + float(market.real.log_discount(1.0))
             if abs(breakeven - pi0) > _ROUNDING:
@@ -170,7 +184,7 @@ class MultivariateOU(Model):
                 )
                 pi0, origins["pi0"] = breakeven, "fitted"
         provenance = replace(self.provenance, origins=origins, adjustments=tuple(notes))
-        return replace(self, x0=x0, pi0=pi0, provenance=provenance)
+        return replace(self, x0=x0, mu=mu, pi0=pi0, provenance=provenance)
 
     def equity_premiums(self, years: int) -> Array:
         """(years,) under P, the mean of each year's equity growth over cash growth, less 1."""
@@ -183,6 +197,19 @@ class MultivariateOU(Model):
             logs[i] = level + slopes @ mean + (variance + slopes @ spread @ slopes) / 2
             mean, spread = transition @ mean + year.offset[RATES], transition @ spread @ transition.T + noise
         return np.asarray(np.expm1(logs))
+
+    def first_year(self, terms: Array) -> tuple[Array, Array]:
+        """Under P, the mean and covariance after a year of the logs of the three indices and of bond prices.
+
+        The order is cash, equity, cpi, the nominal prices at the (terms,), and the real prices.
+        """
+        year = self._systems["P"].step(1.0)
+        levels, slopes = zip(*(self._curves.loadings(terms, real) for real in (False, True)), strict=True)
+        reading = np.vstack([np.eye(self._start.size)[CASH:], np.pad(np.hstack(slopes).T, ((0, 0), (0, 3)))])
+        mean = reading @ (year.transition @ self._start + year.offset) + np.concatenate(
+            [np.zeros(3), *levels]
+        )
+        return mean, reading @ year.covariance @ reading.T
 
     def mean_log_cpi(self, times: Array) -> Array:
         """(dates,) under P, the mean of log cpi at each time."""

@@ -133,7 +133,7 @@ class OUProcess:
     def global_process(self, weights: Weights = None) -> "OUProcess":
         """One series with a portfolio's mean, start, long-run variance and one-year autocorrelation.
 
-        Ours: the thesis fits an AR(1) to each portfolio's history, which `published_global` gives.
+        Ours: the thesis fits an AR(1) to each portfolio's history, as `published_global` does.
         """
         w = self._weights(weights)
         speed, volatility = self._fitted_alone(w, "the portfolio")

@@ -68,6 +68,12 @@ def load_models(
             file = None if section.file is None else log.find(section.file)
             preset = section.preset or presets or _DEFAULT_PRESET
             model = make_model(section.kind, preset, file, **section.parameters)
+            if getattr(model, "one_series", False):
+                log.note(
+                    "warning",
+                    f"{name}: cash and equity are one series in this model, as after a global fit of one "
+                    'portfolio. Its figures cannot compare mixes. Refit it with variant = "multivariate".',
+                )
             origin = model.provenance
             presets_used |= section.preset is None and bool(origin.from_preset)
             if preset not in _MARKET_PRESETS and any(

@@ -7,6 +7,7 @@ from scipy.linalg import expm
 import alm
 from alm._errors import InputError
 from alm.models.multivariate_ou import OUProcess, published_global
+from alm.models.multivariate_ou._published import _GLOBAL, _sample_moments, refitted
 
 MODEL = alm.make_model("multivariate-ou", "published")
 PROCESS = MODEL.process
@@ -40,6 +41,15 @@ def test_table_5_1(row):
     for value, cell in zip(ours, cells[:8], strict=True):
         assert cell == "-" or value == pytest.approx(float(cell), abs=10.0 ** -len(cell.split(".")[1]))
     assert ours[-2:] == pytest.approx([float(cell) for cell in cells[8:]], abs=1e-8)
+
+
+def test_the_reconstructed_moments_give_fits_that_they_did_not_use():
+    for mix, (alpha, sigma) in _GLOBAL.items():
+        assert refitted(np.array(mix)) == (pytest.approx(alpha, abs=3e-5), pytest.approx(sigma, abs=1e-6))
+    before, cross, _ = (moment[:2, :2] for moment in _sample_moments())
+    printed = np.array([[0.5650, 0.3496], [-0.03609, 0.8805]])  # eq. 4.8
+    assert cross @ np.linalg.inv(before) == pytest.approx(printed, abs=5e-5)
+    assert published_global([0.5, 0.3, 0.2]).A[0, 0] == -refitted(np.array([0.5, 0.3, 0.2]))[0]
 
 
 def test_the_published_var_converts_both_ways():

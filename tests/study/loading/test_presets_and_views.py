@@ -63,3 +63,10 @@ def test_a_term_premium_that_drives_rates_far_is_warned_of(tmp_path):
     assert not warnings(load(tmp_path, market=EURO + "term_premium = 0.007"))
     (warning,) = warnings(load(tmp_path, market=EURO + "term_premium = 0.04"))
     assert "10-year yield of year 10 moves by -" in warning
+
+
+def test_a_model_whose_series_are_all_one_is_warned_of(tmp_path):
+    model = '[[models]]\nkind = "multivariate-ou"\n'
+    one = "parameters.A = [[-1, 0, 0], [0, -1, 0], [0, 0, -1]]\nparameters.sigma = " + str([[0.02, 0, 0]] * 3)
+    assert not warnings(load(tmp_path, market=EURO, models=model))
+    assert "cannot compare mixes" in " ".join(warnings(load(tmp_path, market=EURO, models=model + one)))

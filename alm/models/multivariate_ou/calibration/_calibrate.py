@@ -12,8 +12,15 @@ from alm.models._gaussian import exact_step
 from alm.models._interface import finite_number
 from alm.models.estimation import Comparison, Estimate, Fit, History, Progress
 from alm.models.multivariate_ou._model import SERIES, MultivariateOU
-from alm.models.multivariate_ou.calibration._autoregression import FASTEST
-from alm.models.multivariate_ou.calibration._rates import Rates, check_fittable, portfolio, rates_of
+from alm.models.multivariate_ou.calibration._autoregression import FASTEST, FASTEST_RETURN
+from alm.models.multivariate_ou.calibration._plausibility import doubts
+from alm.models.multivariate_ou.calibration._rates import (
+    SAMPLINGS,
+    Rates,
+    check_fittable,
+    portfolio,
+    rates_of,
+)
 from alm.models.multivariate_ou.calibration._series_group import (
     Block,
     estimates,
@@ -31,6 +38,10 @@ _VARIANTS = {
 _METHODS = {"annual": "yearly averages", "daily": "every date"}
 _DIMENSIONS = {"A": 2, "sigma": 2, "mu": 1, "x0": 1}
 _INFLATION = {"A": ("kappa_pi", -1), "sigma": ("sigma_pi", 1), "mu": ("pi_bar", 1), "x0": ("pi0", 1)}
+_CORRECTED = (
+    ", and the process is the one that best reproduces the regression, less its bias in a short history "
+    "unless part of A is held. Those corrections are ours too."
+)
 _GLOBAL = (
     "The global variant describes one portfolio: bond, bill and equity all hold its rate, so cash earns it "
     "too. Use these parameters for that portfolio's returns and annuities, never to compare mixes."
@@ -45,6 +56,7 @@ def calibrate(
     progress: Progress | None = None,
     variant: str = "multivariate",
     method: str = "annual",
+    sampling: str | None = None,
     max_speed: float | Mapping[str, float] | None = None,
     match_risk: bool = False,
     weights: Mapping[str, float] | None = None,
@@ -55,15 +67,25 @@ def calibrate(
 
     variant: "multivariate", "univariate", or "global" for the portfolio with `weights`.
     method: "annual" fits yearly averages, and "daily" every date.
+    sampling: "means" (the annual default), "ends" (the daily one), or "thesis" for no corrections.
     max_speed: a cap on -A[i, i], a year, for every series or by name.
     match_risk: scale each series of returns so that a year's return has the history's standard deviation.
     returns: the further series that are log returns over the period, and not rates a year.
     lags: of the ACF and PACF.
     """
-    for option, value, known in (("variant", variant, _VARIANTS), ("method", method, _METHODS)):
+    if sampling is None:
+        sampling = "means" if method == "annual" else "ends"
+    choices = (
+        ("variant", variant, _VARIANTS),
+        ("method", method, _METHODS),
+        ("sampling", sampling, SAMPLINGS),
+    )
+    for option, value, known in choices:
         if not isinstance(value, str) or value not in known:
             raise InputError(f"{option} is {value!r}. {suggest(str(value), known)}")
-    rates = rates_of(history, method, returns)
+    if sampling == "ends" and method == "annual" and history.step != 1:
+        raise InputError('The annual method takes means of this history. Use sampling = "means".')
+    rates = series = replace(rates_of(history, method, returns), sampling=sampling)
     if variant == "global":
         rates = portfolio(rates, weights)
     elif weights is not None:
@@ -87,6 +109,9 @@ def calibrate(
     if progress:
         progress("Fitting the autoregression", None)
     own = {name: values[np.ix_(*[places] * values.ndim)] for name, values in held.items()}
+    if variant == "global" and np.isnan(own["x0"]).all():
+        usual = np.where(np.isin(series.names, series.returns), series.values.mean(axis=0), series.values[-1])
+        own["x0"] = portfolio(replace(series, values=usual[None]), weights).values[0]
     blocks = [fit_block(_part(rates, slice(n)), own, caps[:n], independent)]
     if n < len(rates.names):
         own = {
@@ -99,7 +124,8 @@ def calibrate(
         f"The thesis's {method} method: {_VARIANTS[variant]} by least squares on {_METHODS[method]}, around "
         "the sample means, converted to an OU process. Ours: standard errors, the fit of inflation, "
         "match_risk, and the normal likelihood that replaces least squares where a speed is capped or a "
-        "value held.",
+        f"value held. Here {SAMPLINGS[sampling]}"
+        + (", as in the thesis." if sampling == "thesis" else _CORRECTED),
         {},
         [],
         exhibits=[exhibit for block in blocks for exhibit in exhibits(block, lags)],
@@ -128,10 +154,13 @@ def calibrate(
         if abs(inflation.get("rho_pi", 0)) == 1 and "rho_pi" not in fixed:
             notes.append("The bound on rho_pi binds: inflation and the bill move too closely for the model.")
     notes += [note for block, on_risk in risks for note in (*warnings(block), *on_risk)]
+    parameters["anchor_means"] = fixed.get("anchor_means", True)
     try:
-        replace(start, **parameters)
+        model = replace(start, **parameters)
     except InputError as error:
         return replace(fit, estimates=found, failure=f"The fitted values make no usable model. {error}")
+    if variant != "global":
+        notes += doubts(model, rates)
 
     comparisons, residuals = [], {}
     for block in blocks:
@@ -180,9 +209,12 @@ def _caps(max_speed: float | Mapping[str, float] | None, rates: Rates) -> Array:
     for name, cap in by_name.items():
         if name not in rates.names:
             raise InputError(f"max_speed names '{name}', which is not fitted. {suggest(name, rates.names)}")
-        if not 0 < finite_number("max_speed", cap) <= FASTEST / rates.step:
+        most = (
+            FASTEST_RETURN if name in rates.returns and rates.sampling != "thesis" else FASTEST
+        ) / rates.step
+        if not 0 < finite_number("max_speed", cap) <= most:
             raise InputError(
-                f"max_speed is {cap!r}. Use a speed above 0 and up to {FASTEST / rates.step:.4g} a year: "
+                f"max_speed is {cap!r}. Use a speed above 0 and up to {most:.4g} a year: "
                 "dates this far apart cannot tell faster ones from each other."
             )
         caps[rates.names.index(name)] = cap
@@ -233,8 +265,8 @@ def _returns(
         parameters["extra_names"] = list(names[len(SERIES) :])
     found = [e._replace(name=f"{name}{[places[i] for i in at]}") for name, at, e in estimates(block)]
     remarks = {"x0": f"From the rates of {block.rates.dates[-1]}."}
-    if block.rates.step < 1 and block.rates.returns:
-        remarks["x0"] += " Returns start at their means."
+    if block.rates.returns:
+        remarks["x0"] += " Returns start at their means, given the rates that they depend on."
     for i in np.flatnonzero(np.diag(block.dynamics.bound[0])):
         remarks["A"] = f"{remarks.get('A', '')} The speed of {block.rates.names[i]} is at its cap.".strip()
     return parameters, found, remarks | ({"mu": _GLOBAL} if is_global else {})

@@ -1,7 +1,7 @@
 """A history as the rates of return that the thesis's daily and annual methods fit (section 4.1.1)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from alm.models._interface import finite_number
 from alm.models.estimation import History
 from alm.models.multivariate_ou._model import SERIES
 
+SAMPLINGS = {
+    "means": "every figure is taken as a mean over its period",
+    "ends": "rates are taken as at each period's end, and returns as earned over it",
+    "thesis": "every figure is taken as the rate at an instant",
+}
 _RETURNS = ("equity", "inflation")
 # Holidays and closures take a few days from a year of trading days.
 _WHOLE_YEAR = 0.95
@@ -21,7 +26,7 @@ class Rates:
     """Continuously compounded rates a year, (dates, n), every `step` years.
 
     `ends`, (dates,), holds the position in the history at which each date ends. `returns` names the series
-    that were earned over the period, as opposed to quoted.
+    that were earned over the period, as opposed to quoted. `sampling` is a key of SAMPLINGS.
     """
 
     names: tuple[str, ...]
@@ -30,6 +35,14 @@ class Rates:
     step: float
     ends: Sequence[int]
     returns: tuple[str, ...]
+    sampling: str = "thesis"
+
+    @property
+    def averaged(self) -> Array:
+        """(n,) true for a series that is fitted as the mean of its rate over each step."""
+        if self.sampling == "ends":
+            return np.asarray(np.isin(self.names, self.returns))
+        return np.full(len(self.names), self.sampling == "means")
 
 
 def rates_of(history: History, method: str, returns: Sequence[str] | None) -> Rates:
@@ -94,7 +107,7 @@ def portfolio(rates: Rates, weights: Mapping[str, float] | None) -> Rates:
     if not abs(w.sum() - 1) <= 1e-8:
         raise InputError(f"The weights sum to {w.sum():.10g}. Use shares that sum to 1.")
     earned = ("portfolio",) if rates.returns else ()
-    return Rates(("portfolio",), rates.values @ w[:, None], rates.dates, rates.step, rates.ends, earned)
+    return replace(rates, names=("portfolio",), values=rates.values @ w[:, None], returns=earned)
 
 
 def check_fittable(rates: Rates, independent: bool) -> None:

@@ -10,6 +10,7 @@ from alm._errors import InputError
 from alm.models.estimation import Estimate, Exhibit
 from alm.models.multivariate_ou._process import OUProcess
 from alm.models.multivariate_ou.calibration._autoregression import (
+    FASTEST_RETURN,
     Autoregression,
     Dynamics,
     correlograms,
@@ -18,6 +19,7 @@ from alm.models.multivariate_ou.calibration._autoregression import (
     mean_errors,
 )
 from alm.models.multivariate_ou.calibration._rates import Rates
+from alm.models.multivariate_ou.calibration._sampling import MOST_PERSISTENT, noisy_returns
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +43,29 @@ class Block:
 def fit_block(rates: Rates, held: Mapping[str, Array], caps: Array, independent: bool) -> Block:
     """Fit around the sample means, as the thesis does. `caps`, (n,), is infinite for a speed without one."""
     mu = np.where(np.isnan(held["mu"]), rates.values.mean(axis=0), held["mu"])
-    latest = rates.values[-1]
-    if rates.step < 1:  # one day's return, as a rate a year, is mostly noise and can exceed 100%
-        latest = np.where(np.isin(rates.names, rates.returns), mu, latest)
+    thesis = rates.sampling == "thesis"
+    if not thesis:
+        caps = np.where(
+            np.isin(rates.names, rates.returns), np.minimum(caps, FASTEST_RETURN / rates.step), caps
+        )
     matrices = np.stack([held["A"], held["sigma"]])
     free = least_squares(rates.values - mu, independent)
-    dynamics = likeliest(rates.values - mu, rates.step, matrices, caps, independent)
+    dynamics = likeliest(rates.values - mu, rates, matrices, caps, independent)
     drift, sigma = dynamics.values
-    values = {"A": drift, "sigma": sigma, "mu": mu, "x0": np.where(np.isnan(held["x0"]), latest, held["x0"])}
+    values = {"A": drift, "sigma": sigma, "mu": mu, "x0": _start(rates, mu, held["x0"], independent)}
 
-    obstacle, failure = _obstacle(rates, free), None
+    obstacle, failure = _obstacle(rates, free) if thesis else None, None
     runaway = (np.diag(dynamics.bound[0]) > 0) & np.isinf(caps)
     restricted = np.isfinite(caps).any() or not np.isnan(matrices).all()
     if (growth := np.linalg.eigvals(drift).real.max()) >= 0 and (dynamics.converged or not restricted):
         failure = (
             f"The fit is not stationary: A has an eigenvalue with real part {growth:.3g}, so the rates do "
             "not revert to a mean. Use a longer period, or hold the speed of the series that trends."
+        )
+    elif not thesis and not dynamics.converged and np.abs(np.linalg.eigvals(free.Phi)).max() >= 1:
+        failure = (
+            "The fit is not stationary: in the regression on the date before, the rates do not revert to a "
+            "mean. Use a longer period, or hold the speed of the series that trends."
         )
     elif obstacle and not restricted:
         fastest = rates.names[np.argmin(np.diag(least_squares(rates.values - mu, True).Phi))]
@@ -72,6 +81,23 @@ def fit_block(rates: Rates, held: Mapping[str, Array], caps: Array, independent:
             "fit fewer series together."
         )
     return Block(rates, independent, held, values, free, dynamics, obstacle, failure)
+
+
+def _start(rates: Rates, mu: Array, held: Array, independent: bool) -> Array:
+    """(n,) the last date's quoted rates, and each return at its mean given those, unless `held`.
+
+    The last period's return is mostly noise, which the process would carry into the first year. A year's
+    inflation does persist, and is kept.
+    """
+    start = np.where(np.isnan(held), rates.values[-1], held)
+    quoted = ~np.isin(rates.names, rates.returns)
+    if rates.names == ("inflation",) and rates.step == 1:
+        return start
+    expected = mu
+    if not independent and quoted.any():
+        centred = rates.values - mu
+        expected = mu + (start - mu)[quoted] @ np.linalg.lstsq(centred[:, quoted], centred)[0]
+    return np.where(quoted | ~np.isnan(held), start, expected)
 
 
 def _obstacle(rates: Rates, var: Autoregression) -> str | None:
@@ -105,6 +131,8 @@ def estimates(block: Block) -> Iterator[tuple[str, tuple[int, ...], Estimate]]:
                 continue
             error = None if held or np.isnan(errors[name][at]) else float(errors[name][at])
             note = "held fixed" if held else "at its bound" if bound[name][at] else "not identified"
+            if name == "A" and not held and at[0] != at[1] and noisy_returns(block.rates)[at[1]]:
+                note = "set to 0, as the return is nearly noise"
             link = " on shock of " if name == "sigma" else " on "
             about = link.join(block.rates.names[i] for i in at)
             yield name, at, Estimate(name, float(value), error, note if error is None else about)
@@ -118,7 +146,7 @@ def warnings(block: Block) -> Iterator[str]:
         yield f"{block.obstacle} This is the constrained fit, whose log likelihood is lower by {loss:.2f}."
     unclear, alone = [], least_squares(rates.values - block.values["mu"], True)
     for i, name in enumerate(rates.names):
-        if dynamics.bound[0, i, i]:
+        if dynamics.bound[0, i, i] and -block.values["A"][i, i] * rates.step < 0.999 * FASTEST_RETURN:
             yield (
                 f"The cap on the speed of {name} binds at {-block.values['A'][i, i]:.4g} a year. The data do "
                 "not fix this speed, the risk over long periods depends on it, and the other standard errors "
@@ -132,7 +160,17 @@ def warnings(block: Block) -> Iterator[str]:
         # Dickey and Fuller's large-sample 5% point for a regression around an estimated mean.
         if np.isnan(block.held["A"][i, i]) and 1 - alone.Phi[i, i] < 2.86 * alone.errors[i, i]:
             unclear.append(name)
-    if unclear:
+    if dynamics.held_back:
+        yield (
+            "Without its bias, the regression would hardly revert to a mean. The correction stops where a "
+            f"deviation keeps {MOST_PERSISTENT:.0%} of itself for a year; long yields' risk depends on that."
+        )
+    if unclear and rates.sampling != "thesis":
+        yield (
+            f"The data cannot tell {', '.join(unclear)} from a random walk (Dickey-Fuller test at 5%). The "
+            "speed and the mean are then less certain than their standard errors say."
+        )
+    elif unclear:
         yield (
             f"The data cannot tell {', '.join(unclear)} from a random walk (Dickey-Fuller test at 5%). Least "
             "squares then overstates the speed, and the mean is less certain than its standard error says."

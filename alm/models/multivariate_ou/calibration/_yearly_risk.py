@@ -30,14 +30,19 @@ def yearly_risk(block: Block, match: bool) -> tuple[Block, list[str]]:
     process = OUProcess(drift, sigma, mu, x0)
     year = process._system(np.eye(n)).step(1.0)
     slopes = year.transition[n:, :n]
-    risks = np.sqrt(np.diag(year.covariance[n:, n:] + slopes @ process.stationary_covariance() @ slopes.T))
+    # Freed of their bias, slow rates spread further in the long run than any short history shows.
+    spread = (
+        process.stationary_covariance() if rates.sampling == "thesis" else process.to_var(_LEAST_YEARS)[1]
+    )
+    risks = np.sqrt(np.diag(year.covariance[n:, n:] + slopes @ spread @ slopes.T))
 
+    source = "the thesis's method" if rates.sampling == "thesis" else "the fit"
     scales, notes = np.ones(n), []
     for i in np.flatnonzero(np.isin(rates.names, rates.returns)):
         observed = np.convolve(rates.values[:, i], np.ones(window) / window, "valid").std()
         finding = (
-            f"Over one year, {rates.names[i]} has a standard deviation of {risks[i]:.1%} by the thesis's "
-            f"method and {observed:.1%} in the history."
+            f"Over one year, {rates.names[i]} has a standard deviation of {risks[i]:.1%} by {source} "
+            f"and {observed:.1%} in the history."
         )
         if match:
             scales[i] = observed / risks[i]

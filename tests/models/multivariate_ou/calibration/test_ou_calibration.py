@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,10 @@ from scipy.stats import multivariate_normal
 
 from alm import InputError, calibration, make_model
 from alm.models.estimation._fit import History
-from alm.models.multivariate_ou import OUProcess, calibrate
+from alm.models.multivariate_ou import OUProcess, calibrate as any_fit
 from alm.models.multivariate_ou.calibration._autoregression import correlograms
 
+calibrate = partial(any_fit, sampling="thesis")
 KIND = "multivariate-ou"
 START = make_model(KIND)
 TRUTH = make_model(KIND, "published")
@@ -78,7 +80,7 @@ def test_the_free_fit_is_the_least_squares_var():
     assert phi == pytest.approx(slopes.T, rel=1e-8)
     assert noise == pytest.approx(shocks.T @ shocks / 299, rel=1e-8)
     assert fit.log_likelihood == pytest.approx(multivariate_normal(cov=noise).logpdf(shocks).sum())
-    assert fit.parameters["x0"] == RATES[-1].tolist()
+    assert fit.parameters["x0"][:2] == RATES[-1, :2].tolist()
     assert np.nanmean(fit.residuals["bill"] ** 2) == pytest.approx(1)
 
 
@@ -102,9 +104,10 @@ def test_series_left_out_keep_the_presets_values():
 def test_the_global_variant_gives_every_mix_the_portfolios_process():
     fit = calibrate(history(RATES), START, variant="global", weights=MIX)
     rate = RATES @ list(MIX.values())
+    start = np.append(RATES[-1, :2], RATES[:, 2].mean()) @ list(MIX.values())
     x = rate - rate.mean()
     phi = x[1:] @ x[:-1] / (x[:-1] @ x[:-1])
-    single = OUProcess.from_var(phi, np.mean((x[1:] - phi * x[:-1]) ** 2), rate.mean(), rate[-1])
+    single = OUProcess.from_var(phi, np.mean((x[1:] - phi * x[:-1]) ** 2), rate.mean(), start)
     for mix in (MIX, {"equity": 1}):
         moments = fitted(fit).process.accumulated_moments([1, 20], mix)
         for found, expected in zip(moments, single.accumulated_moments([1, 20]), strict=True):
@@ -206,7 +209,8 @@ def test_match_risk_restores_a_years_risk_and_leaves_the_other_series():
 def test_the_public_data_give_the_thesiss_coefficients(data, tmp_path):
     example = Path(__file__).parents[4] / "examples/calibration/multivariate-ou.toml"
     spec = tmp_path / "spec.toml"
-    spec.write_text(example.read_text().replace('variant = "multivariate"', 'variant = "univariate"'))
+    options = '[options]\nvariant = "univariate"\nsampling = "thesis"\n'
+    spec.write_text(example.read_text().partition("[options]")[0] + options + "max_speed = { equity = 2 }")
     result = calibration.calibrate(KIND, spec, data / "history")
     assert np.diag(result.model.process.to_var()[0])[:2] == pytest.approx([0.9316741, 0.851751], abs=0.005)
     for variant in ("univariate", "multivariate"):
@@ -215,9 +219,7 @@ def test_the_public_data_give_the_thesiss_coefficients(data, tmp_path):
         assert any("speed of equity binds" in warning for warning in capped.warnings)
 
     text = example.read_text().partition("[series.equity]")[0].replace('aggregate = "mean"', "")
-    spec.write_text(
-        text.replace('"annual"', '"daily"') + '[options]\nvariant = "univariate"\nmethod = "daily"'
-    )
+    spec.write_text(text.replace('"annual"', '"daily"') + options + 'method = "daily"')
     daily = calibration.calibrate(KIND, spec, data / "history").model
     assert np.diag(daily.process.to_var()[0])[:2] == pytest.approx([0.929, 0.859], abs=0.005)  # Table 4.1
 
@@ -235,6 +237,8 @@ def test_correlograms_of_an_ar2():
     ("data_", "options", "message"),
     [
         (history(RATES), {"variant": "univarate"}, "univariate"),
+        (history(RATES), {"sampling": "mean"}, "means"),
+        (history(RATES, 4), {"sampling": "ends"}, "takes means"),
         (history(RATES), {"method": "daily"}, "several dates a year"),
         (history(RATES), {"weights": MIX}, "for the global variant"),
         (history(RATES), {"variant": "global"}, "needs the portfolio's weights"),
