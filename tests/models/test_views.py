@@ -121,3 +121,21 @@ def test_a_term_premium_that_cannot_act_is_refused():
         alm.anchor(alm.make_model("five-factor", sigma_r=0), market).simulate(2, 1)
     with pytest.raises(alm.InputError, match="as a decimal"):
         replace(FLAT, term_premium=0.7)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("preset", "views"),
+    [
+        ("euro", {"inflation": 0.02}),
+        ("uk", {"inflation": 0.025, "term_premium": 0.003}),
+        ("us", {"inflation": 0.015, "term_premium": 0.007}),
+    ],
+)
+def test_ordinary_views_leave_no_free_lunch(kind, preset, views):
+    model = alm.anchor(alm.make_model(kind, preset), replace(FLAT, equity_premium=0.04, **views))
+    s = model.simulate(3000, 10, seed=1)
+    equity = s.equity / s.cash
+    returns = np.stack([equity[1:] / equity[:-1], growth(s, False), growth(s, True)], axis=1) - 1
+    for year in returns:
+        assert year.mean(axis=1) @ np.linalg.solve(np.cov(year), year.mean(axis=1)) < 0.65**2
