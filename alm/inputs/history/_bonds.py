@@ -46,7 +46,9 @@ class Stripped(NamedTuple):
         rows = np.flatnonzero(np.isin(self.yields.values.index, periods))
         if rows.size == len(self.prices.dates):
             return self.prices
-        return replace(self.prices, dates=[self.prices.dates[i] for i in rows], clean=self.prices.clean[rows])
+        return replace(
+            self.prices, dates=[self.prices.dates[int(i)] for i in rows], clean=self.prices.clean[rows]
+        )
 
 
 def read_bonds(spec: CalibrationSpec, files: HistoryFiles) -> Mapping[str, Stripped]:
@@ -164,7 +166,7 @@ def _doubts(prices: BondPrices, shortest_term: float) -> Iterator[str]:
         i, j = np.unravel_index(misses.argmax(), misses.shape)
         yield (
             f"Curves miss {counted(large, 'price')} by over {100 * _LARGE_MISS:g} per 100, most of all "
-            f"{list(prices.bonds)[j]} on {prices.dates[i]}, by {100 * misses[i, j]:.1f}. Check the quotes."
+            f"{list(prices.bonds)[j]} on {prices.dates[int(i)]}, by {100 * misses[i, j]:.1f}. Check the quotes."
         )
     fitted = (~np.isnan(prices.lives)).sum(axis=1)
     if exact := int((fitted <= 4).sum()):

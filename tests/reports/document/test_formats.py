@@ -5,7 +5,7 @@ import pytest
 
 from reports.document._axes import value_axis, year_axis
 from reports.document._formats import CHANCE, CHANGE, PERCENT, Format, Span, span
-from reports.sections._mixes import rounded_to_total
+from  import rounded_to_total
 
 EUR = Format("amount", currency="EUR")
 
