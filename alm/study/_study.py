@@ -26,6 +26,7 @@ from alm.projection import (
     with_funding,
     with_hedges,
 )
+from alm.study._decision import Decision
 from strategies import Constraints, Derisking, FixedMix, GlidePath, Objective, Rebalancing, Rule
 
 DEFAULT_YEAR = 10
@@ -55,6 +56,9 @@ class Optimization:
 
     model: the one to optimise for; None for the worst of all.
     frontier, by_model: whether also to find the frontier, and each model's own optimum.
+    goal: `max-median` or `min-contributions`, in place of the `objective`, of which only the level counts.
+    limits: whether the board's must be met. vary: what else is free, of `hedge`, `inflation` (the second
+    hedge ratio), `glide` and `derisk`. found: the answer, once a run has it.
     """
 
     objective: Objective
@@ -66,6 +70,20 @@ class Optimization:
     paths: int
     frontier: bool
     by_model: bool
+    goal: str | None = None
+    limits: bool = False
+    vary: frozenset[str] = frozenset()
+    found: Decision | None = None
+
+    @property
+    def aim(self) -> str:
+        """The objective, as the study file names it."""
+        return self.goal or self.objective.kind
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a fixed mix that `strategies.optimize` can find alone."""
+        return not (self.goal or self.limits or self.vary)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +110,11 @@ class Strategy:
             case GlidePath(mixes):
                 return next(iter(mixes.values()))
         return None
+
+    def decided(self, decision: Decision) -> "Strategy":
+        """An optimised strategy as the ordinary one that takes this `decision`."""
+        assert isinstance(self.rule, Optimization)
+        return replace(self, rule=decision.rule(self.rule.year), hedge=decision.overlay(self.hedge))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,7 +185,8 @@ class Study:
         """
         paths = self.simulation.paths
         fitting = max(
-            (p.paths for p in self.problems.values() if p.model in (None, model) or p.by_model), default=0
+            (p.paths for p in self.problems.values() if p.model in (None, model) or p.by_model or p.limits),
+            default=0,
         )
         if (stored := available_paths(self.models[model])) is None:
             return paths, fitting
@@ -216,6 +240,7 @@ class Study:
             if limit.metric == prefix + threshold_metric(ever, limit.below)
         }
         hedges = [strategy.hedge for strategy in self.strategies if strategy.hedge]
+        hedges += [Hedge(1.0) for p in self.problems.values() if "hedge" in p.vary and p.found is None]
         metrics = replace(with_hedges(self.fund.metrics(bool(hedges)), hedges), thresholds=thresholds)
         return with_funding(metrics, [strategy.policy for strategy in self.strategies], asked)
 
@@ -225,6 +250,12 @@ class Study:
             rule = Rebalancing(rule, strategy.every, strategy.band)
         held = self.strategies[0].first_mix or self.optimized_start
         return Mandate(rule, strategy.policy, strategy.hedge, held, self.borrowing_spread)
+
+    def decided_mandate(self, strategy: Strategy, decision: Decision) -> Mandate:
+        """The same for an optimised strategy that takes this `decision`."""
+        decided = strategy.decided(decision)
+        assert not isinstance(decided.rule, Optimization)
+        return self.mandate(decided, decided.rule)
 
     def __repr__(self) -> str:
         names = [strategy.name for strategy in self.strategies]

@@ -1,7 +1,7 @@
 """A defined-benefit fund: today's balance sheet, its roll-forward and its accounts."""
 
 from alm.projection.fund._collateral import with_hedges
-from alm.projection.fund._fund import DefinedBenefitFund, FundPlan
+from alm.projection.fund._fund import DefinedBenefitFund, FundPlan, FundProjection
 from alm.projection.fund._funding_metrics import rate_metric, with_funding
 from alm.projection.fund._ledger import threshold_metric
 from alm.projection.fund._overlay_today import OverlayToday, hedged_today, overlay_today
@@ -13,6 +13,7 @@ __all__ = [
     "CurveMoves",
     "DefinedBenefitFund",
     "FundPlan",
+    "FundProjection",
     "OverlayToday",
     "Shocked",
     "Stress",

@@ -35,6 +35,14 @@ from alm.projection.valuation import (
     plan_book,
 )
 
+_WITHOUT_LEDGER = (
+    "funding_ratio",
+    "net_funding_ratio",
+    "lowest_funding_ratio",
+    "surplus",
+    "contributions_pv",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class DefinedBenefitFund:
@@ -186,6 +194,25 @@ class FundProjection:
         dates = zip(*map(self.steps, mandates), strict=True)
         steps = next(islice(dates, year * self._curves.steps_per_year, None))
         return np.stack([step.net_funding_ratio for step in steps])
+
+    def rows(self, mandate: Mandate, wanted: Sequence[tuple[str, int]]) -> list[Array]:
+        """The (paths,) values of some of a ledger's series, each in one year. The usual ones need no ledger."""
+        last, per_year = max(year for _, year in wanted), self._curves.steps_per_year
+        if any(series not in _WITHOUT_LEDGER for series, _ in wanted):
+            (ledger,) = self.ledgers([mandate], last)
+            return [1.0 * ledger[series][year] for series, year in wanted]
+        cash, years, found = self._universe.scenarios.cash, {year for _, year in wanted}, {}
+        lowest, paid = np.full(cash.shape[1], np.inf), np.zeros(cash.shape[1])
+        for step in islice(self.steps(mandate), last * per_year + 1):
+            year, into_year = divmod(step.date, per_year)
+            assets, liabilities, funded = step.position
+            lowest = np.fmin(lowest, funded)
+            if not into_year:
+                if year in years:
+                    values = (funded, step.net_funding_ratio, lowest, assets - liabilities, paid)
+                    found[year] = dict(zip(_WITHOUT_LEDGER, values, strict=True))
+                paid = paid + (step.payments.regular + step.payments.repair) / cash[step.date]
+        return [found[year][series] for series, year in wanted]
 
     def first_weights(self, mandate: Mandate) -> Array:
         return next(self.steps(mandate)).portfolio.weights[:, 0]

@@ -3,26 +3,32 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
+import pandas as pd
 
-from alm._arrays import Array
-from alm.models import Stream
-from alm.projection import OwnRisk, Plan, Projection
-from alm.study._blocks import blocks
-from alm.study._study import Optimization, Strategy, Study
-from strategies import FixedMix, InfeasibleError, Objective, Outcomes, SolverError, frontier, optimize
-
-Mix = Mapping[str, float]
+from alm.projection import Plan
+from alm.study._decision import Decision, Mix
+from alm.study._study import Strategy, Study
+from alm.study.running._fitting import Fitting
+from strategies import InfeasibleError, Objective, SolverError, frontier, optimize
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An optimised strategy's mix; the mix that each model alone would choose; and the frontier's mixes."""
+    """An optimised strategy's decision; the mix that each model alone would choose; the frontier's mixes.
 
-    mix: Mix = field(default_factory=dict)
+    fixed: with `vary`, the best fixed mix, if one meets the limits. tables: its rows of the results.
+    """
+
+    decision: Decision = field(default_factory=lambda: Decision({}))
     by_model: Mapping[str, Mix] = field(default_factory=dict)
     frontier: tuple[Mix, ...] = ()
     warnings: tuple[str, ...] = ()
+    fixed: Decision | None = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def mix(self) -> Mix:
+        return self.decision.mix
 
     def __add__(self, other: "Solution") -> "Solution":
         """An optimum with its frontier, which are found apart."""
@@ -31,7 +37,7 @@ class Solution:
 
 def find_optimum(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
     """For the outcome that the real projection gives, with the strategy's own policy, overlay and costs."""
-    fitting = _Fitting(study, plans, strategy)
+    fitting = Fitting(study, plans, strategy)
     problem = fitting.problem
     aim = (problem.assets, problem.objective, problem.constraints)
     best = optimize(fitting.outcomes(problem.model), *aim, fitting.starts)
@@ -41,12 +47,12 @@ def find_optimum(study: Study, plans: Mapping[str, Plan], strategy: Strategy) ->
             by_model[name] = optimize(fitting.outcomes(name), *aim, [best.weights], refine=True).weights
         except (InfeasibleError, SolverError) as error:
             warnings.append(f"Under {name} alone there is no optimum to compare with. {error}")
-    return Solution(best.weights, by_model, warnings=tuple(warnings))
+    return Solution(Decision(best.weights), by_model, warnings=tuple(warnings))
 
 
 def find_frontier(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
     """On the same paths and within the same limits, but without the floors; empty unless asked for."""
-    fitting = _Fitting(study, plans, strategy)
+    fitting = Fitting(study, plans, strategy)
     problem = fitting.problem
     if not problem.frontier:
         return Solution()
@@ -64,35 +70,3 @@ def risk_of(objective: Objective) -> Objective:
     if objective.kind == "min-variance":
         return Objective("min-variance")
     return Objective("min-cvar", objective.level)
-
-
-class _Fitting:
-    """Each model's fitting paths, drawn when first needed and kept."""
-
-    def __init__(self, study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> None:
-        assert isinstance(strategy.rule, Optimization)
-        self._study, self._plans, self._strategy, self.problem = study, plans, strategy, strategy.rule
-        named = (each.first_mix for each in study.strategies)
-        self.starts = [mix for mix in named if mix and set(mix) <= set(self.problem.assets)]
-        self._drawn: dict[str, Projection] = {}
-
-    def outcomes(self, model: str | None) -> Outcomes:
-        """Under one model, or with None under all."""
-        models = list(self._study.models) if model is None else [model]
-
-        def project(mixes: Array) -> dict[str, Array]:
-            rules = (FixedMix(dict(zip(self.problem.assets, mix.tolist(), strict=True))) for mix in mixes)
-            mandates = [self._study.mandate(self._strategy, rule) for rule in rules]
-            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-                return {name: self._paths(name).outcomes(mandates, self.problem.year) for name in models}
-
-        return project
-
-    def _paths(self, name: str) -> Projection:
-        if name not in self._drawn:
-            study, problem = self._study, self.problem
-            paths = min(problem.paths, study.path_counts(name)[1])
-            block = replace(blocks(study, name, Stream.FITTING, 2, problem.year)[0], paths=paths)
-            scenarios = block.draw(study.models[name])
-            self._drawn[name] = self._plans[name].on(scenarios, OwnRisk(block.seed), reused=True)
-        return self._drawn[name]

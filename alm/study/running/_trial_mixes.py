@@ -6,8 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from alm.projection import Mandate, Sample, Statistic
+from alm.study._decision import Mix
 from alm.study._study import Optimization, Study
-from alm.study.running._optimize import Mix, Solution, risk_of
+from alm.study.running._optimize import Solution, risk_of
 from strategies import FixedMix, Objective
 
 COLUMNS = {
