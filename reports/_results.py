@@ -99,6 +99,14 @@ class Results:
                 return basis, metric[len(basis) + 1 :]
         return None, metric
 
+    def outcome(self, optimizer: str | None = None) -> str:
+        """In words, what an optimiser works on; or, without one, what the bad path is chosen by."""
+        if not self.savings:
+            return "net funding ratio"
+        facts = self.study["savings"]
+        series = facts.get("outcomes", {}).get(optimizer, facts.get("outcome", "real_wealth"))
+        return str(series).replace("_", " ")
+
     @property
     def first_model(self) -> str:
         """', under five-factor', to end a claim on today's values if the models do not agree on them."""

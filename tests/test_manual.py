@@ -99,7 +99,7 @@ def test_the_public_names_are_those_that_the_architecture_lists():
 
 @pages_with("toml", but=("calibration",))
 def test_the_toml_of_a_page_fits_into_an_example_study(page):
-    example = ROOT / "examples" / "savings" / "study.toml" if page.stem == "savings" else DEMO_STUDY
+    example = ROOT / "alm/study/examples/saver/study.toml" if page.stem == "savings" else DEMO_STUDY
     for code in blocks(page, "toml"):
         study, part = tomllib.loads(read(example)), tomllib.loads(code)
         if "parameters" in part:  # a parameter file

@@ -29,7 +29,9 @@ def demo(out: Out = _OUT, paths: Paths = None, seed: Seed = None, workers: Worke
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
-    example: Annotated[str, typer.Option(metavar="NAME", help="demo, uk-scheme or us-public-plan.")] = "demo",
+    example: Annotated[
+        str, typer.Option(metavar="NAME", help="demo, uk-scheme, us-public-plan or saver.")
+    ] = "demo",
 ) -> None:
     """Write an example study and its files, to edit."""
     from alm.study import write_example

@@ -16,6 +16,7 @@ from alm.projection import (
     AssetClasses,
     DefinedBenefitFund,
     Hedge,
+    LifeAnnuity,
     Longevity,
     Mandate,
     Metrics,
@@ -56,6 +57,7 @@ class Optimization:
 
     model: the one to optimise for; None for the worst of all.
     frontier, by_model: whether also to find the frontier, and each model's own optimum.
+    outcome: the series to work on, if that is not the fund's usual one.
     goal: `max-median` or `min-contributions`, in place of the `objective`, of which only the level counts.
     limits: whether the board's must be met. vary: what else is free, of `hedge`, `inflation` (the second
     hedge ratio), `glide` and `derisk`. found: the answer, once a run has it.
@@ -70,6 +72,7 @@ class Optimization:
     paths: int
     frontier: bool
     by_model: bool
+    outcome: str | None = field(default=None, kw_only=True)
     goal: str | None = None
     limits: bool = False
     vary: frozenset[str] = frozenset()
@@ -198,11 +201,20 @@ class Study:
     @property
     def focus_year(self) -> int:
         """The year at which strategies are compared: the first optimiser's, or else the default."""
-        if isinstance(self.fund, SavingsAccount):
-            return self.fund.years
         years = [problem.year for problem in self.problems.values()]
+        if isinstance(self.fund, SavingsAccount):
+            return self.fund.years or min(years[0] if years else DEFAULT_YEAR, self.simulation.years)
         last = min(self.fund.last_year(strategy.policy) for strategy in self.strategies)
         return min(years[0] if years else DEFAULT_YEAR, self.simulation.years, last)
+
+    @property
+    def outcome(self) -> str:
+        """The series by which the bad path is chosen: the first optimiser's, or else the fund's own."""
+        if problems := list(self.problems.values()):
+            return problems[0].outcome or self.fund.outcome
+        fund = self.fund
+        retirement = fund.retirement if isinstance(fund, SavingsAccount) and fund.retired else None
+        return "real_income" if retirement and isinstance(retirement.payout, LifeAnnuity) else fund.outcome
 
     @property
     def borrowing_spread(self) -> float:
@@ -249,7 +261,9 @@ class Study:
         if strategy.every or strategy.band:
             rule = Rebalancing(rule, strategy.every, strategy.band)
         held = self.strategies[0].first_mix or self.optimized_start
-        return Mandate(rule, strategy.policy, strategy.hedge, held, self.borrowing_spread)
+        problem = self.problems.get(strategy.name)
+        outcome = problem.outcome if problem else None
+        return Mandate(rule, strategy.policy, strategy.hedge, held, self.borrowing_spread, outcome)
 
     def decided_mandate(self, strategy: Strategy, decision: Decision) -> Mandate:
         """The same for an optimised strategy that takes this `decision`."""

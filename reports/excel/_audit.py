@@ -61,10 +61,11 @@ _SETTINGS = {
     "initial": ("Opening wealth", COUNT),
     "deposit": ("First year's deposit", COUNT),
     "target": ("Target income", COUNT),
+    "state_pension": ("State pension", COUNT),
     "paths": ("Paths for each model", COUNT),
     "steps_per_year": ("Steps a year", PLAIN),
 }
-_SHOWN_ELSEWHERE = ("description", "logo", "accent", "commentary", "versions", "inputs")
+_SHOWN_ELSEWHERE = ("description", "logo", "accent", "commentary", "versions", "inputs", "outcomes")
 
 
 def _words(key: str) -> str:
@@ -124,6 +125,8 @@ def reconciliation_sheet(results: Results, title: str) -> Sheet | None:
     if not records:
         return None
     signs, closing = _ACCOUNTS[results.study["fund_kind"]]
+    if "mortality_credits" in records[0]:
+        signs = signs | {"mortality_credits": 1}
     body, failed = [], 0
     for record in records:
         flows = [sign * record[key] + 0.0 for key, sign in signs.items()]

@@ -33,7 +33,7 @@ def build(results: Results) -> Section | None:
         paths.setdefault(row["model"], {}).setdefault(row["strategy"], []).append(row)
     if not paths or not results.focus_year:
         return None
-    outcome = "less real wealth" if results.savings else "a lower net funding ratio"
+    outcome = f"less {results.outcome()}" if results.savings else "a lower net funding ratio"
     opening = Paragraph(
         "Averages hide what a bad spell is like. This is one simulated path: under the current policy, one "
         f"path in twenty has {outcome} {results.after}. It is an example and not a forecast. Other "
@@ -46,7 +46,9 @@ def build(results: Results) -> Section | None:
 def _told(results: Results, model: str, paths: dict[str, list[Record]]) -> list[Block]:
     path = paths[results.current]
     if results.savings:
-        key, noun, show, story = "real_wealth", "real wealth", results.money, _saver(results, path)
+        key, noun, show, story = "real_wealth", "real wealth", results.money, _saver(results, paths)
+        if results.study["savings"].get("retired") and results.outcome() == "real income":
+            key, noun = "real_income", "real income"
     else:
         key, noun, show, story = "funding_ratio", "the funding ratio", PERCENT, _fund(results, path)
     series = {name: [finite(row[key]) for row in paths[name]] for name in results.strategies}
@@ -109,20 +111,38 @@ def _fund(results: Results, path: Path) -> str:
     return " ".join(sentences)
 
 
-def _saver(results: Results, path: Path) -> str:
-    money, last = results.money, path[-1]
-    paid = path[0]["wealth"] + sum(row["deposits"] for row in path[1:])
-    return (
-        f"The saver puts in {money(paid)} and ends with {money(last['wealth'])}, which is "
+def _saver(results: Results, paths: dict[str, list[Record]]) -> str:
+    money, path, retired = results.money, paths[results.current], results.study["savings"].get("retired")
+    last, paid = path[-1], path[0]["wealth"] + sum(row["deposits"] for row in path[1:])
+    start = f"puts in {money(paid)}"
+    if retired:
+        start = f"starts with {money(paid)}, takes out {money(sum(row['withdrawals'] for row in path))}"
+    text = (
+        f"The saver {start} and ends with {money(last['wealth'])}, which is "
         f"{money(last['real_wealth'])} in today's prices."
     )
+    if results.outcome() == "real income" and not retired:
+        if "annuity_price" in last:
+            text += f" An annuity of 1 a year then costs {last['annuity_price']:.1f}."
+        text += f" Real income starts at {money(last['real_income'])} a year"
+        others = span(paths[name][-1]["real_income"] for name in results.candidates)
+        text += f", against {money(others)} for {results.alternatives}." if others else "."
+    return text
 
 
 def _table(results: Results, model: str, path: Path) -> Table:
     markets = {"equity_return": "Equity return", "inflation": "Inflation", "yield_10y": "10-year yield"}
     if results.savings:
         amounts = {"deposits": "Deposits", "investment_return": "Return", "costs": "Costs"}
+        retired = results.study["savings"].get("retired")
+        if retired:
+            del amounts["deposits"]
+            amounts["withdrawals"] = "Withdrawals"
+            if "mortality_credits" in path[0]:
+                amounts["mortality_credits"] = "Mortality credits"
         amounts |= {"wealth": "Wealth", "real_wealth": "Real wealth"}
+        if retired:
+            amounts["real_income"] = "Real income"
         ratios = {}
     else:
         amounts = {
@@ -142,7 +162,7 @@ def _table(results: Results, model: str, path: Path) -> Table:
     }
     columns |= {key: Column(label, money) for key, label in amounts.items()}
     columns |= {key: Column(label, PERCENT) for key, label in ratios.items()}
-    stocks = ("year", "yield_10y", "wealth", "real_wealth", "assets", "liabilities", *ratios)
+    stocks = ("year", "yield_10y", "wealth", "real_wealth", "real_income", "assets", "liabilities", *ratios)
     rows: list[list[Value]] = [
         [row[key] if row["year"] or key in stocks else "" for key in columns] for row in path
     ]

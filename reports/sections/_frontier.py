@@ -64,7 +64,7 @@ def _frontier(results: Results, rows: list[Record]) -> list[Block]:
         return []
     first, last = mixes[0], mixes[-1]
     show = results.money if results.savings else PERCENT
-    outcome = "real wealth" if results.savings else "net funding ratio"
+    outcome = results.outcome(first["optimizer"])
     tail = first["measure"] == "tail_mean"
     risk = "bad case" if tail else "standard deviation"
     risk_label = (

@@ -1,4 +1,7 @@
-"""A savings account's summary, terms and comparison. The focus year is the one in which saving ends."""
+"""A savings account's summary, terms and comparison.
+
+The focus year is the one in which saving ends, unless the saver has retired already.
+"""
 
 from reports._results import Results
 from reports.document import (
@@ -26,11 +29,16 @@ _LOSS = "A real loss is wealth that buys less than the opening wealth and the de
 
 def summary(results: Results) -> Section:
     facts, measures, money = results.study["savings"], _measures(results), results.money
-    figures = [
-        KeyFigure("Wealth today", facts["initial"], money),
-        KeyFigure("Deposits in the first year", facts["deposit"], money),
-        KeyFigure("Years of saving", results.focus_year, NUMBER),
-    ]
+    figures = [KeyFigure("Wealth today", facts["initial"], money)]
+    if facts.get("retired"):
+        first = results.over_models(results.current, "real_income_p50", 0)
+        figures += [
+            KeyFigure("Age", facts["age"], NUMBER),
+            KeyFigure("Income in the first year", first, money),
+        ]
+    else:
+        figures.append(KeyFigure("Deposits in the first year", facts["deposit"], money))
+        figures.append(KeyFigure("Years of saving", results.focus_year, NUMBER))
     if facts["target"] is not None:
         figures.append(KeyFigure("Target real income a year", facts["target"], money))
     opening: list[Block] = [Paragraph(_prospect(results, measures), "lead"), KeyFigures(figures)]
@@ -57,7 +65,8 @@ def account(results: Results) -> Section:
         "Averages over the simulated paths. All but the last column are in today's prices.",
         list(results.colours.values()),
     )
-    return Section("Account", "The account", [terms, totals])
+    retired = results.study["savings"].get("retired")
+    return Section("Account", "The account", [terms] if retired else [terms, totals])
 
 
 def comparison(results: Results) -> Section:
@@ -91,13 +100,15 @@ def model_risk(results: Results) -> Section | None:
 
 
 def _measures(results: Results) -> Measures:
-    """Income where an annuity is bought, since its price moves with bonds; otherwise wealth."""
+    """Income where an annuity is bought, since its price moves with bonds, or is aimed at; else wealth."""
     facts, money = results.study["savings"], results.money
-    what = "real income" if facts["payout"] == "annuity" else "real wealth"
+    what = "real income" if facts["payout"] == "annuity" else results.outcome()
     if facts["payout"] == "drawdown":
         event, risk = "outliving", "chance of outliving the money"
     elif facts["target"] is not None:
         event, risk = "missed_target", "chance of missing the target"
+    elif facts.get("retired"):
+        event, risk = "lower_income", "chance of a lower real income than today"
     else:
         event, risk = "real_loss", "chance of a real loss"
     series = what.replace(" ", "_")
@@ -113,7 +124,10 @@ def _measures(results: Results) -> Measures:
 def _definitions(results: Results, measures: Measures) -> str:
     facts, sentences = results.study["savings"], []
     if facts["payout"] is not None:
-        sentences.append("Income is the yearly amount at the start of retirement.")
+        when = f"in year {results.focus_year}" if facts.get("retired") else "at the start of retirement"
+        sentences.append(f"Income is the yearly amount {when}.")
+    if facts.get("state_pension") and facts["state_pension_year"] <= results.focus_year:
+        sentences.append("It includes the state pension.")
     if facts["payout"] == "drawdown":
         sentences.append(
             "To outlive the money is to be alive when a withdrawal first cannot be paid in full; it is "
@@ -131,13 +145,27 @@ def _prospect(results: Results, measures: Measures) -> str:
         return format_(results.over_models(results.current, metric, year))
 
     when = results.after
-    if facts["age"] is not None:
+    if facts.get("retired"):
+        when = f"{when}, at age {facts['age'] + results.focus_year:g},"
+    elif facts["age"] is not None:
         when = f"at retirement, aged {facts['age'] + results.focus_year:g},"
     sentences = [
         f"Under the current policy, the median wealth {when} is {shown('real_wealth_p50')} in today's "
         f"prices, and the bad case {shown('real_wealth_cvar5')}."
     ]
-    if facts["payout"] == "annuity":
+    state = facts.get("state_pension") and facts["state_pension_year"] <= results.focus_year
+    including = f", with the state pension of {results.money(facts['state_pension'])}," if state else ""
+    incomes = f"a median of {shown('real_income_p50')} a year, and in the bad case"
+    if facts.get("retired") and facts["payout"] == "annuity":
+        sentences = [
+            f"Under the current policy, real income{including} {when} has {incomes} is "
+            f"{shown('real_income_cvar5')}."
+        ]
+    elif facts.get("retired"):
+        sentences.append(f"Real income{including} then has {incomes} is {shown('real_income_cvar5')}.")
+    elif state:
+        sentences.append(f"Real income{including} starts at {incomes} at {shown('real_income_cvar5')}.")
+    elif facts["payout"] == "annuity":
         sentences.append(
             f"The annuity that it buys starts at a median of {shown('real_income_p50')} a year, and in the "
             f"bad case at {shown('real_income_cvar5')}."

@@ -8,11 +8,17 @@ from reports.sections._outlook import Fan, Subject, fan_charts, fans_of, values_
 _CUT = 1.5
 
 
-def wealth(results: Results) -> Section:
-    payout, year = results.study["savings"]["payout"], results.focus_year
-    if payout == "drawdown":
-        rules, marked = [Rule("x", year)], "The dashed line marks retirement."
+def wealth(results: Results) -> Section | None:
+    facts = results.study["savings"]
+    payout, year, retired = facts["payout"], results.focus_year, facts.get("retired")
+    if payout == "drawdown" or facts.get("variable_annuity"):
+        rules, marked = (
+            [Rule("x", year)],
+            f"The dashed line marks {f'year {year}' if retired else 'retirement'}.",
+        )
         subject = Subject("real_wealth", "real wealth", results.money, results.years, rules, marked)
+    elif retired:
+        return None
     else:
         marked = "It ends when the annuity is bought." if payout else ""
         subject = Subject("real_wealth", "real wealth", results.money, range(year + 1), (), marked)
@@ -20,7 +26,8 @@ def wealth(results: Results) -> Section:
 
 
 def income(results: Results) -> Section | None:
-    facts, years = results.study["savings"], results.years[results.focus_year :]
+    facts = results.study["savings"]
+    years = results.years[0 if facts.get("retired") else results.focus_year :]
     if facts["payout"] is None or len(years) < 2:
         return None
     rules = [] if facts["target"] is None else [Rule("y", facts["target"])]

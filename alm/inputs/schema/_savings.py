@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
-from alm.inputs._section import Number, Section
+from alm.inputs._section import Flag, Number, Section
 from alm.inputs.mortality import MortalitySource
 from alm.inputs.schema._checks import Amount, Share, YearlyRate, at_least_one, exactly_one, refuse
 from alm.inputs.schema._fund import PaymentSection
@@ -32,10 +32,13 @@ class DepositSection(Section):
     amount: Amount = 0.0
     indexation: Indexation = "none"
     share: Annotated[Share, Field(gt=0)] | None = None
+    offset: Amount = 0.0
 
     @model_validator(mode="after")
     def _amount_or_share(self) -> Self:
         exactly_one(self, "amount", "share")
+        if self.share is None:
+            refuse(self, ["offset"], "without a share of the salary")
         if not self.amount:
             refuse(self, ["indexation"], "on a share, which follows the salary" if self.share else "on 0")
         return self
@@ -66,6 +69,7 @@ class FeesSection(Section):
 class AnnuitySection(PaymentSection):
     indexation: Indexation = "none"
     loading: Share = 0.0
+    variable: Flag = False
 
 
 class DrawdownSection(Section):
@@ -91,12 +95,18 @@ class TargetSection(Section):
         return self
 
 
+class StatePensionSection(Section):
+    amount: Amount
+    age: Annotated[Number, Field(ge=18, le=100)] | None = None
+
+
 class RetirementSection(Section):
     age: Annotated[Number, Field(ge=18, le=100)] | None = None
     mortality: MortalitySource
     sex: Literal["male", "female"] | None = None
     annuity: AnnuitySection | None = None
     drawdown: DrawdownSection | None = None
+    state_pension: Annotated[StatePensionSection, BeforeValidator(_plain_amount)] | None = None
     target: TargetSection | None = None
 
     @model_validator(mode="after")
@@ -132,7 +142,6 @@ class SavingsSection(Section):
             if needs and self.salary is None:
                 raise ValueError(f"{key} needs a salary. Add salary = {{ amount = 50000, growth = 0.01 }}.")
         if retirement is None:
-            refuse(self, ["age"], "without [fund.retirement]")
             if not by_salary:
                 refuse(self, ["salary"], "without deposit.share or [fund.retirement]")
         elif self.age is None:

@@ -29,6 +29,7 @@ class GroupSection(Section):
 class OptimizeSection(Section):
     objective: Literal["min-cvar", "min-variance", "max-mean"]
     over: Literal["weights", "factors"] = "weights"
+    outcome: Literal["wealth", "income"] | None = None
     level: Annotated[Number, Field(gt=0, lt=1)] = 0.95
     year: Annotated[Whole, Field(ge=1)] | None = None
     min_mean: Number | None = None
@@ -73,8 +74,14 @@ class FactorsSection(Section):
 
 
 class GlideSection(Section):
-    year: Annotated[Number, Field(gt=0, le=120)]
+    year: Annotated[Number, Field(gt=0, le=120)] | None = None
+    age: Annotated[Number, Field(gt=0, le=120)] | None = None
     weights: Weights
+
+    @model_validator(mode="after")
+    def _year_or_age(self) -> Self:
+        exactly_one(self, "year", "age")
+        return self
 
 
 class TriggerSection(Section):
@@ -144,7 +151,7 @@ class StrategySection(Section):
                 raise ValueError(f"{moves[0]} needs the mix to start from. Give it as weights.")
         if self.derisk is None:
             refuse(self, ["reversible"], "without derisk")
-        distinct((f"year {stage.year:g}" for stage in self.glide or ()), "stages")
+        distinct((f"year {s.year:g}" if s.year else f"age {s.age:g}" for s in self.glide or ()), "stages")
         levels = (f"above {t.above:g}" + (f" on {t.basis}" if t.basis else "") for t in self.derisk or ())
         distinct(levels, "triggers")
         return self

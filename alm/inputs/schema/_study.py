@@ -97,6 +97,11 @@ class StudyFile(Section):
     @model_validator(mode="after")
     def _suits_savings(self) -> Self:
         if self.fund.kind != "savings":
+            for number, strategy in enumerate(self.strategies, start=1):
+                if strategy.optimize is not None and strategy.optimize.outcome is not None:
+                    raise ValueError(
+                        f"strategies[{number}]: optimize.outcome is for a savings account. Remove it."
+                    )
             return self
         if self.stresses:
             raise ValueError("stresses test a balance sheet, which a savings account lacks. Remove them.")

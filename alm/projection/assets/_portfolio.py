@@ -23,6 +23,7 @@ class Mandate:
     """What a strategy decides. `held` is the mix that it takes over, and pays to trade away from.
 
     borrowing_spread: what negative cash and the overlay's interest leg pay over cash, a year.
+    outcome: the series that its optimiser works on, if that is not the fund's usual one.
     """
 
     rule: Rule
@@ -30,6 +31,7 @@ class Mandate:
     hedge: Hedge | None = None
     held: Mapping[str, float] | None = None
     borrowing_spread: float = 0.0
+    outcome: str | None = None
 
 
 class Earnings(NamedTuple):
@@ -87,10 +89,12 @@ class Portfolio:
         funding_ratio: Array | None = None,
         owed: Exposure | None = None,
         ratio_on: Callable[[Book], Array] | None = None,
+        opening: Array | None = None,
     ) -> None:
         """Spread (paths,) `amount` as the rule says at date index `i`, and pay for doing so.
 
         ratio_on: gives the funding ratio on a basis, from its book.
+        opening: at the first date, how much is invested already; by default all of `amount`.
         """
         self._date, self._amount, self._owed = i, amount, owed
         self.hedged, hedge = owed, self._mandate.hedge
@@ -103,7 +107,7 @@ class Portfolio:
         self._costs: Array | float = 0.0
         self._set_overlay()
         if self._charged:
-            self._costs = np.minimum(self._charges(), amount)
+            self._costs = np.minimum(self._charges(amount if opening is None else opening), amount)
             self._amount = amount - self._costs
             self._set_overlay()
 
@@ -206,7 +210,7 @@ class Portfolio:
             self.swaps = share * present_value(owed.units, sizes)
             self._swap_gain = share * present_value(owed.units, gains)
 
-    def _charges(self) -> Array:
+    def _charges(self, opening: Array) -> Array:
         """The cost of every purchase and sale, those that meet cash flows included, and the step's fees."""
         universe, held = self._universe, self._mandate.held
         wanted, overlay = self.holdings, self.overlay.amount
@@ -214,7 +218,9 @@ class Portfolio:
         if self._closing is not None:
             before, overlay_before, swaps_before = self._closing
         elif held is not None:
-            before = np.array([[held.get(name, 0.0)] for name in universe.names]) * self._amount
+            before = np.array([[held.get(name, 0.0)] for name in universe.names]) * opening
+        else:
+            before = self.weights * opening
         charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
         hedges = universe.matches[:1] if self._hedged_with is None else [self._hedged_with]
         for j in hedges if self._mandate.hedge is not None else ():

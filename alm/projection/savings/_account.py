@@ -15,7 +15,7 @@ from alm.projection._interface import Ledger, require_finite
 from alm.projection._policy import Policy
 from alm.projection.assets import Asset, Earnings, Mandate, OwnRisk, Portfolio, Universe, universe_on
 from alm.projection.metrics import FAN, Metrics
-from alm.projection.savings._income import annuity_price, outliving
+from alm.projection.savings._income import AnnuityPrices, outliving
 from alm.projection.savings._terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
 from alm.projection.valuation import Curves, InflationOptions
 
@@ -28,6 +28,8 @@ _FLOWS = ("deposits", "investment_return", "costs", "withdrawals")
 class SavingsAccount:
     """Today's wealth, and the first year's `deposit`. Deposits stop after `years`, the year of retirement
     if there is one, and otherwise the horizon.
+
+    offset: the part of the salary, in today's prices, on which nothing is deposited. `deposit` is before it.
     """
 
     kind: ClassVar[str] = "savings"
@@ -40,6 +42,21 @@ class SavingsAccount:
     salary: Salary | None = None
     fees: Fees = Fees()  # noqa: RUF009 (frozen)
     retirement: Retirement | None = None
+    offset: float = 0.0
+    age: float | None = None
+
+    @property
+    def retired(self) -> bool:
+        return self.years == 0
+
+    @property
+    def first_deposit(self) -> float:
+        return float(self.deposits(np.ones((1, 1)))[0, 0])
+
+    def deposits(self, cpi: Array) -> Array:
+        """(years, paths) each year's deposit while saving lasts, given prices at the anniversaries."""
+        exempt = self.deposit * self.offset / self.salary.amount if self.salary else 0.0
+        return np.asarray(np.maximum(self.deposit * self.increase.index(cpi) - exempt * cpi / cpi[0], 0.0))
 
     def metrics(self, hedged: bool) -> Metrics:
         """What is reported. An account has no overlay, so `hedged` changes nothing."""
@@ -51,7 +68,8 @@ class SavingsAccount:
             if isinstance(self.retirement.payout, Drawdown):
                 events += ["ruin", "outliving"]
             else:
-                means.append("annuity_price")
+                means += ["annuity_price"] + ["mortality_credits"] * self.retirement.variable
+                events += ["lower_income"] * (self.retired or self.retirement.variable)
         return Metrics(dict.fromkeys(spread, FAN), tuple(means), tuple(events))
 
     def options(self, policies: Iterable[Policy], model: ScenarioSource) -> InflationOptions:
@@ -79,7 +97,8 @@ class SavingsPlan:
 class Step(NamedTuple):
     """One date, each (paths,): the last step's earnings, the wealth they leave, and then this date's flows.
 
-    short: true where the withdrawal is less than the drawdown asks.
+    credit: the last step's mortality credit, which is in the wealth.
+    due: the withdrawal asked for. income: the yearly amount last set for a drawdown or a variable annuity.
     """
 
     earnings: Earnings | None
@@ -87,7 +106,14 @@ class Step(NamedTuple):
     deposit: Array
     withdrawal: Array
     fees: Array
-    short: NDArray[np.bool_]
+    credit: Array
+    due: Array
+    income: Array
+
+    @property
+    def short(self) -> NDArray[np.bool_]:
+        """A share of nothing is no withdrawal at all, so an empty account is always short."""
+        return (self.withdrawal < self.due * (1 - _ROUNDING)) | (self.wealth <= 0)
 
 
 class SavingsProjection:
@@ -99,7 +125,7 @@ class SavingsProjection:
         require_finite(self._universe.growth, scenarios.cpi)
         self._per_year = round(1 / scenarios.times[1])
         self._cpi = scenarios.cpi[:: self._per_year]
-        self._deposits = plan.account.deposit / self._per_year * plan.account.increase.index(self._cpi)
+        self._deposits = plan.account.deposits(self._cpi) / self._per_year
 
     def steps(self, mandate: Mandate) -> Iterator[Step]:
         """The account at each date. The last date's flows are those that would follow the horizon."""
@@ -108,33 +134,50 @@ class SavingsProjection:
         portfolio = Portfolio(self._universe, mandate)
         charge = 1 - (1 - fees.assets) ** (1 / per_year)
         nothing = np.zeros(self._cpi.shape[1])
-        wealth, earnings = nothing + account.initial, None
+        wealth, earnings, credit, income = nothing + account.initial, None, nothing, nothing
         for i in range(len(self._scenarios.times)):
             year, retiring = i // per_year, i == account.years * per_year
             deposit = self._deposits[year] if year < account.years else nothing
-            due = nothing
-            if retiring and isinstance(payout, LifeAnnuity):
-                due = wealth
-            elif year >= account.years and isinstance(payout, Drawdown):
+            due, loading, pooled = nothing, nothing, False
+            if year >= account.years and isinstance(payout, Drawdown):
                 if retiring:
                     first = payout.income * self._cpi[year] + payout.share * wealth
-                    drawn = first / per_year * payout.increase.index(self._cpi[year:])
-                due = drawn[year - account.years]
+                    drawn = first * payout.increase.index(self._cpi[year:])
+                income = drawn[year - account.years]
+                due = income / per_year
+            elif year >= account.years and isinstance(payout, LifeAnnuity) and payout.variable:
+                if retiring:
+                    loading = wealth * payout.loading / (1 + payout.loading)
+                if i % per_year == 0:
+                    income = (wealth - loading) / self._annuity.factor(i)
+                due, pooled = income * self._annuity.step_cost(i), True
+            elif retiring and isinstance(payout, LifeAnnuity):
+                due = wealth
             withdrawal = np.minimum(due, wealth)
             balance = wealth + deposit - withdrawal
-            flat = fees.deposits * deposit + fees.fixed / per_year * self._cpi[year]
+            flat = fees.deposits * deposit + fees.fixed / per_year * self._cpi[year] + loading
             invested = np.maximum(balance - flat, 0.0) * (1 - charge)
-            # A share of nothing is no withdrawal at all, so an empty account is always short.
-            short = (withdrawal < due * (1 - _ROUNDING)) | (wealth <= 0)
-            yield Step(earnings, wealth, deposit, withdrawal, balance - invested, short)
+            yield Step(earnings, wealth, deposit, withdrawal, balance - invested, credit, due, income)
             if i < len(self._universe.growth):
-                portfolio.invest(i, invested)
+                opening = np.minimum(wealth, invested + withdrawal) if i == 0 else None
+                portfolio.invest(i, invested, opening=opening)
                 earnings = portfolio.earn()
                 wealth = earnings.value
+                if pooled:
+                    credit = wealth * self._annuity.credit(i)
+                    wealth = wealth + credit
 
     def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
-        wealth = [next(islice(self.steps(m), year * self._per_year, None)).wealth for m in mandates]
-        return np.asarray(np.stack(wealth) / self._cpi[year])
+        """Real wealth, or real income for the mandates that aim at it."""
+        return np.stack([self._outcome(mandate, year) for mandate in mandates])
+
+    def _outcome(self, mandate: Mandate, year: int) -> Array:
+        steps, per_year, retirement = self.steps(mandate), self._per_year, self._account.retirement
+        if mandate.outcome == "real_income":
+            assert retirement is not None
+            retired = list(islice(steps, retirement.year * per_year, (year + 1) * per_year))
+            return np.asarray(self._real_income(retirement, retired)[-1])
+        return np.asarray(next(islice(steps, year * per_year, None)).wealth / self._cpi[year])
 
     def first_weights(self, mandate: Mandate) -> Array:
         portfolio, first = Portfolio(self._universe, mandate), next(self.steps(mandate))
@@ -160,6 +203,11 @@ class SavingsProjection:
         paid_in = account.initial + self._yearly(deposits / s.cpi[:-1]).cumsum(axis=0)
         loss = (real_wealth < paid_in * (1 - _ROUNDING)).astype(float)
         loss[account.years + 1 :] = np.nan
+        retirement, later = account.retirement, {}
+        if retirement is not None:
+            later = self._retired(retirement, steps)
+            if retirement.variable:
+                later["mortality_credits"] = self._yearly(np.stack([step.credit for step in steps[1:]]))
         return {
             "wealth": wealth,
             "real_wealth": real_wealth,
@@ -171,7 +219,7 @@ class SavingsProjection:
             "real_paid_in": paid_in,
             "real_costs": self._yearly((fees + trading) / s.cpi[:-1]).cumsum(axis=0),
             "real_loss": loss,
-            **({} if account.retirement is None else self._retired(account.retirement, steps)),
+            **later,
         }
 
     def _yearly(self, flows: Array) -> Array:
@@ -180,34 +228,48 @@ class SavingsProjection:
         return np.vstack([np.zeros_like(totals[:1]), totals])
 
     @cached_property
-    def _annuity_price(self) -> Array:
+    def _annuity(self) -> AnnuityPrices:
         retirement = self._account.retirement
         assert retirement is not None
         assert isinstance(retirement.payout, LifeAnnuity)
-        price = annuity_price(
-            self._scenarios, retirement.year * self._per_year, retirement, retirement.payout
-        )
-        require_finite(price)
-        return price
+        return AnnuityPrices(self._scenarios, retirement, retirement.payout)
+
+    def _real_income(self, retirement: Retirement, steps: list[Step]) -> Array:
+        """(years, paths) what is paid in each year that starts among `steps`, which begin at retirement."""
+        payout, per_year = retirement.payout, self._per_year
+        years = [steps[i : i + per_year] for i in range(0, len(steps), per_year)]
+        cpi = self._cpi[retirement.year :][: len(years)]
+        if isinstance(payout, LifeAnnuity) and not payout.variable:
+            income = steps[0].wealth / self._annuity.premium * payout.increase.index(cpi)
+        else:
+            income = np.stack([self._paid(year) for year in years])
+        started = retirement.year + np.arange(len(years)) >= retirement.state_pension_year
+        return np.asarray(income / cpi + retirement.state_pension * started[:, None])
+
+    def _paid(self, year: list[Step]) -> Array:
+        """(paths,) as much of the income set for a year as the account pays."""
+        first, retirement = year[0], self._account.retirement
+        if len(year) < self._per_year and not (retirement and retirement.variable):
+            return np.minimum(first.income, first.wealth)  # no returns are known beyond the horizon
+        paid, due = np.sum([(step.withdrawal, step.due) for step in year], axis=0)
+        return np.asarray(first.income * np.divide(paid, due, out=np.ones_like(paid), where=due > 0))
 
     def _retired(self, retirement: Retirement, steps: list[Step]) -> Ledger:
         """The series that start at retirement, and are undefined before it."""
-        year, per_year, payout = retirement.year, self._per_year, retirement.payout
+        year, per_year = retirement.year, self._per_year
         steps, cpi = steps[year * per_year :], self._cpi[year:]
-        if isinstance(payout, LifeAnnuity):
-            income = steps[0].wealth / self._annuity_price * payout.increase.index(cpi)
-            series = {"annuity_price": self._annuity_price}
+        income = self._real_income(retirement, steps)
+        series = {"real_income": income}
+        if isinstance(retirement.payout, LifeAnnuity):
+            series["annuity_price"] = self._annuity.premium
+            series["lower_income"] = (income < income[0] * (1 - _ROUNDING)).astype(float)
         else:
-            income = per_year * np.stack([step.withdrawal for step in steps[::per_year]])
             short = np.stack([step.short for step in steps])
-            series = {
-                "ruin": np.logical_or.accumulate(short)[::per_year],
-                "outliving": outliving(retirement, short, per_year),
-            }
-        series["real_income"] = income / cpi
+            series["ruin"] = np.logical_or.accumulate(short)[::per_year]
+            series["outliving"] = outliving(retirement, short, per_year)
         if self._account.salary is not None:
-            series["replacement_ratio"] = income / cpi / self._account.salary.final(year)
+            series["replacement_ratio"] = income / self._account.salary.final(year)
         if retirement.target is not None:
-            series["missed_target"] = (income / cpi < retirement.target * (1 - _ROUNDING)).astype(float)
+            series["missed_target"] = (income < retirement.target * (1 - _ROUNDING)).astype(float)
         before = np.full((year, cpi.shape[1]), np.nan)
         return {name: np.vstack([before, np.broadcast_to(rows, cpi.shape)]) for name, rows in series.items()}

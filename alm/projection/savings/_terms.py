@@ -29,8 +29,8 @@ class Salary:
     growth: float = 0.0
 
     def final(self, years: int) -> float:
-        """The pay in the last of so many years, in today's prices."""
-        return self.amount * (1 + self.growth) ** (years - 1)
+        """The pay in the last of so many years, in today's prices. With none left, it is `amount`."""
+        return self.amount * (1 + self.growth) ** max(years - 1, 0)
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,16 @@ class Fees:
 
 @dataclass(frozen=True)
 class LifeAnnuity:
-    """An income for life that costs 1 + `loading` times its value, paid `frequency` times a year."""
+    """An income for life that costs 1 + `loading` times its value, paid `frequency` times a year.
+
+    variable: the wealth stays invested and earns mortality credits, and the income is reset each year.
+    """
 
     increase: Increase
     loading: float = 0.0
     frequency: int = 12
     arrears: bool = False
+    variable: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,13 +67,24 @@ class Drawdown:
 
 @dataclass(frozen=True, eq=False)
 class Retirement:
-    """At `year`, deposits stop and the `payout` starts. `target` is a yearly income in today's prices."""
+    """At `year`, deposits stop and the `payout` starts. Year 0 is for a saver who has retired already.
+
+    target, state_pension: yearly amounts in today's prices. The latter is paid from `state_pension_year`.
+    age_asked: the study's retirement age, which `age` misses if it does not fall on an anniversary.
+    """
 
     year: int
     age_today: float
     mortality: MortalityTable
     payout: LifeAnnuity | Drawdown
     target: float | None = None
+    state_pension: float = 0.0
+    state_pension_year: int = 0
+    age_asked: float | None = None
+
+    @property
+    def variable(self) -> bool:
+        return isinstance(self.payout, LifeAnnuity) and self.payout.variable
 
     @property
     def age(self) -> float:

@@ -40,6 +40,7 @@ def load_optimization(
         assets=tuple(assets),
         over_factors=section.over == "factors",
         year=_year(section, spec, last_year),
+        outcome="real_income" if section.outcome == "income" else None,
         model=section.model,
         paths=section.paths,
         frontier=first if section.frontier is None else section.frontier,
@@ -50,7 +51,9 @@ def load_optimization(
 def _year(section: OptimizeSection, spec: StudyFile, last_year: int) -> int:
     horizon = spec.simulation.years
     year = section.year or min(DEFAULT_YEAR, horizon)
-    if spec.fund.kind == "savings":
+    if spec.fund.kind == "savings" and not last_year:  # retired already, so any year will do
+        last_year = horizon
+    elif spec.fund.kind == "savings":
         year = last_year
         if section.year not in (None, year):
             raise InputError(

@@ -53,7 +53,10 @@ def _rule(
     start = FixedMix(section.weights)
     if section.glide is not None:
         check_assets("glide", (name for stage in section.glide for name in stage.weights), assets)
-        return GlidePath({0: start.weights} | {stage.year: stage.weights for stage in section.glide})
+        stages = {stage.year or _years_to(stage.age, fund): stage.weights for stage in section.glide}
+        if len(stages) < len(section.glide):
+            raise InputError("Two stages of glide fall on one date, by year and by age. Keep one.")
+        return GlidePath({0: start.weights} | stages)
     if section.derisk is not None:
         if isinstance(fund, SavingsAccount):
             raise InputError("derisk needs a funding ratio, which a savings account lacks. Use glide.")
@@ -64,6 +67,20 @@ def _rule(
         }
         return Derisking(start.weights, triggers, section.reversible)
     return start
+
+
+def _years_to(age: float | None, fund: DefinedBenefitFund | SavingsAccount) -> float:
+    assert age is not None
+    if not isinstance(fund, SavingsAccount):
+        raise InputError("glide by age is for a savings account. Give each stage a year.")
+    if fund.age is None:
+        raise InputError("glide by age needs the saver's age today. Add it to [fund], as age = 40.")
+    if (years := round(age - fund.age, 9)) <= 0:
+        raise InputError(
+            f"glide has a stage at age {age:g}, but the saver is {fund.age:g} already. "
+            "Give today's mix as weights, and keep only the later stages."
+        )
+    return years
 
 
 def _factor_weights(

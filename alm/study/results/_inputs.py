@@ -67,7 +67,7 @@ def study_facts(study: Study) -> dict[str, Any]:
         ),
         **({"funding_rules": True} if any(s.policy.has_funding_rules for s in study.strategies) else {}),
         **study.presentation,
-        **({"savings": account_facts(study.fund)} if isinstance(study.fund, SavingsAccount) else {}),
+        **({"savings": account_facts(study)} if isinstance(study.fund, SavingsAccount) else {}),
     }
 
 

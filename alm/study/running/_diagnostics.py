@@ -24,7 +24,7 @@ _VALIDATED_YEARS = 10
 _SERIES = (
     *("investment_return", "contributions", "deposits", "benefits", "withdrawals", "costs"),
     *("assets", "liabilities", "funding_ratio", "net_funding_ratio", "cut_share", "purchasing_power"),
-    *("wealth", "real_wealth"),
+    *("wealth", "real_wealth", "mortality_credits", "real_income", "annuity_price"),
 )
 
 

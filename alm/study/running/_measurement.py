@@ -41,9 +41,9 @@ class Measurement:
         for name, returns in block.returns.items():
             self._returns[name].append(returns)
 
-    def outcomes(self, strategy: str, year: int) -> Sample:
-        """What the optimiser works on, on all the paths."""
-        return self._samples.at((strategy, self._study.fund.outcome), year)
+    def outcomes(self, strategy: str, year: int, series: str | None = None) -> Sample:
+        """What an optimiser works on, on all the paths: `series`, or else the fund's usual outcome."""
+        return self._samples.at((strategy, series or self._study.fund.outcome), year)
 
     def measure(self) -> Rows:
         job, antithetic = self._job, self._antithetic
@@ -61,7 +61,9 @@ class Measurement:
 
         trials = {trial: Sample(np.concatenate(parts)[None]) for trial, parts in self._trials.items()}
         for name, problem in self._study.problems.items():
-            named = {strategy: self.outcomes(strategy, problem.year) for strategy in job.mandates}
+            named = {
+                strategy: self.outcomes(strategy, problem.year, problem.outcome) for strategy in job.mandates
+            }
             for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
                 rows[key].append(table)
         return rows

@@ -170,7 +170,7 @@ def _project(
             for _ in common[job.name]:
                 meter.starting(f"Projecting under {job.name}")
                 measurement.add(next(results)())
-            number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year))
+            number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year, study.outcome))
             block = with_rows(common[job.name][number // BLOCK_PATHS], job.model)
             later.append(start[job.name](bad_path, block, number))
             if study.longevity is not None:

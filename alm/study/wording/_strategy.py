@@ -18,8 +18,11 @@ def strategy_in_words(strategy: Strategy, study: Study) -> tuple[str, str]:
         split = ", ".join(f"{name} {share:g}" for name, share in strategy.split.items())
         kind, text = "factor-mix", f"A fixed mix that aims to split its risk as {split}."
     elif isinstance(rule, GlidePath):
+        age = study.fund.age if isinstance(study.fund, SavingsAccount) else None
         stages = "; ".join(
-            f"{mix_in_words(mix)} by year {year:g}" for year, mix in rule.mixes.items() if year
+            f"{mix_in_words(mix)} by year {year:g}" + ("" if age is None else f", at age {age + year:g}")
+            for year, mix in rule.mixes.items()
+            if year
         )
         kind, text = "glide-path", f"Moves in straight lines to {stages}."
     elif isinstance(rule, Derisking):
@@ -86,7 +89,7 @@ def _aim(problem: Optimization, study: Study) -> str:
         savings = isinstance(study.fund, SavingsAccount)
         return f"{study.currency} {value:,.10g}".lstrip() if savings else percent(value)
 
-    outcome, limits = study.fund.outcome.replace("_", " "), problem.constraints
+    outcome, limits = (problem.outcome or study.fund.outcome).replace("_", " "), problem.constraints
     tail = f"the worst {100 * (1 - problem.objective.level):.3g}% of paths"
     aim = {
         "min-cvar": f"the highest mean {outcome} in {tail}",

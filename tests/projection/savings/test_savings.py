@@ -18,7 +18,6 @@ from alm.projection import Mandate, OwnRisk
 from alm.study import explain
 from reports import render_html, render_workbook
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "savings" / "study.toml"
 STUDY = """
 valuation_date = 2025-12-31
 currency = "EUR"
@@ -236,7 +235,6 @@ ANNUITY = f"initial = 1\n{RETIRE}annuity = {{}}\n"
         (ANNUITY + "drawdown = { share = 0.1 }", "", "fund.retirement: annuity and drawdown are given"),
         (ANNUITY.replace("{}", "{ loading = 5 }"), "", "fund.retirement.annuity.loading: 5 is outside"),
         (ANNUITY.replace("63", "60"), "", "Set simulation.years to 5"),
-        (ANNUITY.replace("63", "63.5"), "", "whole number of years"),
         (ANNUITY.replace("table.csv", "soa:1594"), "", "fund.retirement.mortality"),
         (ANNUITY.replace("table.csv", "soa:832") + 'sex = "male"', "", "'sex' has no effect"),
         (f"initial = 1\n{RETIRE}drawdown = {{ share = 0.1 }}", "", "so nothing is drawn"),
@@ -297,14 +295,3 @@ def test_the_reports_speak_of_savings(load, fund, metric, phrase):
         assert re.search(r"The bad case is EUR [\d,.]+ lower", text)
         assert "All three measures equal those of the current policy" in text
         assert not re.search(r"(?i)funding|liabilit|\bboard|deficit|\bfund\b", text)
-
-
-def test_the_example_runs(tmp_path):
-    study = alm.load_study(EXAMPLE).with_simulation(paths=400)
-    study = replace(study, models={"five-factor": study.models["five-factor"]})
-    alm.run(study).save(tmp_path)
-    rows = json.loads((tmp_path / "results.json").read_text())["metrics"]
-    found = {r["metric"]: r for r in rows if (r["strategy"], r["year"]) == ("Best bad case", 25)}
-    mean = found["real_wealth_mean"]
-    assert mean["value"] > study.strategies[-1].rule.constraints.min_mean - 4 * mean["std_error"]
-    assert found["real_income_p5"]["value"] < found["real_income_p95"]["value"]
