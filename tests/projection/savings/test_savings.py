@@ -1,10 +1,8 @@
 """Savings accounts, from the study file to the reports."""
 
 import io
-import json
 import re
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -59,26 +57,6 @@ def flat(years, steps):
 def ledger_on(study, scenarios, strategy=0):
     projection = study.fund.plan(study.assets, (), scenarios).on(scenarios, OwnRisk())
     return projection.ledgers([Mandate(study.strategies[strategy].rule)])[0]
-
-
-@pytest.fixture
-def load(tmp_path):
-    def loaded(fund, years=2, steps=1, model="five-factor", more="", paths=200):
-        (tmp_path / "table.csv").write_text(TABLE)
-        text = STUDY.format(fund=fund, years=years, steps=steps, model=model, more=more, paths=paths)
-        (tmp_path / "study.toml").write_text(text)
-        return alm.load_study(tmp_path / "study.toml")
-
-    return loaded
-
-
-@pytest.fixture
-def certain(load):
-    def ledger(fund, years=2, steps=1):
-        found = ledger_on(load(fund, years, steps), flat(years, steps))
-        return {name: rows[:, 0] for name, rows in found.items()}
-
-    return ledger
 
 
 @pytest.mark.parametrize(
