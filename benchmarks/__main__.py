@@ -5,7 +5,7 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-_TABLES = ("engine", "models", "scenario_files", "tranches", "annuity_book", "longevity")
+_TABLES = ("engine", "models", "scenario_files", "tranches", "annuity_book", "longevity", "optimiser")
 _OTHERS = ("members", "cvar", "calibration")
 
 

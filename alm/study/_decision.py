@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from alm.projection import Hedge
-from strategies import Derisking, FixedMix, GlidePath, Rule
+from strategies import Derisking, FixedMix, GlidePath
 
 Mix = Mapping[str, float]
 
@@ -24,7 +24,7 @@ class Decision:
     trigger: float | None = None
     derisked: Mix | None = None
 
-    def rule(self, year: int) -> Rule:
+    def rule(self, year: int) -> FixedMix | GlidePath | Derisking:
         if self.glide is not None:
             return GlidePath({0: self.mix, year: self.glide})
         if self.derisked is not None:

@@ -119,6 +119,11 @@ class Strategy:
         assert isinstance(self.rule, Optimization)
         return replace(self, rule=decision.rule(self.rule.year), hedge=decision.overlay(self.hedge))
 
+    def solved(self, decision: Decision) -> "Strategy":
+        """An optimised strategy that knows its answer, and has the overlay that was found."""
+        assert isinstance(self.rule, Optimization)
+        return replace(self, rule=replace(self.rule, found=decision), hedge=decision.overlay(self.hedge))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
@@ -252,7 +257,11 @@ class Study:
             if limit.metric == prefix + threshold_metric(ever, limit.below)
         }
         hedges = [strategy.hedge for strategy in self.strategies if strategy.hedge]
-        hedges += [Hedge(1.0) for p in self.problems.values() if "hedge" in p.vary and p.found is None]
+        hedges += [
+            Hedge(1.0, inflation=1.0 if "inflation" in problem.vary else None)
+            for problem in self.problems.values()
+            if "hedge" in problem.vary
+        ]
         metrics = replace(with_hedges(self.fund.metrics(bool(hedges)), hedges), thresholds=thresholds)
         return with_funding(metrics, [strategy.policy for strategy in self.strategies], asked)
 

@@ -42,6 +42,11 @@ class Limit:
         """The largest coefficient. The solver sees the figure in this unit."""
         return float(np.abs(self.matrix).max()) or 1.0
 
+    @property
+    def sliver(self) -> float:
+        """A cone that holds a single mix has no inside for the solver to work in, so it is given this."""
+        return _NOISE if self.norm == 2 else 0.0
+
     def figure(self, weights: Array) -> float:
         product = self.matrix @ weights
         return float(product if self.norm is None else np.linalg.norm(product, self.norm, axis=1).max())
@@ -85,8 +90,7 @@ class Region:
 
     def rules(self, weights: Any) -> list[Any]:
         """Return the limits as cvxpy constraints."""
-        # A cone that holds a single mix has no inside for the solver to work in, so it is given a sliver.
-        return [limit.expression(weights) <= (_NOISE if limit.norm == 2 else 0) for limit in self.limits]
+        return [limit.expression(weights) <= limit.sliver for limit in self.limits]
 
     def broken(self, weights: Array) -> list[str]:
         """Return the names of the constraints that the (assets,) weights break."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from strategies._errors import SolverError, StrategyError
 from strategies._rules import FixedMix
-from strategies._weights import in_order, nearest_mix
+from strategies._weights import Array, in_order, nearest_mix
 from strategies.optimizer._constraints import Constraints, region_of
+from strategies.optimizer._feasible_set import Region
 from strategies.optimizer._problem import (
     Floor,
     Objective,
@@ -96,6 +97,13 @@ def frontier(
     return list(chosen.values())
 
 
+def starting_mixes(region: Region, given: Sequence[Array]) -> list[Array]:
+    """Return the region's middle, its mixes with the most of each asset, and those nearest the `given`."""
+    far = region.middle + 2 * (region.upper - region.lower).sum() * np.eye(len(region.lower))
+    corners = [nearest_mix(each, region.lower, region.upper) for each in far]
+    return [region.middle, *(region.nearest(mix) for mix in (*corners, *given))]
+
+
 class _Search:
     """Climbs from a pool of starting points, to which every summit is added.
 
@@ -115,11 +123,8 @@ class _Search:
         self._region = region = region_of(constraints, assets)
         self._projector = Projector(outcomes, assets, region)
         self._climber = TrustRegion(self._projector, region, rough)
-        mixes = [region.nearest(in_order(FixedMix(start).weights, assets)) for start in starts]
-        if wide:  # the middle, and toward the mix with the most of each asset
-            far = region.middle + 2 * (region.upper - region.lower).sum() * np.eye(len(assets))
-            corners = [region.nearest(nearest_mix(each, region.lower, region.upper)) for each in far]
-            mixes = [region.middle, *corners, *mixes]
+        given = [in_order(FixedMix(start).weights, assets) for start in starts]
+        mixes = starting_mixes(region, given) if wide else [region.nearest(mix) for mix in given]
         self._pool = self._projector.evaluate(mixes)
 
     def best(self, objective: Objective, floors: Sequence[Floor], wide: bool = True) -> LocalOptimum:

@@ -27,7 +27,9 @@ class GroupSection(Section):
 
 
 class OptimizeSection(Section):
-    objective: Literal["min-cvar", "min-variance", "max-mean"]
+    objective: Literal["min-cvar", "min-variance", "max-mean", "max-median", "min-contributions"]
+    limits: Flag = False
+    vary: list[Literal["hedge", "glide", "derisk"]] = Field(default_factory=list)
     over: Literal["weights", "factors"] = "weights"
     outcome: Literal["wealth", "income"] | None = None
     level: Annotated[Number, Field(gt=0, lt=1)] = 0.95
@@ -53,8 +55,24 @@ class OptimizeSection(Section):
 
     @model_validator(mode="after")
     def _level_for_tails(self) -> Self:
-        if self.objective != "min-cvar" and self.min_tail is None:
+        if self.objective not in ("min-cvar", "min-contributions") and self.min_tail is None:
             refuse(self, ["level"], f"on {self.objective} without min_tail")
+        return self
+
+    @property
+    def goal(self) -> str | None:
+        """The objective, if it is one that has no frontier."""
+        return self.objective if self.objective in ("max-median", "min-contributions") else None
+
+    @model_validator(mode="after")
+    def _frontier_of_fixed_mixes(self) -> Self:
+        cause = "limits" if self.limits else "vary" if self.vary else self.goal
+        for key in ("frontier", "by_model"):
+            if cause and getattr(self, key):
+                raise ValueError(
+                    f"{key} is not offered with {cause}. Remove it, or ask for it in a second optimised "
+                    "strategy with min-cvar, min-variance or max-mean alone."
+                )
         return self
 
 

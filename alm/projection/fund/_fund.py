@@ -196,7 +196,7 @@ class FundProjection:
         return np.stack([step.net_funding_ratio for step in steps])
 
     def rows(self, mandate: Mandate, wanted: Sequence[tuple[str, int]]) -> list[Array]:
-        """The (paths,) values of some of a ledger's series, each in one year. The usual ones need no ledger."""
+        """The (paths,) values of a ledger's series, each in one year. The usual ones need no ledger."""
         last, per_year = max(year for _, year in wanted), self._curves.steps_per_year
         if any(series not in _WITHOUT_LEDGER for series, _ in wanted):
             (ledger,) = self.ledgers([mandate], last)

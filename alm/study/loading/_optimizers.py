@@ -30,10 +30,17 @@ def load_optimization(
         )
     if section.by_model and len(models) == 1:
         raise InputError("optimize.by_model has no effect with one model. Remove it.")
-    objective = Objective(section.objective, section.level)
+    if section.limits and not spec.limits:
+        raise InputError("optimize.limits has no effect, as the study has no [[limits]]. Add some.")
+    match section.objective:
+        case "max-median" | "min-contributions":
+            objective = Objective("min-cvar", section.level)
+        case kind:
+            objective = Objective(kind, section.level)
     assets, constraints = _constraints(section, factors, earlier)
     constraints.check(assets)
-    first = not any(isinstance(strategy.rule, Optimization) for strategy in earlier)
+    first = not any(isinstance(each.rule, Optimization) and each.rule.is_plain for each in earlier)
+    first = first and not (section.goal or section.limits or section.vary)
     return Optimization(
         objective=objective,
         constraints=constraints,
@@ -45,6 +52,9 @@ def load_optimization(
         paths=section.paths,
         frontier=first if section.frontier is None else section.frontier,
         by_model=first if section.by_model is None else section.by_model,
+        goal=section.goal,
+        limits=section.limits,
+        vary=frozenset(section.vary),
     )
 
 

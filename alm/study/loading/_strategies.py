@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 
 from alm._errors import InputError, located, suggest
 from alm.inputs.schema import FactorsSection, StrategySection, StudyFile
@@ -31,6 +32,7 @@ def load_strategies(
                 rule = load_optimization(
                     section.optimize, spec, fund.last_year(policy), factors(policy), strategies
                 )
+                rule = _freed(rule, section, fund, policy)
             elif section.factors is not None:
                 split = {name: getattr(section.factors, name) for name in FACTORS}
                 rule = FixedMix(_factor_weights(section.factors, split, factors(policy)))
@@ -43,6 +45,34 @@ def load_strategies(
                 )
             )
     return tuple(strategies)
+
+
+def _freed(
+    problem: Optimization, section: StrategySection, fund: DefinedBenefitFund | SavingsAccount, policy: Policy
+) -> Optimization:
+    """Refuses what cannot matter to this fund. A free hedge has two ratios if benefits follow prices."""
+    if isinstance(fund, SavingsAccount):
+        if problem.vary - {"glide"}:
+            raise InputError('A savings account has no liabilities, so optimize.vary can only be ["glide"].')
+        if problem.goal == "min-contributions":
+            raise InputError("min-contributions needs a sponsor, which a savings account lacks. Change it.")
+    elif problem.goal == "min-contributions" and not (
+        policy.repair or policy.has_funding_rules or policy.holiday_above is not None
+    ):
+        raise InputError(
+            "min-contributions has no effect, as no contribution depends on how the assets do. "
+            "Give the policy a repair or an amortisation, or change the objective."
+        )
+    elif "hedge" in problem.vary:
+        if policy.projection is not None:
+            raise InputError("No market moves fund.projection's liability. Take hedge out of optimize.vary.")
+        named = section.hedge and section.hedge.basis
+        if _follows_inflation(fund, policy, find_basis("hedge.basis", named, fund) if named else None):
+            problem = replace(problem, vary=problem.vary | {"inflation"})
+    never = section.rebalance and section.rebalance.every is None and section.rebalance.band is None
+    if never and problem.vary & {"glide", "derisk"}:
+        raise InputError('With rebalance = "never" the mix could not change. Remove it.')
+    return problem
 
 
 def _rule(

@@ -145,7 +145,7 @@ class Evaluator:
         """(checks,) the tightest bounds that (checks, 3) figures meet, with margins of `z` errors."""
         angles = np.clip(_angle(figures[:, 0]) - self.signs * z * self._angle_error, 0, np.pi / 2)
         others = figures[:, 0] - self.signs * self.margins(figures, z)
-        return np.where(self._chance, np.sin(angles) ** 2, others)
+        return np.asarray(np.where(self._chance, np.sin(angles) ** 2, others))
 
     def _binding(self, figures: Array) -> float:
         """How many checks bind: each counts by its chance of a miss, over that of the tightest."""

@@ -37,7 +37,7 @@ class Figure(NamedTuple):
         """As the results report it."""
         if self.statistic in ("below", "above"):
             beyond = sample.values < self.level if self.statistic == "below" else sample.values > self.level
-            return Sample(1.0 * beyond).mean()
+            return Sample(beyond.astype(float)).mean()
         if self.statistic in ("mean", "event"):
             return sample.mean()
         if self.statistic == "std_dev":

@@ -14,7 +14,7 @@ from alm.models import is_antithetic
 from alm.projection import Estimate, Sample, Samples, Tally, averages, paired_errors, spread, spread_gaps
 from alm.study._study import Study
 from alm.study.running._projection import BlockResult, Job
-from alm.study.running._trial_mixes import Trial, judge
+from alm.study.running._trial_mixes import Trial, fixed_trial, gain_over_fixed, judge
 
 Rows = dict[str, list[pd.DataFrame]]
 
@@ -66,6 +66,10 @@ class Measurement:
             }
             for key, table in judge(job.name, name, problem, trials, named, antithetic).items():
                 rows[key].append(table)
+            if (fixed := fixed_trial(name, problem)) in trials:
+                found = self._samples.at((name, fixed.series), problem.year) if fixed.series else named[name]
+                gain = gain_over_fixed(job.name, name, problem, found, trials[fixed], antithetic)
+                rows["optimum_gains"].append(gain)
         return rows
 
     def _portfolio(self, strategy: str) -> dict[str, object]:

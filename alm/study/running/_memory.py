@@ -116,11 +116,12 @@ def _fitting_bytes(study: Study) -> dict[str, int]:
     sizes = {}
     for strategy in study.strategies:
         if (problem := study.problems.get(strategy.name)) is not None:
-            streams = 2 + (problem.year // 2 + 1 if strategy.policy.accrual else 0)
-            dates = problem.year * study.simulation.steps_per_year + 1
-            models = 1 if problem.model and not problem.by_model else len(study.models)
+            years = max([problem.year, *(limit.year for limit in study.limits if problem.limits)])
+            streams = 2 + (years // 2 + 1 if strategy.policy.accrual else 0)
+            dates = years * study.simulation.steps_per_year + 1
+            models = 1 if problem.model and not (problem.by_model or problem.limits) else len(study.models)
             sizes[strategy.name] = 8 * models * problem.paths * dates * (len(study.assets) + 12 + 6 * streams)
             if study.longevity is not None:
                 rows = _longevity_rows(study) + streams
-                sizes[strategy.name] += 8 * models * problem.paths * (problem.year + 1) * rows
+                sizes[strategy.name] += 8 * models * problem.paths * (years + 1) * rows
     return sizes

@@ -48,6 +48,9 @@ class Job:
             for year in sorted({trial.year for trial in self.trials}):
                 due = {trial: mandate for trial, mandate in self.trials.items() if trial.year == year}
                 outcomes.update(zip(due, projection.outcomes(list(due.values()), year), strict=True))
+            for trial, mandate in self.trials.items():
+                if trial.series is not None:
+                    outcomes[trial] = projection.ledgers([mandate], trial.year)[0][trial.series][trial.year]
         antithetic = is_antithetic(self.model)
         tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
         kept = {

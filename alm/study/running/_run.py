@@ -38,8 +38,9 @@ from alm.study.running._memory import check_size, default_workers, sample_file
 from alm.study.running._optimize import Solution, find_frontier, find_optimum
 from alm.study.running._projection import Job
 from alm.study.running._trial_mixes import trial_mandates, trial_mixes, trial_weights
+from alm.study.running._within_limits import find_decision, missed_limits
 from alm.study.running._workers import Pending, Workers, workers_on
-from strategies import FixedMix, StrategyError
+from strategies import StrategyError
 
 Progress = Callable[[str, float], None]
 
@@ -87,13 +88,15 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     common = {name: reported_blocks(study, name) for name in study.models}
     study, solutions = _optimize(study, plans, pool, meter)
     mandates = {
-        s.name: study.mandate(
-            s, FixedMix(solutions[s.name].mix) if isinstance(s.rule, Optimization) else s.rule
-        )
+        s.name: study.decided_mandate(s, solutions[s.name].decision)
+        if isinstance(s.rule, Optimization)
+        else study.mandate(s, s.rule)
         for s in study.strategies
     }
     mixes = trial_mixes(study, solutions)
     trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
+    solved = (s.solved(solutions[s.name].decision) if s.name in solutions else s for s in study.strategies)
+    study = replace(study, strategies=tuple(solved))
     jobs = [
         Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years)
         for name, plan in plans.items()
@@ -104,11 +107,15 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     tables = _today(first, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
     if solutions:
         tables["trial_weights"] = trial_weights(mixes)
+    for key in dict.fromkeys(key for solution in solutions.values() for key in solution.tables):
+        parts = [solution.tables[key] for solution in solutions.values() if key in solution.tables]
+        tables[key] = pd.concat(parts, ignore_index=True)
     warnings = [f"{name}: {text}" for name, solution in solutions.items() for text in solution.warnings]
     warnings += [
         f"The scenarios of {name} fail a test of their soundness. Run alm validate."
         for name in tables["validation"].query("failed > 0")["model"]
     ]
+    warnings += missed_limits(study, tables["limit_checks"])
     tables |= hedge_tables(study)
     warnings += hedge_warnings(study, tables["metrics"])
     if study.classes is not None:
@@ -138,8 +145,13 @@ def _optimize(
                 pool.task(partial(find, light, plans, strategy))() for find in (find_optimum, find_frontier)
             ]
             for strategy in stage
-            if isinstance(strategy.rule, Optimization)
+            if isinstance(strategy.rule, Optimization) and strategy.rule.is_plain
         }
+        for strategy in stage:
+            if isinstance(strategy.rule, Optimization) and not strategy.rule.is_plain:
+                meter.starting(f"Optimising {strategy.name}", _OPTIMISER_BLOCKS)
+                with located(f"strategy '{strategy.name}'", StrategyError):
+                    solutions[strategy.name] = find_decision(light, plans, strategy, pool)
         for name, (optimum, frontier) in started.items():
             meter.starting(f"Optimising {name}", _OPTIMISER_BLOCKS)
             with located(f"strategy '{name}'", StrategyError):

@@ -8,6 +8,7 @@ import pandas as pd
 from alm.projection import Mandate, Sample, Statistic
 from alm.study._decision import Mix
 from alm.study._study import Optimization, Study
+from alm.study.running._figures import aim_of
 from alm.study.running._optimize import Solution, risk_of
 from strategies import FixedMix, Objective
 
@@ -15,17 +16,42 @@ COLUMNS = {
     "frontier": "optimizer model point strategy year measure level mean mean_error risk risk_error",
     "model_optima": "optimizer fitted_on model year measure value std_error cost cost_error mean",
     "trial_weights": "optimizer point fitted_on asset weight",
+    "optima": "optimizer objective year level limits vary model value std_error fixed_value z margin_cost "
+    "hedge inflation trigger",
+    "optimum_mixes": "optimizer stage asset weight",
+    "optimum_margins": "optimizer limit side model bound value std_error margin binds",
+    "optimum_prices": "optimizer kind name limit stage side bound step gain",
+    "optimum_gains": "optimizer model year value fixed_value gain gain_error",
 }
 _MEASURES = {"min-cvar": "tail_mean", "min-variance": "std_dev", "max-mean": "mean"}
 
 
 class Trial(NamedTuple):
-    """A mix that an optimiser found on the way: a `point` of its frontier, or the optimum of one model."""
+    """A mix that an optimiser found on the way: a `point` of its frontier, or the optimum of one model.
+
+    With neither, it is the best fixed mix. series: what it is judged on, if not the optimiser's outcome.
+    """
 
     optimizer: str
     year: int
     point: int | None
     fitted_on: str | None
+    series: str | None = None
+
+
+def fixed_trial(name: str, problem: Optimization) -> Trial:
+    return Trial(name, problem.year, None, None, aim_of(problem)[0].series)
+
+
+def gain_over_fixed(
+    model: str, name: str, problem: Optimization, found: Sample, fixed: Sample, antithetic: bool
+) -> pd.DataFrame:
+    """One optimiser's row under one model, from the same paths under its decision and the best fixed mix."""
+    aim, sign = aim_of(problem)
+    ours, theirs = aim.of(found), aim.of(fixed)
+    gain = ours - theirs if sign > 0 else theirs - ours
+    figures = (ours.value[0], theirs.value[0], gain.value[0], gain.std_error(antithetic)[0])
+    return table_of("optimum_gains", [(name, model, problem.year, *figures)])
 
 
 def trial_mixes(study: Study, solutions: Mapping[str, Solution]) -> dict[Trial, Mix]:
@@ -34,6 +60,8 @@ def trial_mixes(study: Study, solutions: Mapping[str, Solution]) -> dict[Trial, 
         solution = solutions[name]
         mixes |= {Trial(name, problem.year, k, None): mix for k, mix in enumerate(solution.frontier, start=1)}
         mixes |= {Trial(name, problem.year, None, model): mix for model, mix in solution.by_model.items()}
+        if solution.fixed is not None:
+            mixes[fixed_trial(name, problem)] = solution.fixed.mix
     return mixes
 
 
@@ -44,8 +72,9 @@ def trial_mandates(study: Study, mixes: Mapping[Trial, Mix]) -> dict[Trial, Mand
 
 
 def trial_weights(mixes: Mapping[Trial, Mix]) -> pd.DataFrame:
+    mixes = {trial: mix for trial, mix in mixes.items() if trial.point or trial.fitted_on}
     rows = [(t.optimizer, t.point, t.fitted_on, *held) for t, mix in mixes.items() for held in mix.items()]
-    return _table("trial_weights", rows)
+    return table_of("trial_weights", rows)
 
 
 def judge(
@@ -80,7 +109,7 @@ def judge(
             cost = value - own if aim.kind == "min-variance" else own - value
             keys = (name, fitted_on, model, problem.year, _MEASURES[aim.kind])
             costs.append((*keys, *figures(value), *figures(cost), figures(sample.mean())[0]))
-    return {"frontier": _table("frontier", frontier), "model_optima": _table("model_optima", costs)}
+    return {"frontier": table_of("frontier", frontier), "model_optima": table_of("model_optima", costs)}
 
 
 def _statistic(sample: Sample, objective: Objective) -> Statistic:
@@ -89,10 +118,10 @@ def _statistic(sample: Sample, objective: Objective) -> Statistic:
     return sample.mean() if objective.kind == "max-mean" else sample.std_dev()
 
 
-def _table(name: str, rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+def table_of(name: str, rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
     """Keys that do not apply to a row stay None."""
     table = pd.DataFrame(rows, columns=COLUMNS[name].split(), dtype=object)
-    keys = ("point", "strategy", "fitted_on")
+    keys = ("point", "strategy", "fitted_on", *(("limit", "stage") if name == "optimum_prices" else ()))
     return table.assign(
         **{key: table[key].infer_objects() for key in COLUMNS[name].split() if key not in keys}
     )

@@ -8,23 +8,22 @@ from alm.study._study import Optimization, Strategy, Study
 from alm.study.wording._policy import percent
 from strategies import Derisking, FixedMix, GlidePath
 
+_RATIOS = {"hedge", "inflation"}
+_MOVES = {"glide": "glide path", "derisk": "de-risking trigger"}
+
 
 def strategy_in_words(strategy: Strategy, study: Study) -> tuple[str, str]:
     """Its kind, and how it invests."""
     rule = strategy.rule
     if isinstance(rule, Optimization):
         kind, text = "optimized", _aim(rule, study)
+        if rule.found is not None and not isinstance(moves := rule.found.rule(rule.year), FixedMix):
+            text += f" {_glide(moves, study) if isinstance(moves, GlidePath) else _derisking(moves)}"
     elif strategy.split is not None:
         split = ", ".join(f"{name} {share:g}" for name, share in strategy.split.items())
         kind, text = "factor-mix", f"A fixed mix that aims to split its risk as {split}."
     elif isinstance(rule, GlidePath):
-        age = study.fund.age if isinstance(study.fund, SavingsAccount) else None
-        stages = "; ".join(
-            f"{mix_in_words(mix)} by year {year:g}" + ("" if age is None else f", at age {age + year:g}")
-            for year, mix in rule.mixes.items()
-            if year
-        )
-        kind, text = "glide-path", f"Moves in straight lines to {stages}."
+        kind, text = "glide-path", _glide(rule, study)
     elif isinstance(rule, Derisking):
         kind, text = "derisking", _derisking(rule)
     elif isinstance(rule, FixedMix):
@@ -32,9 +31,20 @@ def strategy_in_words(strategy: Strategy, study: Study) -> tuple[str, str]:
     else:
         kind, text = "rule", "The user's own rule."
     sentences = [text] + [_rebalancing(strategy)] * (kind != "rule")
-    if strategy.hedge is not None:
+    unknown = isinstance(rule, Optimization) and "hedge" in rule.vary and rule.found is None
+    if strategy.hedge is not None and not unknown:
         sentences.append(_hedge(strategy.hedge))
     return kind, " ".join(sentences)
+
+
+def _glide(rule: GlidePath, study: Study) -> str:
+    age = study.fund.age if isinstance(study.fund, SavingsAccount) else None
+    stages = "; ".join(
+        f"{mix_in_words(mix)} by year {year:g}" + ("" if age is None else f", at age {age + year:g}")
+        for year, mix in rule.mixes.items()
+        if year
+    )
+    return f"Moves in straight lines to {stages}."
 
 
 def _derisking(rule: Derisking) -> str:
@@ -95,11 +105,19 @@ def _aim(problem: Optimization, study: Study) -> str:
         "min-cvar": f"the highest mean {outcome} in {tail}",
         "min-variance": f"the lowest variance of the {outcome}",
         "max-mean": f"the highest mean {outcome}",
-    }[problem.objective.kind]
-    text = f"The {'factor split' if problem.over_factors else 'fixed mix'} with {aim} in year {problem.year}"
+        "max-median": f"the highest median {outcome}",
+        "min-contributions": "the lowest mean present value of contributions to date in "
+        + tail.replace("worst", "costliest"),
+    }[problem.aim]
+    chosen = "factor split" if problem.over_factors else "mix" if problem.vary - _RATIOS else "fixed mix"
+    moves = [words for name, words in _MOVES.items() if name in problem.vary]
+    ratios = f"hedge ratio{'s' * ('inflation' in problem.vary)}" * ("hedge" in problem.vary)
+    free = " and ".join(filter(None, [chosen, ratios, " or ".join(moves)]))
+    text = f"The {free} with {aim} in year {problem.year}"
     if len(study.models) > 1:
         text += f", under {problem.model or 'the least favourable model'}"
     given = [
+        problem.limits and f"the board's limits{' in every model' * (len(study.models) > 1)}",
         limits.min_mean is not None and f"a mean of at least {level(limits.min_mean)}",
         limits.min_tail is not None and f"a mean in {tail} of at least {level(limits.min_tail)}",
         limits.max_volatility is not None and f"a volatility of at most {percent(limits.max_volatility)}",
