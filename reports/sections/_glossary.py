@@ -38,6 +38,10 @@ _SAVINGS = {
     "Drawdown": "Taking an income from savings that stay invested.",
     "Real": "In today's prices, with inflation taken out.",
 }
+_VARIABLE_ANNUITY = {
+    "Mortality credit": "A survivor's share of the wealth of those in the annuity who have died.",
+    "Variable annuity": "An income for life from savings that stay invested, reset each year.",
+}
 _CLASSES = {
     "Arithmetic return": "The plain average of yearly returns: 0% for a gain of 10% and a loss of 10%.",
     "Asset class": "A kind of investment, with its return, volatility and correlations in the study's table.",
@@ -63,6 +67,8 @@ _BORROWING = {"Borrowing spread": "What borrowed money costs each year on top of
 
 def glossary(results: Results) -> Table:
     terms = _COMMON | (_SAVINGS if results.savings else _DEFINED_BENEFIT)
+    if results.savings and results.study["savings"].get("variable_annuity"):
+        terms |= _VARIABLE_ANNUITY
     if results.study.get("funding_rules"):
         terms |= _FUNDING
         terms["Net funding ratio"] += " Contributions below the regular ones are added back."

@@ -154,17 +154,17 @@ def _prospect(results: Results, measures: Measures) -> str:
         f"prices, and the bad case {shown('real_wealth_cvar5')}."
     ]
     state = facts.get("state_pension") and facts["state_pension_year"] <= results.focus_year
-    including = f", with the state pension of {results.money(facts['state_pension'])}," if state else ""
-    incomes = f"a median of {shown('real_income_p50')} a year, and in the bad case"
-    if facts.get("retired") and facts["payout"] == "annuity":
-        sentences = [
-            f"Under the current policy, real income{including} {when} has {incomes} is "
-            f"{shown('real_income_cvar5')}."
-        ]
-    elif facts.get("retired"):
-        sentences.append(f"Real income{including} then has {incomes} is {shown('real_income_cvar5')}.")
+    median, bad_case = shown("real_income_p50"), shown("real_income_cvar5")
+    if facts.get("retired"):
+        incomes = f"is {median} a year, and the bad case {bad_case}."
+        if facts["payout"] == "annuity":
+            sentences = [f"Under the current policy, the median real income {when} {incomes}"]
+        else:
+            sentences.append(f"The median real income then {incomes}")
     elif state:
-        sentences.append(f"Real income{including} starts at {incomes} at {shown('real_income_cvar5')}.")
+        sentences.append(
+            f"Real income starts at a median of {median} a year, and in the bad case at {bad_case}."
+        )
     elif facts["payout"] == "annuity":
         sentences.append(
             f"The annuity that it buys starts at a median of {shown('real_income_p50')} a year, and in the "
@@ -172,6 +172,8 @@ def _prospect(results: Results, measures: Measures) -> str:
         )
     elif facts["payout"] == "drawdown":
         sentences.append(f"Withdrawals start at a median of {shown('real_income_p50')} a year.")
+    if state:
+        sentences.append(f"That includes a state pension of {results.money(facts['state_pension'])}.")
     if results.over_models(results.current, "replacement_ratio_p50") is not None:
         sentences.append(f"The median replaces {shown('replacement_ratio_p50', PERCENT)} of the last salary.")
     limit = f" by age {facts['age'] + results.years[-1]:g}" if facts["payout"] == "drawdown" else ""

@@ -175,7 +175,7 @@ def test_the_frontier_and_the_bad_path_are_on_income(load):
         value["real_income_cvar5"] < bad["real_income"] == pytest.approx(value["real_income_p5"], rel=0.005)
     )
     page, _ = words(content)
-    for phrase in ("has less real income", "Real income in year 2", "with the state pension of EUR 50"):
+    for phrase in ("has less real income", "Real income in year 2", "includes a state pension of EUR 50"):
         assert phrase in page
 
 
