@@ -233,7 +233,11 @@ def test_what_makes_no_sense_is_refused(load, fund, more, message):
         load(fund, 3, more=more)
 
 
-def test_the_example_has_the_terms_that_it_states(tmp_path):
+def test_the_example_runs_on_the_terms_that_it_states(tmp_path):
     study = alm.load_study(write_example(tmp_path, "saver"))
     assert study.fund.first_deposit == pytest.approx(0.2 * (55000 - 17000))
     assert (study.focus_year, study.outcome) == (25, "real_income")
+    study = replace(study.with_simulation(paths=400), models={"five-factor": study.models["five-factor"]})
+    found = alm.run(study, workers=1).metrics.query("strategy == 'Best glide path' and year == 25")
+    mean = found.set_index("metric").loc["real_income_mean"]
+    assert mean["value"] == pytest.approx(35000, abs=4 * mean["std_error"])
