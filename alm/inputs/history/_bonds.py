@@ -163,10 +163,10 @@ def _prices(rows: pd.DataFrame, days: Periods, source: BondsSection) -> BondPric
 def _doubts(prices: BondPrices, shortest_term: float) -> Iterator[str]:
     misses = np.nan_to_num(np.abs(prices.errors))
     if large := int((misses > _LARGE_MISS).sum()):
-        i, j = np.unravel_index(misses.argmax(), misses.shape)
+        i, j = divmod(int(misses.argmax()), misses.shape[1])
         yield (
             f"Curves miss {counted(large, 'price')} by over {100 * _LARGE_MISS:g} per 100, most of all "
-            f"{list(prices.bonds)[j]} on {prices.dates[int(i)]}, by {100 * misses[i, j]:.1f}. Check the quotes."
+            f"{list(prices.bonds)[j]} on {prices.dates[i]}, by {100 * misses[i, j]:.1f}. Check the quotes."
         )
     fitted = (~np.isnan(prices.lives)).sum(axis=1)
     if exact := int((fitted <= 4).sum()):

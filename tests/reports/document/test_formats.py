@@ -5,7 +5,7 @@ import pytest
 
 from reports.document._axes import value_axis, year_axis
 from reports.document._formats import CHANCE, CHANGE, PERCENT, Format, Span, span
-from  import rounded_to_total
+from reports.sections._weights import _rounded_to_total
 
 EUR = Format("amount", currency="EUR")
 
@@ -41,7 +41,7 @@ def test_a_range_is_undefined_if_one_model_is():
 
 def test_displayed_weights_total_100_percent():
     for weights in [[1 / 3] * 3, [1.2504, -0.2504], *np.random.default_rng(1).dirichlet([1] * 7, 50)]:
-        shown = rounded_to_total(weights, 1000)
+        shown = _rounded_to_total(weights, 1000)
         assert sum(shown) == pytest.approx(1, abs=1e-12)
         assert shown == pytest.approx(list(weights), abs=0.001)
 
