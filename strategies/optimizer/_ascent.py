@@ -10,9 +10,10 @@ import numpy as np
 from strategies._errors import SolverError
 from strategies._weights import Array
 from strategies.optimizer._space import LocalModel, Space, Step
-from strategies.optimizer._trust_region import FIRST_RADIUS, updated_curvature
+from strategies.optimizer._trust_region import FIRST_RADIUS
 
 _LAST_RADIUS = 2e-4
+_FIRST_SHARE = 0.3  # too little curvature costs a trial, but too much stops the ascent early
 _MAX_TRIALS = 80
 _MAX_CORRECTIONS = 3
 
@@ -47,12 +48,14 @@ class Summit(NamedTuple):
     converged: bool = True
 
 
-def ascend(space: Space, land: Landscape, x: Array, target: float = np.inf) -> Summit:
+def ascend(
+    space: Space, land: Landscape, x: Array, target: float = np.inf, curvature: Array | None = None
+) -> Summit:
     """Climb from a vector whose slacks hold, until no step promises enough or the goals reach `target`."""
     here, radius = land.read(x), FIRST_RADIUS
     if here.goals.min() >= target:
         return Summit(x, None)
-    model = _model(space, land, here, np.zeros((len(x), len(x))))
+    model = _model(space, land, here, np.zeros((len(x), len(x))) if curvature is None else curvature)
     for _ in range(_MAX_TRIALS):
         try:
             tried = _try(space, land, here, model, radius)
@@ -75,10 +78,25 @@ def ascend(space: Space, land: Landscape, x: Array, target: float = np.inf) -> S
                 moved = _model(space, land, trial, model.curvature)
                 fall = step.goal_prices @ (model.goal_slopes - moved.goal_slopes)
                 fall += step.slack_prices @ (model.slack_slopes - moved.slack_slopes)
-                here, model = trial, moved._replace(curvature=updated_curvature(model.curvature, move, fall))
+                here, model = trial, moved._replace(curvature=_learnt(model.curvature, move, fall))
         if radius < _LAST_RADIUS:
             return Summit(here.x, model)
     return Summit(here.x, model, converged=False)
+
+
+def _learnt(curvature: Array, move: Array, fall: Array) -> Array:
+    """Return the BFGS update with Powell's damping. The first bend that is seen stands for all directions."""
+    if not curvature.any():
+        if move @ fall <= 0:
+            return curvature
+        curvature = _FIRST_SHARE * (move @ fall) / (move @ move) * np.eye(len(move))
+    image = curvature @ move
+    expected, seen = move @ image, move @ fall
+    if expected <= 0:
+        return curvature
+    if seen < 0.2 * expected:
+        fall = image + (fall - image) * 0.8 * expected / (expected - seen)
+    return np.asarray(curvature - np.outer(image, image) / expected + np.outer(fall, fall) / (move @ fall))
 
 
 def _model(space: Space, land: Landscape, at: Reading, curvature: Array) -> LocalModel:

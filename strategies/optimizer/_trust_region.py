@@ -76,7 +76,7 @@ class TrustRegion:
             if gain > 0:
                 moved = self.linear(trial)
                 fall = _fall_in_slope(problem, moved, trial, objective, floors, solution)
-                curvature = updated_curvature(curvature, move, fall)
+                curvature = _updated_curvature(curvature, move, fall)
                 point, problem, steps = trial, moved, steps + 1
             if radius < _LAST_RADIUS:  # at a kink, where every linear model promises more than there is
                 return LocalOptimum(point, steps)
@@ -155,7 +155,7 @@ def _fall_in_slope(
     return np.asarray(fall - fall.mean())
 
 
-def updated_curvature(curvature: Array, move: Array, fall: Array) -> Array:
+def _updated_curvature(curvature: Array, move: Array, fall: Array) -> Array:
     """Return the BFGS update, or no curvature along `move` if the outcome was not clearly concave there."""
     image = curvature @ move
     if move @ image > 1e-12 * np.trace(curvature) * (move @ move):

@@ -67,7 +67,8 @@ def _smooth_percentile(ordered: Array, share: float) -> tuple[Array, Array]:
     """Each (rows,): the height and the slope of a line through the order statistics around `share`."""
     paths = ordered.shape[1]
     ranks = (np.arange(paths) + 0.5) / paths
-    width = max(min(3 * math.sqrt(share * (1 - share) / paths), share / 3, (1 - share) / 3), 1 / paths)
+    width = 0.75 * math.sqrt(share * (1 - share)) * paths**-0.2
+    width = max(min(width, share / 3, (1 - share) / 3), 1 / paths)
     weights = np.exp(-0.5 * ((ranks - share) / width) ** 2)
     weights /= weights.sum()
     gaps = ranks - weights @ ranks

@@ -17,6 +17,7 @@ STAGES = {"mix": "start", "glide": "glide", "derisked": "derisk"}
 _POINT = 0.01
 _SHARES = re.compile("ratio|probability|rate|purchasing_power|headroom")
 _BINDS = 0.5  # a check binds within this many standard errors of its margin
+_DUST = 1e-7  # the solver's, as a share of the steepest slope
 _ON = 1e-5
 _RADIUS = 0.15
 
@@ -49,7 +50,8 @@ def prices(found: Found, scales: Array) -> Iterator[tuple[object, ...]]:
     base = best()
 
     def gain(more: Array | float = 0.0, place: int | None = None) -> float:
-        return float(np.maximum(best(more, place) - base, 0.0))
+        found = best(more, place) - base
+        return 0.0 if found < _DUST * np.abs(model.goal_slopes).max() else found
 
     tight = {(c.name, c.sign): c for c, is_tight in zip(evaluator.checks, binds, strict=True) if is_tight}
     for side, check in tight.items():

@@ -54,8 +54,9 @@ class Search:
 
     def without_margins(self, found: Found) -> Assessment:
         """The best decision nearby that only just meets the limits on the fitting paths."""
-        layout = found.layout
-        summit = ascend(layout.space, Terrain(layout, self.scales, margins=False), found.summit.x)
+        layout, known = found.layout, found.summit.model
+        terrain = Terrain(layout, self.scales, margins=False, known=known)
+        summit = ascend(layout.space, terrain, found.summit.x, curvature=known.curvature if known else None)
         return max([found.assessment, *layout.assess([summit.x])], key=lambda each: each.score)
 
     def refusal(self, found: Found) -> InputError:
@@ -107,18 +108,20 @@ class Search:
         ranked = sorted(pairs.values(), key=lambda pair: self._rank(pair[1]), reverse=True)
         every, misses = np.ones(len(self.scales), dtype=bool), []
         for start, assessed in ranked[:_ATTEMPTS]:
-            x = start if assessed.meets else self._mend(layout, start, every, ~every)
+            x = start if assessed.meets else self._mend(layout, start, every, ~every, hasty=True)
             if (mended := layout.assess([x])[0]).meets:
                 summit = ascend(layout.space, Terrain(layout, self.scales), x)
                 return Found(layout, summit, layout.assess([summit.x])[0])
             misses.append(Found(layout, Summit(x, None), mended))
         return max(misses, key=lambda found: self._rank(found.assessment))
 
-    def _mend(self, layout: Layout, x: Array, mend: np.ndarray, kept: np.ndarray) -> Array:
+    def _mend(
+        self, layout: Layout, x: Array, mend: np.ndarray, kept: np.ndarray, hasty: bool = False
+    ) -> Array:
         """From `x`, to where the checks to `mend` hold, or as near as the `kept` allow."""
         if not mend.any():
             return x
-        return ascend(layout.space, Terrain(layout, self.scales, mend, kept), x, target=0.0).x
+        return ascend(layout.space, Terrain(layout, self.scales, mend, kept, hasty=hasty), x, target=0.0).x
 
     def _plain(self) -> Array | None:
         """The fixed mix that the same study would find without `vary`, where that is another search's."""

@@ -10,10 +10,11 @@ from alm._arrays import Array
 from alm.projection import FundPlan
 from alm.study._decision import Decision
 from alm.study.running._evaluator import Assessment, Evaluator
-from strategies.optimizer import Reading, Space, region_of
+from strategies.optimizer import LocalModel, Reading, Space, region_of
 
 _FINE, _COARSE = 0.002, 0.03  # finite differences; the second where paths jump, at a trigger or an event
-_ENOUGH = 0.02  # the least gain worth a step, in standard errors
+_ENOUGH = 0.04  # the least gain worth a step, in standard errors
+_HOPELESS = 0.03  # the share of a check's shortfall that a step must promise to mend
 _CUSHION = 0.03  # how far inside a check a step aims, in standard errors
 _NEAR = 2.0  # standard errors within which a model may come to decide, and needs fresh slopes
 
@@ -69,6 +70,8 @@ class Terrain:
     """The objective within the checks; or, given checks to `mend`, the worst of those within the `kept`.
 
     scales: (checks,) the units in which checks are compared. mend, kept: (checks,) true or false.
+    hasty: whether to give up mending once it is hopeless, without seeking the nearest miss.
+    known: a model of the objective and all the checks nearby, whose slopes serve for the distant ones.
     """
 
     def __init__(
@@ -78,17 +81,22 @@ class Terrain:
         mend: np.ndarray | None = None,
         kept: np.ndarray | None = None,
         margins: bool = True,
+        hasty: bool = False,
+        known: LocalModel | None = None,
     ) -> None:
         self._layout, self._scales, self._mend, self._margins = layout, scales, mend, margins
+        self._hasty = hasty
         self._kept = np.ones(len(scales), dtype=bool) if kept is None else kept
-        self._slopes: tuple[Array, Array] | None = None
+        self._slopes = None if known is None else (known.goal_slopes, known.slack_slopes)
 
     def read(self, x: Array) -> Reading:
         (found,) = self._layout.assess([x])
         slacks, goals = self._slacks(found), found.sign * found.aims[:, 1]
         enough = max(_ENOUGH * found.error, 1e-6 * abs(found.value), 1e-9)
         if self._mend is not None:
-            goals, enough = (slacks / self._scales)[self._mend], _ENOUGH / 2
+            goals, enough = (slacks / self._scales)[self._mend], _ENOUGH / 4
+            if self._hasty:
+                enough = max(enough, -_HOPELESS * goals.min())
         cushions = _CUSHION * np.maximum(found.figures[:, 2], 1e-3 * self._scales)
         return Reading(x, goals, slacks[self._kept], enough, cushions[self._kept])
 

@@ -184,7 +184,7 @@ def test_a_savers_glide_path_is_found_and_described(tmp_path):
     limit = '[[limits]]\nmetric = "real_wealth_p5"\nmin = 440\n'
     study = load(
         tmp_path,
-        'objective = "max-median", limits = true, vary = ["glide"]',
+        'objective = "max-mean", limits = true, vary = ["glide"]',
         limit,
         fund='kind = "savings"\ndeposit = { amount = 100 }',
         simulation="paths = 2000\nyears = 5",
