@@ -78,7 +78,8 @@ class Space:
         unit = float(np.abs(model.goal_slopes).max()) or 1.0
         # One more slack, which always holds, saves the solver a problem with none.
         slopes, slacks = np.vstack([model.slack_slopes, np.zeros(size)]), np.append(model.slacks, 1.0)
-        units = np.maximum(np.abs(slopes).max(axis=1), np.abs(slacks) / size) + 1e-300
+        units = np.maximum(np.abs(slopes).max(axis=1), np.abs(slacks) / size)
+        units[units == 0] = 1.0
         eigenvalues, vectors = np.linalg.eigh(model.curvature / unit)
         values = {
             "x": model.x,

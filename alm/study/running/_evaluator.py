@@ -100,6 +100,7 @@ class Evaluator:
         self._chance = np.array([check.figure.is_chance for check in checks], dtype=bool)
         fitted = np.array([fitting.path_count(check.model) for check in checks], dtype=float)
         reported = np.array([study.path_counts(check.model)[0] for check in checks], dtype=float)
+        self._one_path = 1 / fitted
         self._both = np.sqrt(1 + fitted / reported)
         # The arcsine of a chance's root has the same error at every level.
         self._angle_error = self._both / (2 * np.sqrt(fitted))
@@ -146,6 +147,17 @@ class Evaluator:
         angles = np.clip(_angle(figures[:, 0]) - self.signs * z * self._angle_error, 0, np.pi / 2)
         others = figures[:, 0] - self.signs * self.margins(figures, z)
         return np.asarray(np.where(self._chance, np.sin(angles) ** 2, others))
+
+    def spare(self, figures: Array) -> Array:
+        """(checks,) where no path fails a chance: how far its stand-in may move before one is likely to."""
+        failing = np.where(self.signs[:, None] < 0, figures, 1 - figures)
+        return np.asarray(self._chance * (failing[:, 0] == 0) * np.maximum(self._one_path - failing[:, 1], 0))
+
+    def too_rare(self, z: float) -> list[str]:
+        """The limits on chances so small that the paths cannot give them their whole margin."""
+        allowed = np.where(self.signs < 0, self.bounds, 1 - self.bounds)
+        rare = self._chance & (_angle(allowed) < z * self._angle_error)
+        return list(dict.fromkeys(c.name for c, is_rare in zip(self.checks, rare, strict=True) if is_rare))
 
     def _binding(self, figures: Array) -> float:
         """How many checks bind: each counts by its chance of a miss, over that of the tightest."""

@@ -15,6 +15,7 @@ from strategies.optimizer import LocalModel, Reading, Space, region_of
 _FINE, _COARSE = 0.002, 0.03  # finite differences; the second where paths jump, at a trigger or an event
 _ENOUGH = 0.04  # the least gain worth a step, in standard errors
 _HOPELESS = 0.03  # the share of a check's shortfall that a step must promise to mend
+_ROUNDING = 1e-6  # a smaller slope, in standard errors, is that of a figure that the decision does not move
 _CUSHION = 0.03  # how far inside a check a step aims, in standard errors
 _NEAR = 2.0  # standard errors within which a model may come to decide, and needs fresh slopes
 
@@ -97,6 +98,8 @@ class Terrain:
             goals, enough = (slacks / self._scales)[self._mend], _ENOUGH / 4
             if self._hasty:
                 enough = max(enough, -_HOPELESS * goals.min())
+        else:
+            slacks = slacks + self._layout.evaluator.spare(found.figures)
         cushions = _CUSHION * np.maximum(found.figures[:, 2], 1e-3 * self._scales)
         return Reading(x, goals, slacks[self._kept], enough, cushions[self._kept])
 
@@ -113,6 +116,7 @@ class Terrain:
 
         of_aims = found.sign * (aims[..., 1] - found.aims[:, 1]).T / layout.difference
         of_checks = (room(figures) - room(found.figures)).T / layout.difference
+        of_checks[np.abs(of_checks) < _ROUNDING * self._scales[:, None]] = 0.0
         if self._slopes:
             of_aims = np.where(np.isnan(of_aims), self._slopes[0], of_aims)
             of_checks = np.where(np.isnan(of_checks), self._slopes[1], of_checks)

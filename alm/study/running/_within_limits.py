@@ -52,7 +52,11 @@ def find_decision(study: Study, plans: Mapping[str, Plan], strategy: Strategy, p
         ],
         "optimum_prices": [(name, *row) for row in prices(found, search.scales)],
     }
-    warnings = []
+    warnings = [
+        f"{limit} allows so small a chance that these paths cannot give it a full margin. It holds on "
+        "every fitting path, and may still be missed on others. Use more paths, or allow a larger chance."
+        for limit in evaluator.too_rare(best.z)
+    ]
     if not found.summit.converged:
         warnings.append("The optimiser stopped before converging, so a better strategy may exist.")
     if "tail" in evaluator.aim.statistic:

@@ -69,6 +69,16 @@ def test_no_point_of_a_grid_that_meets_the_limits_is_better(tmp_path, vary):
     assert best.value >= max(allowed) - best.error
 
 
+def test_a_chance_of_zero_is_searched_to_its_edge_with_a_warning(tmp_path):
+    assets = 'equity = { kind = "equity" }\nbonds = { kind = "liability-match" }\ncash = { kind = "cash" }'
+    study = load(tmp_path, extra=CHANCE.format(0), assets=assets)
+    solution, grid = solve(study), [Decision(mix(equity, 1)) for equity in np.arange(0, 0.4, 0.01)]
+    best, *others = Evaluator(study, plans(study), study.strategies[1]).assess([solution.decision, *grid])
+    assert best.meets
+    assert best.value >= max(each.value for each in others if each.meets) - best.error
+    assert "cannot give it a full margin" in solution.warnings[0]
+
+
 def test_the_limits_hold_on_the_reported_paths_in_19_of_20_seeds(tmp_path):
     first, held, bound = load(tmp_path, models=TWO_MODELS), 0, 0
     ready = plans(first)
