@@ -1,6 +1,7 @@
 """The frontier's mixes and each model's own optimum, judged on the study's common paths."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -68,7 +69,12 @@ def trial_mixes(study: Study, solutions: Mapping[str, Solution]) -> dict[Trial, 
 def trial_mandates(study: Study, mixes: Mapping[Trial, Mix]) -> dict[Trial, Mandate]:
     """Each with the policy, overlay and rebalancing of its optimiser."""
     strategies = {strategy.name: strategy for strategy in study.strategies}
-    return {trial: study.mandate(strategies[trial.optimizer], FixedMix(mix)) for trial, mix in mixes.items()}
+    mandates = {t: study.mandate(strategies[t.optimizer], FixedMix(mix)) for t, mix in mixes.items()}
+    first = study.strategies[0].name
+    if first in study.problems and (fixed := fixed_trial(first, study.problems[first])) in mandates:
+        # The current policy pays nothing to reach its first mix, so nor does its fixed rival.
+        mandates[fixed] = replace(mandates[fixed], held=mixes[fixed])
+    return mandates
 
 
 def trial_weights(mixes: Mapping[Trial, Mix]) -> pd.DataFrame:
