@@ -22,6 +22,9 @@ from alm.study.running._fitting import Fitting
 from alm.study.running._workers import Workers
 
 _RISK = 0.0025
+# A search favours what was lucky on its paths. With 16 classes that flattered a binding percentile by about
+# one error, so margins are wider by this many errors times the root of the number of free weights.
+_LUCK = 0.2
 _ROUNDING = 1e-10
 _NORMAL = NormalDist()
 
@@ -104,12 +107,13 @@ class Evaluator:
         self._both = np.sqrt(1 + fitted / reported)
         # The arcsine of a chance's root has the same error at every level.
         self._angle_error = self._both / (2 * np.sqrt(fitted))
-        self.widest_z = _z(max(int(self._board.sum()), 1))
+        self._luck = _LUCK * (len(problem.assets) - 1) ** 0.5
+        self.widest_z = self._luck + _z(max(int(self._board.sum()), 1))
 
     def assess(self, decisions: Sequence[Decision]) -> list[Assessment]:
         found = []
         for decision, aims, figures in zip(decisions, *self.measure(decisions, self.projected), strict=True):
-            z = _z(self._binding(figures))
+            z = self._luck + _z(self._binding(figures))
             margins = self.margins(figures, z)
             slacks = self.signs * (figures[:, 0] - self.bounds) + _ROUNDING * np.abs(self.bounds) - margins
             found.append(Assessment(decision, self.sign, aims, figures, z, margins, slacks))
@@ -164,8 +168,8 @@ class Evaluator:
         values, errors = figures[:, 0], np.where(self._chance, self._angle_error, self._both * figures[:, 2])
         room = self.signs * np.where(self._chance, _angle(values) - _angle(self.bounds), values - self.bounds)
         random = self._board & (figures[:, 2] > _ROUNDING * np.abs(values))
-        misses = np.array([_NORMAL.cdf(-each) for each in room[random] / errors[random]])
-        tightest = np.clip(misses.max(initial=0.0), _NORMAL.cdf(-self.widest_z), _RISK)
+        misses = np.array([_NORMAL.cdf(self._luck - each) for each in room[random] / errors[random]])
+        tightest = np.clip(misses.max(initial=0.0), _NORMAL.cdf(self._luck - self.widest_z), _RISK)
         return max(float(np.minimum(misses / tightest, 1.0).sum()), 1.0)
 
 

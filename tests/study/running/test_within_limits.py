@@ -132,7 +132,9 @@ def test_prices_and_the_margin_agree_with_solving_again(tmp_path):
     assert price == pytest.approx((solved(0.86)[0]["value"] - solved(0.9)[0]["value"]) / 4, rel=0.3)
     looser = solved(0.88 - check["margin"])[0]["value"]
     assert optimum["margin_cost"] == pytest.approx(looser - optimum["value"], rel=0.3)
-    assert check["margin"] == pytest.approx(2.807 * check["std_error"] * (1 + 1500 / 2000) ** 0.5, rel=1e-3)
+    assert check["margin"] == pytest.approx(
+        (2.807 + 0.2 * 2**0.5) * check["std_error"] * (1 + 1500 / 2000) ** 0.5, rel=1e-3
+    )
 
     capped, prices, check = solved(equity=0.1)
     (price,) = prices.query("name == 'equity' and side == 'max'")["gain"]
