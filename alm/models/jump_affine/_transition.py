@@ -35,6 +35,11 @@ class Transition:
     alpha: Array
     beta: Array
 
+    def __post_init__(self) -> None:
+        # A slice comes back from a pickle contiguous, and a product with it then rounds differently.
+        for name in ("c", "c_pibar", "Gamma"):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name)))
+
     def mean_without_jump(self, x: Array, pibar: float) -> Array:
         """(6,) next quarter's mean if there is no jump."""
         return np.asarray(self.c + self.c_pibar * pibar + self.Gamma @ x)

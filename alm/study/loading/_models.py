@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from alm._errors import InputError, located
+from alm._errors import located
 from alm.inputs import CurveSource, read_curve
 from alm.inputs.scenarios import ScenarioFileSection
 from alm.inputs.schema import MarketSection, ModelSection, StudyFile
@@ -56,7 +56,7 @@ def load_models(
 ) -> dict[str, ScenarioSource]:
     """Each model by name, anchored if there is a market."""
     models: dict[str, ScenarioSource] = {}
-    presets, presets_used = spec.market.presets if spec.market else None, False
+    presets = spec.market.presets if spec.market else None
     illustrative = []
     for number, section in enumerate(spec.models or [ModelSection(kind=kind) for kind in KINDS], start=1):
         name = section.name or section.kind
@@ -75,7 +75,6 @@ def load_models(
                     'portfolio. Its figures cannot compare mixes. Refit it with variant = "multivariate".',
                 )
             origin = model.provenance
-            presets_used |= section.preset is None and bool(origin.from_preset)
             if preset not in _MARKET_PRESETS and any(
                 origin.origins[key] == "illustrative" for key in origin.from_preset
             ):
@@ -86,11 +85,6 @@ def load_models(
             models[name] = model if market is None else _anchored(name, model, section, market, log)
             # A model refuses here a step that it cannot take.
             models[name].simulate(paths=2, years=1, steps_per_year=spec.simulation.steps_per_year)
-    if presets and not presets_used:
-        raise InputError(
-            "market.presets changes nothing, as every model names its own preset or has all its values from "
-            "a file. Remove market.presets, or a model's preset."
-        )
     if illustrative:
         log.note(
             "warning",

@@ -31,11 +31,12 @@ def test_illustrative_presets_get_one_warning_that_names_the_key(tmp_path):
 
 
 @pytest.mark.parametrize("own", ['preset = "uk"', 'file = "own.toml"'])
-def test_presets_that_change_nothing_are_refused(tmp_path, own):
+def test_presets_still_choose_the_history_where_no_model_takes_them(tmp_path, own):
     values = "".join(f"{key} = {value}\n" for key, value in alm.make_model("five-factor").parameters.items())
     (tmp_path / "own.toml").write_text(f'format = 1\nkind = "five-factor"\n[parameters]\n{values}')
-    with pytest.raises(alm.InputError, match="presets changes nothing"):
-        load(tmp_path, market=EURO, models=FIVE + own)
+    study = load(tmp_path, market=EURO, models=FIVE + own)
+    assert study.models["five-factor"].model.sigma_r != alm.make_model("five-factor", "euro").sigma_r
+    assert "As in 2008" in [stress.name for stress in study.stresses]
 
 
 def test_the_report_has_the_fits_warnings_and_the_term_premium(tmp_path):
