@@ -8,7 +8,7 @@ import typer
 
 from alm._errors import InputError, located
 from alm._output import check_folder
-from alm.cli._terminal import plain_warnings, print_notes, progress_bar
+from alm.cli._terminal import plain_warnings, print_notes, print_toml, progress_bar
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the reports.")]
@@ -78,6 +78,12 @@ def run(
         progress("Writing the reports", 1)
         results.save(out)
     print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))
+    for row in results.rounded.dropna(subset="entry").to_dict("records") if loaded.problems else ():
+        checks = results.tables.get("rounded_checks")
+        met = [] if checks is None else checks.loc[checks["optimizer"] == row["optimizer"], "met"].tolist()
+        verdict = "meets the limits" if all(met) else "does not meet every limit in every model"
+        print(f"# The optimum in whole points, to paste into the study.{f' It {verdict}.' if met else ''}")
+        print_toml(row["entry"])
     _point_to(out)
     print(f"All figures: {(out / 'results.json').resolve()}")
 

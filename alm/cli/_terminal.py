@@ -48,6 +48,12 @@ def plain_warnings(category: type[Warning]) -> Iterator[None]:
         yield
 
 
+def print_toml(text: str) -> None:
+    """What the console cannot show is written as TOML's own escapes, so that it can still be pasted."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print("".join(each if each.encode(encoding, "ignore") else f"\\U{ord(each):08X}" for each in text) + "\n")
+
+
 def print_notes(notes: Iterable[tuple[str, str]]) -> None:
     """Sentences under their topics on standard output, and warnings on standard error."""
     topics: dict[str, list[str]] = {}

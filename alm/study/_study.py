@@ -94,6 +94,7 @@ class Strategy:
     """A named way to invest, and the policy in force with it.
 
     every, band: when to rebalance, as in `strategies.Rebalancing`. split: the risk by factor that it aims at.
+    written: its keys as the study file gives them.
     """
 
     name: str
@@ -103,6 +104,7 @@ class Strategy:
     band: float = 0.0
     hedge: Hedge | None = None
     split: Mapping[str, float] | None = None
+    written: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def first_mix(self) -> Mapping[str, float] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
@@ -56,7 +57,12 @@ def read_soa_file(id: int) -> TableFile:
     path = collection() / f"t{id}.xml"
     if not path.is_file():
         raise LiabilityError(f"There is no SOA table {id} in pymort. Search by name for its id.")
-    return parse_xtbml(path.read_bytes())
+    return _parse_once(path.read_bytes())
+
+
+@lru_cache(maxsize=8)  # a study names one scale for several tables
+def _parse_once(content: bytes) -> TableFile:
+    return parse_xtbml(content)
 
 
 def parse_xtbml(content: bytes) -> TableFile:

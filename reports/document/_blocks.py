@@ -20,10 +20,11 @@ class Paragraph:
     """A `guide` explains how to read the page, and is left out elsewhere.
 
     A `commentary` is the study's own words, parted by blank lines, and must be shown as such.
+    `code` is text to copy, whose lines and spaces must be kept.
     """
 
     text: str
-    tone: Literal["body", "lead", "guide", "note", "notice", "warning", "commentary"] = "body"
+    tone: Literal["body", "lead", "guide", "note", "notice", "warning", "commentary", "code"] = "body"
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,8 @@ def block_rows(blocks: Sequence[Block], section: str, charts: Charts) -> Iterato
             case Paragraph(tone="commentary"):
                 yield from (GAP, text_row("The study's own commentary", "heading"))
                 yield from (text_row(text, block.tone) for text in block.text.split("\n\n"))
+            case Paragraph(tone="code"):  # a row for each line, to be copied together
+                yield from (GAP, *(text_row(line, "notice") for line in block.text.split("\n")))
             case Paragraph() if block.tone != "guide":
                 yield from (GAP, text_row(block.text, block.tone))
             case KeyFigures():

@@ -1,6 +1,6 @@
 """Strategies against the current policy, the limits and one another, within sampling error."""
 
-from reports.judging._limits import Check, checks, standing, wording
+from reports.judging._limits import Check, checks, read_check, standing, wording
 from reports.judging._metric_names import RATE_CHANCE, metric_format, metric_words
 from reports.judging._ranking import Lead, lead, paired, rank, reversals, worst_model
 from reports.judging._verdicts import (
@@ -40,6 +40,7 @@ __all__ = [
     "outcomes",
     "paired",
     "rank",
+    "read_check",
     "reversals",
     "side_effects",
     "standing",

@@ -48,15 +48,17 @@ def wording(results: Results, limit: Record) -> str:
 
 def checks(results: Results, limit: Record, strategy: str) -> list[Check]:
     """One for each model."""
-    found = []
-    for model in results.models:
-        row = results.row("limit_checks", limit=limit["limit"], model=model, strategy=strategy)
-        value, error = finite(row.get("value")), finite(row.get("std_error"))
-        bounds = [limit[end] for end in ("min", "max") if limit[end] is not None]
-        gaps = [] if value is None else [abs(value - bound) for bound in bounds]
-        close = any(gap <= STANDARD_ERRORS * error for gap in gaps) if error else False
-        found.append(Check(value, error, row.get("met"), close))
-    return found
+    keys = {"limit": limit["limit"], "strategy": strategy}
+    return [read_check(limit, results.row("limit_checks", model=model, **keys)) for model in results.models]
+
+
+def read_check(limit: Record, row: Record) -> Check:
+    """From a row with a figure, its error, and whether it meets the limit."""
+    value, error = finite(row.get("value")), finite(row.get("std_error"))
+    bounds = [limit[end] for end in ("min", "max") if limit[end] is not None]
+    gaps = [] if value is None else [abs(value - bound) for bound in bounds]
+    close = any(gap <= STANDARD_ERRORS * error for gap in gaps) if error else False
+    return Check(value, error, row.get("met"), close)
 
 
 def standing(results: Results, strategy: str) -> Standing:

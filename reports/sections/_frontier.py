@@ -48,6 +48,11 @@ def build(results: Results) -> Section | None:
                 "safest to the one with the highest average. A strategy with a hedge, a rule or another "
                 "policy can lie beyond it"
                 + (", and so can one that suits a single model." if len(results.models) > 1 else ".")
+                + " The mixes on it need not meet the study's limits." * bool(results.table("limits"))
+                + "".join(
+                    f" {quoted(row['optimizer'])} answers another question, so it need not lie on it."
+                    for row in results.table("optima")
+                )
             ),
             PerModel([(model, _frontier(results, found)) for model, found in by_model.items()]),
             *_mixes(results, name),

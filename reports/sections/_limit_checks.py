@@ -60,7 +60,7 @@ def limit_blocks(results: Results) -> list[Block]:
     for limit in limits:
         format_ = metric_format(results, limit["metric"])
         rows: list[list[Value]] = [
-            [name, model, check.value, check.std_error, _reading(check)]
+            [name, model, check.value, check.std_error, reading(check)]
             for name in results.strategies
             for model, check in zip(results.models, checks(results, limit, name), strict=True)
         ]
@@ -70,7 +70,7 @@ def limit_blocks(results: Results) -> list[Block]:
     return blocks
 
 
-def _reading(check: Check) -> str:
+def reading(check: Check) -> str:
     if check.met is None:
         return "not measurable"
     return ("met" if check.met else "missed") + f", {CLOSE}" * check.close

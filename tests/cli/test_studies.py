@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import alm
 from alm._errors import InputError
 from alm.study import write_example
 from tests.studies import write_study
@@ -13,8 +14,9 @@ OUTPUTS = ["report.html", "report.xlsx", "results.json"]
 def test_init_check_and_run_as_a_new_user_would(tmp_path, command):
     assert command("init", tmp_path / "mine").code == 0
     study = tmp_path / "mine" / "study.toml"
-    quick = "paths = 400, frontier = false, by_model = false"
-    study.write_text(study.read_text(encoding="utf-8").replace("level = 0.95", quick), encoding="utf-8")
+    quick = study.read_text(encoding="utf-8").replace("paths = 1000\n", "paths = 400\n")
+    quick = quick.replace("years = 15", "years = 10") + '[[models]]\nkind = "five-factor"\n'
+    study.write_text(quick, encoding="utf-8")
     checked = command("check", study)
     assert checked.code == 0
     assert "3,350" in checked.out
@@ -23,6 +25,7 @@ def test_init_check_and_run_as_a_new_user_would(tmp_path, command):
     ran = command("run", study, "--out", tmp_path / "out", "--paths", 200, "--seed", 7)
     assert ran.code == 0
     assert str(tmp_path / "out" / "report.html") in ran.out
+    assert f"It meets the limits.\n{alm.load_results(tmp_path / 'out').rounded['entry'][0]}\n" in ran.out
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == OUTPUTS
     facts = json.loads((tmp_path / "out" / "results.json").read_text())["run"]
     assert (facts["paths"], facts["seed"]) == (200, 7)

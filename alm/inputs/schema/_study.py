@@ -126,6 +126,11 @@ def read_study(path: Path) -> StudyFile:
         return parse(StudyFile, document)
 
 
+def written_strategies(path: Path) -> list[dict[str, Any]]:
+    """Each strategy's keys as they stand in a study file that `read_study` has accepted."""
+    return list(read_toml(path, newest_format=_FORMAT)["strategies"])
+
+
 def parse(section: type[S], given: dict[str, Any]) -> S:
     """Check `given` against a section, reporting every fault in one InputError."""
     try:

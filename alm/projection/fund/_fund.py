@@ -41,6 +41,7 @@ _WITHOUT_LEDGER = (
     "lowest_funding_ratio",
     "surplus",
     "contributions_pv",
+    "purchasing_power",
 )
 
 
@@ -200,16 +201,23 @@ class FundProjection:
         last, per_year = max(year for _, year in wanted), self._curves.steps_per_year
         if any(series not in _WITHOUT_LEDGER for series, _ in wanted):
             (ledger,) = self.ledgers([mandate], last)
-            return [1.0 * ledger[series][year] for series, year in wanted]
+            return [
+                1.0 * ledger[series][year] if series in ledger else np.full_like(ledger["surplus"][0], np.nan)
+                for series, year in wanted
+            ]
         cash, years, found = self._universe.scenarios.cash, {year for _, year in wanted}, {}
         lowest, paid = np.full(cash.shape[1], np.inf), np.zeros(cash.shape[1])
+        accounts, power = None, np.full(cash.shape[1], np.nan)
+        if any(series == "purchasing_power" for series, _ in wanted):
+            accounts = Accounts(self._universe, self._books[Terms.of(mandate.policy)], None, last)
         for step in islice(self.steps(mandate), last * per_year + 1):
             year, into_year = divmod(step.date, per_year)
             assets, liabilities, funded = step.position
             lowest = np.fmin(lowest, funded)
             if not into_year:
                 if year in years:
-                    values = (funded, step.net_funding_ratio, lowest, assets - liabilities, paid)
+                    power = power if accounts is None else accounts.purchasing_power(step)
+                    values = (funded, step.net_funding_ratio, lowest, assets - liabilities, paid, power)
                     found[year] = dict(zip(_WITHOUT_LEDGER, values, strict=True))
                 paid = paid + (step.payments.regular + step.payments.repair) / cash[step.date]
         return [found[year][series] for series, year in wanted]

@@ -129,7 +129,7 @@ class Accounts:
             "smoothed_funding_ratio": step.smoothed_funding_ratio,
             "lowest_funding_ratio": self._lowest,
             "cut_share": step.cut,
-            "purchasing_power": self._purchasing_power(step),
+            "purchasing_power": self.purchasing_power(step),
             "duration": ratio(
                 present_value(step.measured_rights.granted, step.values.timed),
                 liabilities,
@@ -139,7 +139,7 @@ class Accounts:
             "inflation_hedge_ratio": inflation_hedged,
         }
 
-    def _purchasing_power(self, step: Step) -> Array:
+    def purchasing_power(self, step: Step) -> Array:
         """Of the pensions accrued by the valuation date, as now granted, against full indexation."""
         granted, share = step.rights.granted, self._indexed_share
         accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]

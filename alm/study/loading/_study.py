@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from alm._errors import located
 from alm._toml import encoding_warnings
-from alm.inputs.schema import read_study
+from alm.inputs.schema import read_study, written_strategies
 from alm.projection import Curves, Policy
 from alm.study._blocks import benefits_today, first_curves
 from alm.study._risk_factors import FactorModel, factor_model
@@ -60,6 +60,8 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             loaded.policies,
             factors,
         )
+        written = zip(strategies, written_strategies(path), strict=True)
+        strategies = tuple(replace(strategy, written=keys) for strategy, keys in written)
         presentation, annuities = load_branding(spec.report, log), None
         if spec.annuities is not None:
             annuities = load_annuities(spec.annuities, spec, models, log)

@@ -7,7 +7,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.models import Stream, is_antithetic
-from alm.projection import FundProjection, OwnRisk, Plan, Projection
+from alm.projection import FundProjection, Mandate, OwnRisk, Plan, Projection
 from alm.study._blocks import blocks
 from alm.study._decision import Decision
 from alm.study._study import Optimization, Strategy, Study
@@ -43,26 +43,13 @@ class Fitting:
         wanted = list(dict.fromkeys((figure.series, figure.year) for figure in figures))
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             for decision in decisions:  # one at a time, so that a figure does not depend on its company
-                rows = self._rows(model, decision, wanted)
+                mandate = self.study.decided_mandate(self.strategy, decision)
+                rows = series_rows(self._paths(model), mandate, wanted, self.study.fund.outcome)
                 found.append([each.measure(rows[each[:2]][None], antithetic)[0] for each in figures])
         return np.array(found)
 
     def path_count(self, model: str) -> int:
         return min(self.problem.paths, self.study.path_counts(model)[1])
-
-    def _rows(
-        self, model: str, decision: Decision, wanted: Sequence[tuple[str | None, int]]
-    ) -> dict[tuple[str | None, int], Array]:
-        """The (paths,) values of each series in its year."""
-        projection, mandate = self._paths(model), self.study.decided_mandate(self.strategy, decision)
-        if isinstance(projection, FundProjection):
-            named = [(series or self.study.fund.outcome, year) for series, year in wanted]
-            return dict(zip(wanted, projection.rows(mandate, named), strict=True))
-        ledger = projection.ledgers([mandate])[0] if any(series for series, _ in wanted) else {}
-        return {
-            (series, year): 1.0 * ledger[series][year] if series else projection.outcomes([mandate], year)[0]
-            for series, year in wanted
-        }
 
     def _paths(self, name: str) -> Projection:
         if name not in self._drawn:
@@ -72,3 +59,17 @@ class Fitting:
             scenarios = block.draw(study.models[name])
             self._drawn[name] = self.plans[name].on(scenarios, OwnRisk(block.seed), reused=True)
         return self._drawn[name]
+
+
+def series_rows(
+    projection: Projection, mandate: Mandate, wanted: Sequence[tuple[str | None, int]], outcome: str
+) -> dict[tuple[str | None, int], Array]:
+    """The (paths,) values of each series in its year. None stands for the optimiser's outcome."""
+    if isinstance(projection, FundProjection):
+        named = [(series or outcome, year) for series, year in wanted]
+        return dict(zip(wanted, projection.rows(mandate, named), strict=True))
+    ledger = projection.ledgers([mandate])[0] if any(series for series, _ in wanted) else {}
+    return {
+        (series, year): 1.0 * ledger[series][year] if series else projection.outcomes([mandate], year)[0]
+        for series, year in wanted
+    }

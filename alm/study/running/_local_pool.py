@@ -15,6 +15,8 @@ import psutil
 
 _START_SECONDS = 60.0  # without another worker starting
 _STOP_SECONDS = 5.0
+# A worker keeps an optimiser's paths on purpose. loky would take that for a leak, and restart it.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -81,7 +83,10 @@ class LocalPool(Executor):
 
             self._arrivals = get_context().Semaphore(0)
             self._pool = ProcessPoolExecutor(
-                self._count, initializer=_prepare, initargs=(os.getpid(), self._arrivals), env=_ONE_THREAD
+                self._count,
+                initializer=_prepare,
+                initargs=(os.getpid(), self._arrivals),
+                env=_ONE_THREAD | _NO_RESTARTS,
             )
             if sys.platform != "win32":
                 from multiprocessing import resource_tracker

@@ -30,10 +30,12 @@ class Measurement:
         self._tallies: dict[str, Tally] = {}
         self._trials: dict[Trial, list[Array]] = defaultdict(list)
         self._returns: dict[str, list[Array]] = defaultdict(list)
+        self._rechecks: list[list[Array]] = []
         self._spreads: dict[Hashable, list[Estimate]] = {}
 
     def add(self, block: BlockResult) -> None:
         self._samples.add(block.paths, block.samples)
+        self._rechecks.append(block.rechecks)
         for name, tally in block.tallies.items():
             self._tallies[name] = self._tallies[name] + tally if name in self._tallies else tally
         for trial, outcomes in block.outcomes.items():
@@ -70,6 +72,9 @@ class Measurement:
                 found = self._samples.at((name, fixed.series), problem.year) if fixed.series else named[name]
                 gain = gain_over_fixed(job.name, name, problem, found, trials[fixed], antithetic)
                 rows["optimum_gains"].append(gain)
+        for recheck, parts in zip(job.rechecks, zip(*self._rechecks, strict=True), strict=True):
+            for key, table in recheck.tables(job.name, np.hstack(parts), antithetic).items():
+                rows[key].append(table)
         return rows
 
     def _portfolio(self, strategy: str) -> dict[str, object]:

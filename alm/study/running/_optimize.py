@@ -8,7 +8,9 @@ import pandas as pd
 from alm.projection import Plan
 from alm.study._decision import Decision, Mix
 from alm.study._study import Strategy, Study
+from alm.study.running._evaluator import Evaluator
 from alm.study.running._fitting import Fitting
+from alm.study.running._rounding import round_optimum
 from strategies import InfeasibleError, Objective, SolverError, frontier, optimize
 
 
@@ -17,6 +19,7 @@ class Solution:
     """An optimised strategy's decision; the mix that each model alone would choose; the frontier's mixes.
 
     fixed: with `vary`, the best fixed mix, if one meets the limits. tables: its rows of the results.
+    rounded: the decision in whole points, if the bounds allow one.
     """
 
     decision: Decision = field(default_factory=lambda: Decision({}))
@@ -24,6 +27,7 @@ class Solution:
     frontier: tuple[Mix, ...] = ()
     warnings: tuple[str, ...] = ()
     fixed: Decision | None = None
+    rounded: Decision | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
@@ -37,8 +41,8 @@ class Solution:
 
 def find_optimum(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:
     """For the outcome that the real projection gives, with the strategy's own policy, overlay and costs."""
-    fitting = Fitting(study, plans, strategy)
-    problem = fitting.problem
+    evaluator = Evaluator(study, plans, strategy)
+    fitting, problem = evaluator.fitting, evaluator.problem
     aim = (problem.assets, problem.objective, problem.constraints)
     best = optimize(fitting.outcomes(problem.model), *aim, fitting.starts)
     by_model, warnings = {}, list(best.warnings)
@@ -47,7 +51,9 @@ def find_optimum(study: Study, plans: Mapping[str, Plan], strategy: Strategy) ->
             by_model[name] = optimize(fitting.outcomes(name), *aim, [best.weights], refine=True).weights
         except (InfeasibleError, SolverError) as error:
             warnings.append(f"Under {name} alone there is no optimum to compare with. {error}")
-    return Solution(Decision(best.weights), by_model, warnings=tuple(warnings))
+    decision = Decision(best.weights)
+    rounded, tables = round_optimum(evaluator, decision)
+    return Solution(decision, by_model, warnings=tuple(warnings), rounded=rounded, tables=tables)
 
 
 def find_frontier(study: Study, plans: Mapping[str, Plan], strategy: Strategy) -> Solution:

@@ -8,6 +8,7 @@ import numpy as np
 from alm._arrays import Array
 from alm.models import Block, Scenarios, ScenarioSource, is_antithetic
 from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
+from alm.study.running._rounding_checks import Recheck
 from alm.study.running._trial_mixes import Trial
 
 
@@ -16,6 +17,7 @@ class BlockResult:
     """Each strategy's tally and its series of every path, and each trial's (paths,) outcomes.
 
     returns: by strategy, (2, paths) the mean of the portfolio's yearly returns, and the first year's.
+    rechecks: what each of the job's gave.
     """
 
     paths: int
@@ -23,6 +25,7 @@ class BlockResult:
     tallies: dict[str, Tally]
     outcomes: dict[Trial, Array]
     returns: dict[str, Array]
+    rechecks: list[Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,7 @@ class Job:
     metrics: Metrics
     year: int
     return_years: int
+    rechecks: tuple[Recheck, ...] = ()
 
     def project(self, block: Block) -> BlockResult:
         """What the metrics need of the block."""
@@ -51,6 +55,7 @@ class Job:
             for trial, mandate in self.trials.items():
                 if trial.series is not None:
                     outcomes[trial] = projection.ledgers([mandate], trial.year)[0][trial.series][trial.year]
+            rechecks = [recheck.project(projection) for recheck in self.rechecks]
         antithetic = is_antithetic(self.model)
         tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
         kept = {
@@ -66,6 +71,7 @@ class Job:
             dict(zip(self.mandates, tallies, strict=True)),
             outcomes,
             dict(zip(self.mandates, returns, strict=True)),
+            rechecks,
         )
 
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:

@@ -37,6 +37,7 @@ from alm.study.running._measurement import Measurement, Rows
 from alm.study.running._memory import check_size, default_workers, sample_file
 from alm.study.running._optimize import Solution, find_frontier, find_optimum
 from alm.study.running._projection import Job
+from alm.study.running._rounding_checks import rechecks
 from alm.study.running._trial_mixes import trial_mandates, trial_mixes, trial_weights
 from alm.study.running._within_limits import find_decision, missed_limits
 from alm.study.running._workers import Pending, Workers, workers_on
@@ -95,10 +96,11 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     }
     mixes = trial_mixes(study, solutions)
     trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
+    rounded = rechecks(study, solutions)
     solved = (s.solved(solutions[s.name].decision) if s.name in solutions else s for s in study.strategies)
     study = replace(study, strategies=tuple(solved))
     jobs = [
-        Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years)
+        Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years, rounded)
         for name, plan in plans.items()
     ]
     projected = _project(study, jobs, common, pool, meter)

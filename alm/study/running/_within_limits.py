@@ -10,6 +10,7 @@ from alm.study._study import Strategy, Study
 from alm.study.running._evaluator import Evaluator
 from alm.study.running._optimize import Solution
 from alm.study.running._prices import STAGES, binding, prices
+from alm.study.running._rounding import round_optimum
 from alm.study.running._search import Search
 from alm.study.running._trial_mixes import table_of
 from alm.study.running._workers import Workers
@@ -62,11 +63,13 @@ def find_decision(study: Study, plans: Mapping[str, Plan], strategy: Strategy, p
     if "tail" in evaluator.aim.statistic:
         paths = min(map(evaluator.fitting.path_count, evaluator.models))
         warnings += filter(None, [thin_tail(paths, problem.objective.level, _TAIL_PATHS_WANTED)])
+    rounded, tables = round_optimum(evaluator, decision)
     return Solution(
         decision,
         warnings=tuple(warnings),
         fixed=fixed.decision if compared else None,
-        tables={key: table_of(key, each) for key, each in rows.items() if each},
+        rounded=rounded,
+        tables={key: table_of(key, each) for key, each in rows.items() if each} | tables,
     )
 
 

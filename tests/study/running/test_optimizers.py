@@ -1,5 +1,7 @@
 """The optimiser on the real projection, judged on paths that it has not seen."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -99,12 +101,15 @@ def test_an_impossible_floor_names_the_nearest_value(tmp_path):
         )
 
 
-def test_the_demos_optimised_strategy_beats_the_current_one_out_of_sample():
-    results = alm.run(alm.load_study(DEMO_STUDY).with_simulation(paths=2000))
-    gaps = results.differences.query("strategy == 'Best bad case'").set_index("metric")
-    tail, mean = gaps.loc["net_funding_ratio_cvar5"], gaps.loc["net_funding_ratio_mean"]
-    assert (mean["value"] > -3 * mean["std_error"]).all()
-    assert (tail["value"] > 3 * tail["std_error"]).sum() >= 3
-    levels = results.metrics.query("metric == 'net_funding_ratio_cvar5' and year == 10")
-    worst = levels.groupby("strategy")["value"].min()
-    assert worst["Best bad case"] > worst["Current"]
+def test_the_demos_optimised_strategy_meets_the_limits_and_leads_out_of_sample():
+    study = alm.load_study(DEMO_STUDY).with_simulation(paths=2000)
+    two = {name: study.models[name] for name in ("five-factor", "multivariate-ou")}
+    results = alm.run(replace(study, models=two))
+    met = results.limit_checks.groupby("strategy")["met"].all()
+    assert met["Best within limits"]
+    assert results.rounded_checks["met"].all()
+    assert not met["Current"]
+    gaps = results.pairs.query("strategy == 'Best within limits'")
+    rivals = gaps[gaps["other"].map(met)]
+    assert len(rivals)
+    assert (rivals["value"] > 3 * rivals["std_error"]).all()
