@@ -37,7 +37,9 @@ class _Layout:
         first = evaluator.problem.constraints
         later = replace(first, max_turnover=None, current=None)
         self._regions = {key: region_of(first if key == "mix" else later, self.assets) for key in stages}
-        self.bounds = np.round(100 * np.array([self._regions["mix"].lower, self._regions["mix"].upper]), 9)
+        self.bounds: Array = np.round(
+            100 * np.array([self._regions["mix"].lower, self._regions["mix"].upper]), 9
+        )
 
     def decision(self, setting: Array) -> Decision:
         shares = setting / 100
