@@ -37,9 +37,8 @@ class _Layout:
         first = evaluator.problem.constraints
         later = replace(first, max_turnover=None, current=None)
         self._regions = {key: region_of(first if key == "mix" else later, self.assets) for key in stages}
-        self.bounds: Array = np.round(
-            100 * np.array([self._regions["mix"].lower, self._regions["mix"].upper]), 9
-        )
+        start = self._regions["mix"]
+        self.bounds: Array = (100 * np.stack([start.lower, start.upper])).round(9).astype(np.float64)
 
     def decision(self, setting: Array) -> Decision:
         shares = setting / 100
