@@ -82,10 +82,11 @@ def find_classes(grid: Grid, source: AssetClassFile) -> Listing:
 
 def _candidates(header: _Texts, name: str, source: AssetClassFile) -> list[int]:
     """The columns that may hold `name`."""
-    if wanted := source.columns.get(name):
+    if given := source.headers(name):
+        wanted = given[0]
         exact = [i for i, text in enumerate(header) if text == wanted]
         return exact or [i for i, text in enumerate(header) if text and fold(text) == fold(wanted)]
-    taken = set(map(fold, (*source.columns.values(), *source.ignore)))
+    taken = set(map(fold, (*source.mapped, *source.ignore)))
     found = []
     for i, text in enumerate(header):
         if text and len(text) < 100 and fold(text) not in taken:
@@ -113,7 +114,7 @@ def _header_row(cells: _Texts, source: AssetClassFile) -> int:
         if under.any() and not named and not any(map(is_figure, under)):
             joined = _joined(cells[at], lower)
             for i, top in enumerate(cells[at]):  # `columns` may leave out a unit printed below
-                if top in source.columns.values() and not re.search(r"[^\W\d]{4}", lower[i]):
+                if top in source.mapped and not re.search(r"[^\W\d]{4}", lower[i]):
                     joined[i] = top
             cells[at + 1], cells[at] = joined, ""
             return at + 1

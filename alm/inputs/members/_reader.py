@@ -157,7 +157,7 @@ def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource],
     }
     written = set(grid.cells[:HEADER_ROWS].ravel()) - {
         *source.ignore,
-        *source.columns.values(),
+        *source.mapped,
         *named.values(),
     }
     fields = [

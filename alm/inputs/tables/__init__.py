@@ -3,7 +3,9 @@
 from alm.inputs.tables._dates import as_date, dates
 from alm.inputs.tables._files import read_grid
 from alm.inputs.tables._grid import MAX_BYTES, Grid
-from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, fold, plain_name, table_under
+from alm.inputs.tables._header_rows import unit_rows
+from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, table_under
+from alm.inputs.tables._names import fold, plain_name
 from alm.inputs.tables._numbers import numbers
 from alm.inputs.tables._options import FileOptions, TableFile
 from alm.inputs.tables._parts import present, refuse_sum
@@ -11,6 +13,7 @@ from alm.inputs.tables._remarks import is_remarks
 from alm.inputs.tables._scale import check_scale
 from alm.inputs.tables._table import Table, counted
 from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
+from alm.inputs.tables._unread import unread
 
 __all__ = [
     "HEADER_ROWS",
@@ -38,4 +41,6 @@ __all__ = [
     "read_grid",
     "refuse_sum",
     "table_under",
+    "unit_rows",
+    "unread",
 ]

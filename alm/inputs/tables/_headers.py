@@ -1,7 +1,6 @@
 """Finding the header, its columns, and the rows below it that are data."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,17 +10,14 @@ import pandas as pd
 
 from alm._errors import InputError, suggest
 from alm.inputs.tables._grid import Grid, Indices, Texts
-from alm.inputs.tables._numbers import CURRENCY, readings
+from alm.inputs.tables._header_rows import stacked, unit_rows
+from alm.inputs.tables._names import fold, plain_name
+from alm.inputs.tables._numbers import readings
 from alm.inputs.tables._options import FileOptions, TableFile
-from alm.inputs.tables._table import Table, quoted, row_list
+from alm.inputs.tables._table import ADDED, Table, quoted, row_list
 
 HEADER_ROWS = 200
 
-# Only units that leave the meaning alone: 'Pension (monthly)' must not pass for a yearly pension.
-_UNIT = rf"(?:in )?(?:{CURRENCY}|euros?|%|percent|pct|years?|yrs?|p\.?a\.?|per (?:year|annum)|annual|decimal)"
-_HARMLESS = re.compile(
-    rf"[(\[] *(?:(?:{_UNIT}|[dmy]+[-/.][dmy]+[-/.][dmy]+|m/f)[ ,/]*)+[)\]]|[ _]{_UNIT}$", re.IGNORECASE
-)
 _TOTAL = re.compile(
     r"(?:grand |sub[- ]?)?(?:totals?|totaal|totale|sum|summe|som|gesamt|i alt)"
     r"(?: (?:all|of|members?|actives?|deferreds?|pensioners?|survivors?|payments|benefits|pensions?))* ?:?",
@@ -41,16 +37,6 @@ class Field:
     group: str | None = None
 
 
-def fold(header: str) -> str:
-    """A header without its case, accents, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", header).casefold())
-
-
-def plain_name(header: str) -> str:
-    """A folded header without a currency or another harmless unit."""
-    return fold(_HARMLESS.sub("", " ".join(header.split())))
-
-
 def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str) -> Table:
     """The table whose header names the most `fields`. `key` is the group that every row of data fills."""
     names = [field.name for field in fields]
@@ -59,7 +45,10 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
             raise InputError(f"{grid.place}: `columns` has the unknown key '{name}'. {suggest(name, names)}")
     matches = [_match(row, fields, source) for row in grid.cells[:HEADER_ROWS]]
     at = max(range(len(matches)), key=lambda row: (len(matches[row]), np.count_nonzero(grid.cells[row])))
-    header, found = grid.cells[at], matches[at]
+    grid, at = stacked(grid, at, lambda row: _match(row, fields, source))
+    header = grid.cells[at]
+    found = _match(header, fields, source)
+    parts = {name: places for name, places in found.items() if len(source.headers(name)) > 1}
     place = f"{grid.place}, row {at + 1}"
     if not found:
         raise InputError(
@@ -67,19 +56,31 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
             f'Add one, or name the file\'s own headers, as in columns = {{ {names[0]} = "..." }}.'
         )
     for name, places in found.items():
-        if len(places) > 1:
+        if len(places) > max(1, len(source.headers(name))):
             raise InputError(
                 f"{place}: The columns {' and '.join(quoted(header[i]) for i in places)} could each be "
-                f"`{name}`. Rename one, or choose one in `columns`."
+                f"`{name}`. Choose one in `columns`, or list there those that are to be added."
             )
     positions = {name: places[0] for name, places in found.items()}
-    if len(set(positions.values())) < len(positions):
+    taken = [i for places in found.values() for i in places]
+    if len(set(taken)) < len(taken):
         raise InputError(f"{place}: `columns` gives one header to two names. Give each its own.")
-    spare = [text for i, text in enumerate(header) if text and i not in positions.values()]
-    _check_names(place, fields, source, positions, spare)
+    spare = [text for i, text in enumerate(header) if text and i not in taken]
+    _check_names(place, fields, source, positions, spare, header)
 
     keys = [field.name for field in fields if field.group == key and field.name in positions]
-    table = table_under(grid, source, at, positions, keys[0])
+    units = unit_rows(grid, at)
+    table = table_under(grid, source, at, positions, keys[0], at + 1 + len(units), parts)
+    if units:
+        table.notes.append(f"Left out as units: {row_list(units)}.")
+    known = {fold(text) for text in (*spare, *(line for _, line in table.lines))}
+    for text in source.ignore:
+        if fold(text) not in known:
+            others = f"Its other columns are {', '.join(map(quoted, spare[:30]))}. " if spare else ""
+            raise InputError(
+                f"{place}: `ignore` names '{text}', which is no spare column, title or footnote. "
+                f"{others}Remove it."
+            )
     _check_rows(
         table, at, [field.name for field in fields if field.group and field.name in positions], keys[0]
     )
@@ -111,7 +112,7 @@ def _check_rows(table: Table, at: int, needed: list[str], key: str) -> None:
             f"There is data above the header on row {at + 1}, in {row_list(lost)}. "
             "Make one table, with its header on top."
         )
-    left_out = np.arange(len(grid.cells)) > at
+    left_out = np.arange(len(grid.cells)) > at + len(unit_rows(grid, at))
     left_out[[*table.totals]] = left_out[table.rows] = False
     for name in needed:
         rows = np.flatnonzero(left_out & (grid.cells[:, table.positions[name]] != ""))
@@ -138,15 +139,17 @@ def _check_rows(table: Table, at: int, needed: list[str], key: str) -> None:
 
 def _match(row: Texts, fields: Sequence[Field], source: TableFile) -> dict[str, list[int]]:
     """The columns that each field could be. A mapped header beats our own name, which beats a synonym."""
-    reserved = {fold(text) for text in (*source.columns.values(), *source.ignore)}
+    reserved = {fold(text) for text in (*source.mapped, *source.ignore)}
     folded = {i: fold(text) for i, text in enumerate(row) if text}
     free = {i: {text, plain_name(row[i])} for i, text in folded.items() if text not in reserved}
     found = {}
     for field in fields:
-        if wanted := source.columns.get(field.name):
-            places = [i for i in folded if row[i] == wanted] or [
-                i for i in folded if folded[i] == fold(wanted)
+        if wanted := source.headers(field.name):
+            each = [
+                [i for i in folded if row[i] == text] or [i for i in folded if folded[i] == fold(text)]
+                for text in wanted
             ]
+            places = [i for some in each for i in some] if all(each) else []
         else:
             synonyms = set(map(fold, field.synonyms))
             places = [i for i in free if fold(field.name) in free[i]] or [
@@ -158,20 +161,22 @@ def _match(row: Texts, fields: Sequence[Field], source: TableFile) -> dict[str, 
 
 
 def _check_names(
-    place: str, fields: Sequence[Field], source: TableFile, found: Mapping[str, int], spare: list[str]
+    place: str,
+    fields: Sequence[Field],
+    source: TableFile,
+    found: Mapping[str, int],
+    spare: list[str],
+    header: Texts,
 ) -> None:
     """Refuse a missing column, and a spare one that looks meant for us."""
     others = f"Its other columns are {', '.join(map(quoted, spare[:30]))}. " if spare else ""
-    for name, wanted in source.columns.items():
+    for name in source.columns:
         if name not in found:
+            given = source.headers(name)
+            wanted = next((text for text in given if fold(text) not in map(fold, header)), given[0])
             hint = suggest(wanted, spare) if spare else "Correct `columns`."
             raise InputError(
                 f"{place}: There is no column '{wanted}', which `columns` gives for {name}. {hint}"
-            )
-    for text in source.ignore:
-        if fold(text) not in map(fold, spare):
-            raise InputError(
-                f"{place}: `ignore` names '{text}', which is no spare column. {others}Remove it."
             )
     ignored = set(map(fold, source.ignore)) | _NOT_MISSPELT
     met = {field.group for field in fields if field.name in found}
@@ -203,18 +208,42 @@ def _resembles(header: str, field: Field) -> bool:
 
 
 def table_under(
-    grid: Grid, options: FileOptions, at: int, positions: dict[str, int], key: str, start: int | None = None
+    grid: Grid,
+    options: FileOptions,
+    at: int,
+    positions: dict[str, int],
+    key: str,
+    start: int | None = None,
+    parts: Mapping[str, list[int]] | None = None,
 ) -> Table:
-    """The data below header row `at` (-1 if there is none), from row `start` if not from the next."""
+    """The data below header row `at` (-1 if there is none), from row `start` if not from the next.
+
+    parts: the places of the columns that are added, by our name.
+    """
     cells = grid.cells
     header = cells[at] if at >= 0 else np.full(cells.shape[1], "", dtype=object)
     headers = {name: " ".join(header[i].split()) or name for name, i in positions.items()}
-    rows, skipped = _data_rows(cells, header, at + 1 if start is None else start, positions, key)
+    headers |= {
+        name: ADDED.join(" ".join(header[i].split()) for i in places)
+        for name, places in (parts or {}).items()
+    }
+    start = at + 1 if start is None else start
+    rows, skipped = _data_rows(cells, header, start, positions, key)
     notes = [f"Left out as {kind}: {row_list(each)}." for kind, each in skipped.items()]
     title = " ".join(text for text in cells[: max(at, 0)].ravel() if text)
     if title:
         notes.insert(0, f"The header is on row {at + 1}; the rows above it are taken as titles.")
     table = Table(grid, options, rows, positions, headers, title, notes, totals=skipped.get("totals", []))
+    table.parts = dict(parts or {})
+    taken = {*positions.values(), *(i for places in table.parts.values() for i in places)}
+    table.spare = {i: " ".join(text.split()) for i, text in enumerate(header) if text and i not in taken}
+    kinds = {"title": range(at), "row of units": range(at + 1, start), "footnote": skipped.get("remarks", [])}
+    table.lines = [
+        (kind, " ".join(" ".join(dict.fromkeys(cells[row])).split()))
+        for kind, each in kinds.items()
+        for row in each
+        if cells[row].any()
+    ]
     if not len(table):
         raise table.error(f"There are no rows of data below the header on row {at + 1}. Add them.")
     if grid.lengths is not None and at >= 0:

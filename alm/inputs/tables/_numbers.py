@@ -1,14 +1,14 @@
 """Columns of numbers, whose decimal mark is decided for each column."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from alm._arrays import Array
 from alm.inputs.tables._grid import Mask, Texts
-from alm.inputs.tables._table import Table
+from alm.inputs.tables._table import ADDED, Table
 
 CURRENCY = r"(?:US|CA?|AU?|NZ)?\$|[€£¥]|EUR|USD|GBP|CHF|DKK|SEK|NOK|CAD|AUD|NZD|JPY|ZAR|PLN|kr\.?"
 
@@ -55,6 +55,8 @@ def numbers(
     money: amounts seldom have three decimals, so 12.500 needs more evidence than it does in an index.
     percent: % signs are allowed. texts: (n,) to be read in place of the cells, when those carry units.
     """
+    if name in table.parts and texts is None:
+        return _added(table, name, required, small=small, percent=percent, money=money)
     texts = table.text(name) if texts is None else texts
     filled = texts != ""
     values, signed = np.full(len(texts), np.nan), np.zeros(len(texts), dtype=bool)
@@ -87,6 +89,21 @@ def numbers(
     )
     values[unusable] = np.nan
     return Numbers(values, signed)
+
+
+def _added(table: Table, name: str, required: bool, **how: bool) -> Numbers:
+    """The sum of several columns. An empty cell adds nothing, unless all in its row are empty."""
+    table._added.add(name)
+    if required:
+        table.reject(name, table.text(name) == "", "needs a number. Fill it in, or delete the row.")
+    read = []
+    for place, header in zip(table.parts[name], table.headers[name].split(ADDED), strict=True):
+        key = f"{name} {place}"
+        one = replace(table, positions=table.positions | {key: place}, headers={key: header})
+        read.append(numbers(one, key, required=False, texts=None, **how))
+    values = np.array([each.values for each in read])
+    total = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+    return Numbers(total, np.any([each.percent for each in read], axis=0))
 
 
 def _plain(texts: Texts, certain: bool) -> Array | None:

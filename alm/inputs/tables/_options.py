@@ -1,6 +1,6 @@
 """The study file's settings for reading a table."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
@@ -28,8 +28,21 @@ class FileOptions(Section):
 
 
 class TableFile(FileOptions):
-    """A file of named columns. `columns` maps our names to its headers; `ignore` lists spare ones."""
+    """A file of named columns. `columns` maps our names to a header, or to several that are added.
+
+    `ignore` lists the spare columns, titles and footnotes that do not matter.
+    """
 
     file: Text
-    columns: dict[str, Text] = Field(default_factory=dict)
+    columns: dict[str, Text | Annotated[tuple[Text, ...], Field(min_length=1)]] = Field(default_factory=dict)
     ignore: tuple[Text, ...] = ()
+
+    def headers(self, name: str) -> tuple[str, ...]:
+        """The headers that `columns` gives for our `name`."""
+        given = self.columns.get(name, ())
+        return (given,) if isinstance(given, str) else given
+
+    @property
+    def mapped(self) -> tuple[str, ...]:
+        """Every header in `columns`."""
+        return tuple(text for name in self.columns for text in self.headers(name))

@@ -6,7 +6,8 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.inputs.tables._grid import Grid
-from alm.inputs.tables._headers import HEADER_ROWS, fold
+from alm.inputs.tables._headers import HEADER_ROWS
+from alm.inputs.tables._names import fold
 from alm.inputs.tables._options import TableFile
 from alm.inputs.tables._table import Table
 

@@ -1,5 +1,6 @@
 """The rows under a header, with what was found wrong in them and what was decided about them."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from alm.inputs.tables._grid import Grid, Indices, Mask, Texts
 from alm.inputs.tables._options import FileOptions
 
 SHOWN = 20
+ADDED = "\u00a0+ "  # between the headers of added columns; no header holds it once its spaces are plain
 
 
 def counted(count: int, noun: str) -> str:
@@ -36,6 +38,9 @@ class Table:
 
     rows: (n,) the grid's rows that hold data. positions, headers: each column's place and its own header.
     title: the text above the header. totals: the grid's rows that are labelled as totals.
+    parts: the places of columns that are added. spare: the other headers, by place; `used`: the places
+    of those that the reader took in after all. lines: the kind and text of each title, row of units and
+    footnote; `understood`: the phrases in them that the reader took in. `unread` warns of the rest.
     """
 
     grid: Grid
@@ -47,6 +52,12 @@ class Table:
     notes: list[str] = field(default_factory=list)
     has_dates: bool = False
     totals: list[int] = field(default_factory=list)
+    parts: dict[str, list[int]] = field(default_factory=dict)
+    spare: dict[int, str] = field(default_factory=dict)
+    used: set[int] = field(default_factory=set)
+    lines: list[tuple[str, str]] = field(default_factory=list)
+    understood: list[re.Pattern[str]] = field(default_factory=list)
+    _added: set[str] = field(default_factory=set)
     _faulty: dict[str, Mask] = field(default_factory=dict)
     _faults: list[tuple[int, str]] = field(default_factory=list)
 
@@ -56,11 +67,18 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def understand(self, phrase: str | re.Pattern[str]) -> None:
+        """Mark a phrase of the titles, units and footnotes as applied, or as agreeing with the settings."""
+        self.understood.append(re.compile(re.escape(phrase), re.I) if isinstance(phrase, str) else phrase)
+
     def text(self, name: str) -> Texts:
         """(n,) a column's cells; all empty if the file lacks it."""
         if name not in self:
             return np.full(len(self), "", dtype=object)
-        return np.asarray(self.grid.cells[self.rows, self.positions[name]])
+        texts = np.asarray(self.grid.cells[self.rows, self.positions[name]])
+        for place in self.parts.get(name, ()):  # of added columns, the first that is filled
+            texts = np.where(texts == "", self.grid.cells[self.rows, place], texts)
+        return texts
 
     def native(self, name: str) -> Mask:
         """(n,) where a workbook stores the cell as a number."""
@@ -110,6 +128,8 @@ class Table:
 
     def finish(self) -> tuple[str, ...]:
         """The notes; or, if any row was rejected, one error that lists them."""
+        for name in self.parts.keys() - self._added:
+            raise self.error(f"`columns` lists several headers for {name}, which cannot be added. Give one.")
         if len(self._faults) == 1:
             raise InputError(f"{self.grid.place}, {self._faults[0][1]}")
         if self._faults:

@@ -9,7 +9,7 @@ import pandas as pd
 from alm._arrays import Array
 from alm.inputs.tables._grid import Indices, Mask
 from alm.inputs.tables._numbers import numbers, readings
-from alm.inputs.tables._table import Table, quoted, row_list
+from alm.inputs.tables._table import ADDED, Table, quoted, row_list
 
 _LABELS = [
     spelling + end
@@ -79,6 +79,10 @@ def check_totals(table: Table, name: str, ways: Sequence[Array], groups: Sequenc
     for number, row in enumerate(table.totals, 1):
         text = table.grid.cells[row, table.positions[name]]
         stated = readings(text)
+        if name in table.parts:
+            each = [readings(cell) or [0.0] for cell in table.grid.cells[row, table.parts[name]]]
+            stated = [sum(one[end] for one in each) for end in (0, -1)] if stated else []
+            text = ADDED.join(table.grid.cells[row, table.parts[name]])
         parts = (np.nan_to_num(way[span]) for span in _spans(edges, number, groups) for way in ways)
         if stated and not any(
             len(part) and abs(total - part.sum()) <= _rounding(total, part)
