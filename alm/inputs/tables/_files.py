@@ -19,9 +19,7 @@ def read_grid(path: Path, options: FileOptions) -> Grid:
     """The cells of a text file, or of one sheet of a workbook."""
     with located(path.name):
         content = _content(path)
-        if content.startswith(_OLD_WORKBOOK):
-            raise InputError("It is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV.")
-        if content.startswith(_ZIP):
+        if content.startswith((_ZIP, _OLD_WORKBOOK)):
             if options.encoding:
                 raise InputError("`encoding` does not apply to a workbook. Remove it.")
             grid = read_workbook(content, path.name, options.sheet)

@@ -1,5 +1,6 @@
 """A file's cells as text, where the user's spreadsheet shows them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,11 +13,14 @@ from alm._errors import InputError
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+Block = tuple[int, int, int, int]  # the top row, left column, bottom row and right column, from 0
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_001_000  # five million rows of data, with room for titles and footnotes
 MAX_CELLS = 100_000_000
 MAX_COLUMNS = 16_384
+
+_ESCAPE = re.compile("_x000([9AD])_", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Grid:
     lengths: (rows,) the fields on each line of a text file; None for a workbook.
     native: (rows, columns) true where a workbook stores a number, whose decimal mark is then a point.
     delimiter: of a text file, " " if it is aligned. quotes: whether that file has quotation marks.
+    warnings: doubts about the file itself. from_1904: whether its day numbers count from 1904.
     """
 
     place: str
@@ -35,6 +40,8 @@ class Grid:
     notes: tuple[str, ...] = ()
     delimiter: str = ""
     quotes: bool = False
+    warnings: tuple[str, ...] = ()
+    from_1904: bool = False
 
 
 def too_large() -> InputError:
@@ -77,3 +84,8 @@ def stack(rows: Iterable[Sequence[str]]) -> tuple[Texts, Indices]:
         cells[start : start + len(trimmed), : trimmed.shape[1]] = trimmed
         start += len(trimmed)
     return cells, np.array(lengths, dtype=np.intp)
+
+
+def unescape(text: str) -> str:
+    """Trimmed text with the line ends and tabs that Excel writes as _x000D_, and that exports keep."""
+    return (_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text).strip()

@@ -1,7 +1,6 @@
 """Measuring a file piece by piece, so that one beyond the limits is refused before it fills the memory."""
 
 import copy
-import re
 import zipfile
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -14,7 +13,6 @@ _MAX_PACKING = 100  # sheets of real data pack some 5 to 30 times
 _SMALL_PART = 20_000_000
 _MAX_PARTS = 10_000
 _REMEDY = "Save the one sheet alone, as CSV."
-_UNCALCULATED = re.compile(rb"(?:</f>|<f[^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 
 
 def measure_text(file: BinaryIO) -> None:
@@ -35,8 +33,8 @@ def measure_text(file: BinaryIO) -> None:
             raise too_large()
 
 
-def measure_workbook(archive: zipfile.ZipFile) -> bool:
-    """Refuse a workbook that is unsafe to unpack. True if it may hold a formula without a value."""
+def measure_workbook(archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook that is unsafe to unpack."""
     parts = archive.infolist()
     if (size := sum(part.file_size for part in parts)) > MAX_BYTES:
         raise InputError(f"It unpacks to {size / 1e6:,.0f} MB; the limit is 500 MB. {_REMEDY}")
@@ -47,7 +45,6 @@ def measure_workbook(archive: zipfile.ZipFile) -> bool:
         raise InputError(
             f"It unpacks to {size / 1e6:,.0f} MB from under a hundredth of that, as no table does. {_REMEDY}"
         )
-    uncalculated = False
     for part in parts:
         tail = b""
         for piece in _pieces(archive, part):
@@ -55,10 +52,12 @@ def measure_workbook(archive: zipfile.ZipFile) -> bool:
                 xml, tail = tail + piece, piece[-200:]
                 if b"<!DOCTYPE" in xml:
                     raise InputError(f"It declares XML entities, which spreadsheets never do. {_REMEDY}")
-                if part.filename.startswith("xl/") and len(piece) == _PIECE and b"<" not in piece:
+                if (
+                    part.filename.startswith(("xl/", "content.xml"))
+                    and len(piece) == _PIECE
+                    and b"<" not in piece
+                ):
                     raise InputError(f"It has a text of over a million characters. {_REMEDY}")
-                uncalculated = uncalculated or (b"<f" in xml and bool(_UNCALCULATED.search(xml)))
-    return uncalculated
 
 
 def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:

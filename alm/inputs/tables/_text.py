@@ -12,7 +12,10 @@ import numpy as np
 import pandas as pd
 
 from alm._errors import InputError
-from alm.inputs.tables._grid import MAX_CELLS, MAX_ROWS, Grid, Indices, Texts, stack
+from alm.inputs.tables._aligned import aligned
+from alm.inputs.tables._grid import MAX_CELLS, MAX_ROWS, Grid, Indices, Texts, stack, unescape
+from alm.inputs.tables._html import is_html, read_html
+from alm.inputs.tables._table import row_list
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -27,17 +30,28 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 
 
 def read_text(content: bytes, name: str, encoding: str | None) -> Grid:
-    """The cells of delimited text, or of text aligned with spaces."""
+    """The cells of delimited text, of text aligned with spaces, or of a web page's table."""
     text, encoding = _decode(content, encoding)
+    if is_html(text):
+        return read_html(text, name, encoding)
+    warnings: tuple[str, ...] = ()
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*(\r\n|\r|\n)', text):
         text = text[declared.end() :]  # Excel does not count this line as a row
     delimiter = declared[1] if declared else _delimiter(text)
     if delimiter:
         cells, lengths = _rectangle(text, delimiter) or stack(_records(text, delimiter))
     else:
-        cells, lengths = stack(_aligned(text))
+        rows, unplaced = aligned(text)
+        cells, lengths = stack(rows)
+        if unplaced:
+            warnings = (
+                f"There are fewer cells in {row_list(unplaced)} than in the rows around, and spaces do not "
+                "show which are empty. The last are taken to be. If not, align them or save it as CSV.",
+            )
     note = f"Read as {encoding} text, separated by {_DELIMITERS.get(delimiter, 'spaces')}."
-    return Grid(name, cells, lengths, notes=(note,), delimiter=delimiter or " ", quotes='"' in text)
+    if "_x000" in text:
+        cells = np.frompyfunc(unescape, 1, 1)(cells)
+    return Grid(name, cells, lengths, None, (note,), delimiter or " ", '"' in text, warnings)
 
 
 def _decode(content: bytes, stated: str | None) -> tuple[str, str]:
@@ -132,7 +146,3 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     return len(cell.splitlines()) > 1 and cell.count(delimiter) >= max(width - 1, 1)
-
-
-def _aligned(text: str) -> Iterator[list[str]]:
-    return (line.split() for line in text.splitlines())

@@ -1,137 +1,164 @@
-"""Excel workbooks."""
+"""Workbooks: .xlsx, .xls, .xlsb and .ods. calamine reads a sheet once a scan has measured it."""
 
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import contextmanager
+from functools import cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from alm._errors import InputError, suggest
-from alm.inputs.tables._grid import MAX_BYTES, MAX_CELLS, Grid, stack, too_large
+from alm.inputs.tables._binary import scan_xls, scan_xlsb
+from alm.inputs.tables._grid import MAX_BYTES, Grid, Mask, Texts, too_large, unescape
 from alm.inputs.tables._limits import measure_workbook
+from alm.inputs.tables._marks import Marks, Scan, address
+from alm.inputs.tables._merged import spread
+from alm.inputs.tables._ods import scan_ods
+from alm.inputs.tables._table import row_list
+from alm.inputs.tables._xlsx import scan_xlsx
 
-_SHEET_ROWS = 1_048_576
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
 _NOTE_ROWS = 200
 _FIGURE = re.compile(r"\D{0,4}\d")
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+_RECALCULATE = "Open it in a spreadsheet program, recalculate (in LibreOffice, Ctrl+Shift+F9) and save it."
 
 
 def read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
     """The cells of the named sheet, or of the only visible one that holds figures."""
+    with _refusing_damage():
+        book, scan = _open(content)
+        title, others = _choose(book, scan, sheet)
+        marks = scan(title)
+        if marks.uncalculated:
+            raise InputError(
+                f"The formula in cell {address(marks.uncalculated[0])} of sheet '{title}' has no stored "
+                f"value, or only a placeholder. {_RECALCULATE}"
+            )
+        cells, native = _cells(book.get_sheet_by_name(title), marks)
+    note = f"Read sheet '{title}'" + (f", and not {', '.join(others)}." if others else ".")
+    notes, warnings = spread(cells, native, marks.merged)
+    if hidden := sorted(row for row in set(marks.hidden) if row < len(cells) and cells[row].any()):
+        warnings.append(
+            f"The sheet hides {row_list(hidden)}. Hidden rows are read like any other: "
+            "delete them if they do not belong, or else show them."
+        )
+    if marks.doubtful:
+        warnings.append(
+            f"The formula in cell {address(marks.doubtful[0])} is stored as 0 or empty by a program that "
+            f"may not have calculated it. {_RECALCULATE}"
+        )
+    return Grid(
+        f"{name}, sheet '{title}'",
+        cells,
+        native=native,
+        notes=(note, *notes),
+        warnings=tuple(warnings),
+        from_1904=marks.from_1904,
+    )
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of the formatting that it drops
-            return _read(content, name, sheet)
+        yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # a damaged workbook raises errors of zip, zlib, XML and many built-in kinds
+    except BaseException as error:  # of zip, zlib, XML and many built-in kinds, or a panic in calamine
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
-            f"It is damaged or not an .xlsx workbook ({type(error).__name__}). Save it as .xlsx or CSV."
+            f"It is damaged, has a password or is no workbook ({type(error).__name__}). "
+            "Save it as plain .xlsx or CSV."
         ) from error
 
 
-def _read(content: bytes, name: str, sheet: str | None) -> Grid:
-    from openpyxl import load_workbook
+def _open(content: bytes) -> tuple["CalamineWorkbook", Scan]:
+    from python_calamine import CalamineWorkbook
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        suspect = measure_workbook(archive)
-
-    numeric: dict[int, list[bool]] = {}
-    unset: set[tuple[int, int]] = set()
-    with closing(
-        load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    ) as book:
-        page = _choose(book.worksheets, sheet)
-        others = [f"'{other.title}'" for other in book.worksheets if other is not page and not sheet]
-        cells, _ = stack(_rows(page, numeric, unset))
-    if suspect and unset:
-        # A formula that was never calculated has no value, and must not pass for an empty cell.
-        with closing(load_workbook(io.BytesIO(content), read_only=True, keep_links=False)) as book:
-            for row in _choose(book.worksheets, page.title).iter_rows():
-                for cell in row:
-                    if cell.data_type == "f" and (cell.row, cell.column) in unset:
-                        raise InputError(
-                            f"The formula in cell {cell.coordinate} of sheet '{page.title}' has no stored "
-                            "value. Open the workbook in a spreadsheet program and save it."
-                        )
-    native = np.zeros(cells.shape, dtype=bool)
-    for index, flags in numeric.items():
-        native[index, : len(flags)] = flags
-    note = f"Read sheet '{page.title}'" + (f", and not {', '.join(others)}." if others else ".")
-    return Grid(f"{name}, sheet '{page.title}'", cells, native=native, notes=(note,))
+    found: Scan | list[Marks]
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        measure_workbook(archive)
+        parts = {name.lower() for name in archive.namelist()}
+        scanner = scan_xlsb if "xl/workbook.bin" in parts else scan_xlsx
+        found = scan_ods(archive) if "content.xml" in parts else scanner(archive)
+    else:
+        found = scan_xls(content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if isinstance(found, list):
+        return book, dict(zip(book.sheet_names, found, strict=True)).__getitem__
+    return book, cache(found)
 
 
-def _choose(pages: list[Any], sheet: str | None) -> Any:
-    for page in pages:
-        page.reset_dimensions()  # some programs declare too small a range
+def _choose(book: "CalamineWorkbook", scan: Scan, sheet: str | None) -> tuple[str, list[str]]:
+    """The sheet to read, and those passed over unasked."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    titles = [page.name for page in pages]
     if sheet:
-        for page in pages:
-            if page.title.strip().casefold() == sheet.strip().casefold():
-                return page
-        raise InputError(f"There is no sheet '{sheet}'. {suggest(sheet, [page.title for page in pages])}")
-    shown = [page for page in pages if page.sheet_state == "visible"]
-    used = (
-        [page for page in shown if any(map(any, islice(page.values, _SHEET_ROWS)))]
-        if len(shown) > 1
-        else shown
-    )
+        for title in titles:
+            if title.strip().casefold() == sheet.strip().casefold():
+                return title, []
+        raise InputError(f"There is no sheet '{sheet}'. {suggest(sheet, titles)}")
+    used = [page.name for page in pages if page.visible == SheetVisibleEnum.Visible]
     if len(used) > 1:
-        used = [page for page in used if not _only_words(page)] or used
+        used = [title for title in used if scan(title).height]
     if len(used) > 1:
-        titles = ", ".join(f"'{page.title}'" for page in used)
-        raise InputError(f"It has {len(used)} sheets. Set `sheet` to one of {titles}.")
-    return (used or pages)[0]
+        holds = {title: _holds(book.get_sheet_by_name(title)) for title in used}
+        used = [title for title in used if holds[title] == max(holds.values())]
+    if len(used) > 1:
+        listed = ", ".join(f"'{title}'" for title in used)
+        raise InputError(f"It has {len(used)} sheets. Set `sheet` to one of {listed}.")
+    chosen = (used or titles)[0]
+    return chosen, [f"'{title}'" for title in titles if title != chosen]
 
 
-def _only_words(page: Any) -> bool:
-    """Whether a sheet is a cover or a page of notes: short, and with no figure beside another cell."""
-    for index, row in enumerate(page.values):
-        filled = [str(value) for value in row if value is not None]
-        if index >= _NOTE_ROWS or (len(filled) > 1 and any(map(_FIGURE.match, filled))):
-            return False
-    return True
+def _holds(page: "CalamineSheet") -> int:
+    """0 for nothing; 1 for a cover or notes: short, and with no figure beside another cell; 2 for a table."""
+    if page.height > _NOTE_ROWS:
+        return 2
+    rows = [[str(value) for value in row if value != ""] for row in page.to_python()]
+    return 2 if any(len(row) > 1 and any(map(_FIGURE.match, row)) for row in rows) else int(any(rows))
 
 
-def _rows(page: Any, numeric: dict[int, list[bool]], unset: set[tuple[int, int]]) -> Iterator[list[str]]:
-    """Each row's text. Records which cells are numbers, and which exist without a value."""
-    from openpyxl.cell.read_only import EMPTY_CELL
+def _cells(page: "CalamineSheet", marks: Marks) -> tuple[Texts, Mask]:
+    """(rows, columns) the text of each cell from A1, and whether it is stored as a number."""
+    cells = np.full((marks.height, marks.width), "", dtype=object, order="F")
+    native = np.zeros(cells.shape, dtype=bool)
+    if page.start:
+        top, left = page.start
+        rows, characters = page.iter_rows(), 0
+        for start in range(0, top + page.height, 1000):
+            values = np.array(list(islice(rows, 1000)), dtype=object)
+            kinds = np.frompyfunc(type, 1, 1)(values)
+            texts = np.frompyfunc(_text, 1, 1)(values)
+            if (characters := characters + sum(map(len, texts.flat))) > MAX_BYTES:
+                raise too_large()  # many cells can share one long text
+            block = slice(start, start + len(values)), slice(left, left + page.width)
+            cells[block], native[block] = texts, np.isin(kinds, np.array([float, int], dtype=object))
+    for row, column in marks.percent:
+        if row < marks.height and column < marks.width and native[row, column]:
+            cells[row, column] = f"{100 * float(cells[row, column]):.15g}%"
+    for cell, error in marks.errors.items():
+        cells[cell], native[cell] = error, False
+    used = np.flatnonzero((cells != "").any(axis=0))
+    if not len(used):
+        raise InputError("It is empty. Give a header and at least one row.")
+    return cells[:, : used[-1] + 1], native[:, : used[-1] + 1]
 
-    cells = characters = 0
-    for index, row in enumerate(page.iter_rows()):
-        if index >= _SHEET_ROWS:
-            raise InputError(f"It has more rows than a sheet can hold, {_SHEET_ROWS:,}. Save it as CSV.")
-        if not row:
-            yield []
-            continue
-        present = [cell for cell in row if cell is not EMPTY_CELL]
-        unset.update(
-            (cell.row, cell.column) for cell in present if cell.value is None and cell.data_type == "n"
-        )
-        width = max((cell.column for cell in present if cell.value not in (None, "")), default=0)
-        texts = [_text(cell) for cell in row[:width]]
-        numeric[index] = [type(cell.value) in (int, float) for cell in row[:width]]
-        cells += len(row)
-        characters += sum(map(len, texts))  # many cells can share one long text
-        if cells > MAX_CELLS or characters > MAX_BYTES:
-            raise too_large()
-        yield texts
 
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if type(value) in (int, float):
-        style = cell.number_format or ""
-        if "%" in style and "%" in _LITERALS.sub("", style):
-            return f"{100 * value:.15g}%"
+def _text(value: Any) -> str:
+    kind = type(value)
+    if kind is float:
         return repr(value).removesuffix(".0")
-    return str(value)
+    if kind is str:
+        return unescape(value)
+    return value.isoformat()[:10] if isinstance(value, datetime.date) else str(value)
