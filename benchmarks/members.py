@@ -1,16 +1,21 @@
-"""How time and memory grow from 100,000 members to a million: `python benchmarks/members.py`.
+"""How time and memory grow from 100,000 members to a million: `python -m benchmarks members`.
 
 The fund is a hard case: cohort mortality, tables before retirement, spouses, and ages and retirement ages
 that fall on any day.
 """
 
+import datetime
+import tempfile
 import time
 import tracemalloc
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from alm.inputs.members._reader import MemberFile, read_members
+from benchmarks.engine import yardstick
 from liabilities import Accrual, Entrants, MortalityTable, expected_benefits, future_accrual, soa_table
 
 SMALL, LARGE = 100_000, 1_000_000
@@ -38,7 +43,28 @@ def make_tables(male: int, female: int) -> dict[str, MortalityTable]:
     return {sex: soa_table(id).improved(0.01, 2012).valued_in(2026) for sex, id in ids.items()}
 
 
+def time_workbook() -> None:
+    today = datetime.date(2025, 12, 31)
+    members = make_members(SMALL).round(2)
+    born = pd.Timestamp(today) - pd.to_timedelta((365.25 * members.pop("age")).round(), unit="D")
+    members = members.assign(id=np.arange(SMALL), birth_date=born)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "members.xlsx"
+        members.to_excel(path, index=False, engine="xlsxwriter")
+        start = time.process_time()
+        read_members(MemberFile(file=path.name), path, today)
+        seconds = time.process_time() - start
+    start = time.process_time()
+    yardstick()
+    y = time.process_time() - start
+    print(
+        f"Reading {SMALL:,} members in {members.shape[1]} columns from .xlsx: {seconds / y:.2f} Y, "
+        f"against at most 0.6 ({seconds:.1f} s of CPU)"
+    )
+
+
 def main() -> None:
+    time_workbook()
     basis = {"mortality": make_tables(3534, 3533), "before_retirement": make_tables(3532, 3531)}
     accrual = Accrual(0.0175, 0.01, 0.03, Entrants(None, 25, 35_000, spouse_fraction=0.5))
     jobs = {

@@ -22,7 +22,7 @@ def read_grid(path: Path, options: FileOptions) -> Grid:
         if content.startswith((_ZIP, _OLD_WORKBOOK)):
             if options.encoding:
                 raise InputError("`encoding` does not apply to a workbook. Remove it.")
-            grid = read_workbook(content, path.name, options.sheet)
+            grid = read_workbook(content, path.name, options.sheet, options.hidden_rows)
             if options.decimal == "," and not _has_written_numbers(grid):
                 raise InputError(
                     "`decimal` does not apply, as its numbers are not stored as text. Remove it."
@@ -30,6 +30,8 @@ def read_grid(path: Path, options: FileOptions) -> Grid:
             return grid
         if options.sheet:
             raise InputError(f"It is a text file, so it has no sheet '{options.sheet}'. Remove `sheet`.")
+        if options.hidden_rows:
+            raise InputError("It is a text file, so it hides no rows. Remove `hidden_rows`.")
         return read_text(content, path.name, options.encoding)
 
 

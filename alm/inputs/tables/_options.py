@@ -13,7 +13,9 @@ class FileOptions(Section):
     sheet: Text | None = None
     encoding: Text | None = None
     decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    earliest_year: Annotated[int, Field(strict=True, ge=1800, le=2100)] | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
 
     @field_validator("encoding")
     @classmethod

@@ -140,4 +140,8 @@ class Table:
             raise self.error("\n  ".join([f"{counted(rows, 'row')} cannot be used.", *lines]))
         if self.options.date_order and not self.has_dates:
             raise self.error("`date_order` does not apply, as no dates are read from this file. Remove it.")
+        if self.options.earliest_year and not self.has_dates:
+            raise self.error(
+                "`earliest_year` does not apply, as no dates are read from this file. Remove it."
+            )
         return (*self.grid.notes, *self.notes)

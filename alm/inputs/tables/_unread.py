@@ -67,7 +67,7 @@ def unread(
     # One line settles every warning, as a second `ignore` would replace the first.
     entries = list(dict.fromkeys([*listed, *spare, *(text for _, text in lines)]))
     paste = f"ignore = {json.dumps(entries, ensure_ascii=False)}"
-    found = []
+    found = list(table.grid.warnings)
     if spare:
         many = len(spare) > 1
         found.append(

@@ -30,7 +30,7 @@ _FIGURE = re.compile(r"\D{0,4}\d")
 _RECALCULATE = "Open it in a spreadsheet program, recalculate (in LibreOffice, Ctrl+Shift+F9) and save it."
 
 
-def read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
+def read_workbook(content: bytes, name: str, sheet: str | None, hidden_rows: str | None) -> Grid:
     """The cells of the named sheet, or of the only visible one that holds figures."""
     with _refusing_damage():
         book, scan = _open(content)
@@ -44,10 +44,16 @@ def read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
         cells, native = _cells(book.get_sheet_by_name(title), marks)
     note = f"Read sheet '{title}'" + (f", and not {', '.join(others)}." if others else ".")
     notes, warnings = spread(cells, native, marks.merged)
-    if hidden := sorted(row for row in set(marks.hidden) if row < len(cells) and cells[row].any()):
+    hidden = sorted(row for row in set(marks.hidden) if row < len(cells) and cells[row].any())
+    if hidden_rows == "skip":
+        cells[hidden], native[hidden] = "", False
+    if hidden_rows:
+        done = "left out" if hidden_rows == "skip" else "read"
+        notes.append(f"Hidden, and {done}: {row_list(hidden)}." if hidden else "No row is hidden.")
+    elif hidden:
         warnings.append(
-            f"The sheet hides {row_list(hidden)}. Hidden rows are read like any other: "
-            "delete them if they do not belong, or else show them."
+            f"The sheet hides {row_list(hidden)}. Hidden rows are read like any other. "
+            'Set hidden_rows = "read" if they belong, or hidden_rows = "skip" to leave them out.'
         )
     if marks.doubtful:
         warnings.append(

@@ -73,7 +73,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(tmp_path, form):
         (",980", ",98%", "not a number"),
         (",980", ",", "row 3, pension: the empty cell needs a number"),
         ("1980-03-25", "04/03/1980", "could be 1980-03-04 or 1980-04-03. Set date_order"),
-        ("1980-03-25", "25/03/80", "four-digit year"),
+        ("1980-03-25", "25/03/15", "could begin or end with its year"),
         ("1980-03-25", "1980", "four-digit year"),
         ("1980-03-25", "1980-02-30", "is not a date"),
         ("female", '"female', "Row 2 has an unmatched quotation mark"),
@@ -129,7 +129,7 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
     ("content", "options", "message"),
     [
         (b"PK\x03\x04 cut short", {}, "damaged"),
-        (b"\xd0\xcf\x11\xe0", {}, r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0", {}, "damaged"),
         (FORMS["byte-order mark"], {"encoding": "cp1252"}, "written in utf-8"),
         (FORMS["utf-16"], {"encoding": "utf-8"}, "written in utf-16"),
         (CLEAN.replace(",980", ",€980"), {"encoding": "cp1250"}, "written in utf-8"),
