@@ -17,7 +17,7 @@ from alm.inputs.members import MemberFile, read_annuitants
 from liabilities import Annuity, MortalityTable
 from liabilities.annuities import OTHER_SEX, Book
 
-_FILE_OPTIONS = ("sheet", "encoding", "decimal", "date_order")
+_FILE_OPTIONS = ("sheet", "encoding", "decimal", "date_order", "earliest_year", "hidden_rows")
 _SHOWN = 5
 
 

@@ -45,7 +45,7 @@ class HistoryFiles:
         grid = self.grid(source)
         at, positions = _locate(grid, headers, source.date_column)
         table = table_under(grid, source, at, positions, "date")
-        key = (id(grid), positions["date"], source.date_order, table.rows.tobytes())
+        key = (id(grid), positions["date"], source.date_order, source.earliest_year, table.rows.tobytes())
         if key not in self._periods:
             self._periods[key] = (*read_periods(table), table.has_dates)
         frequency, periods, table.has_dates = self._periods[key]

@@ -94,7 +94,11 @@ def _open(
         grid = _grid(path, options, sex)
         if fold(grid.cells[0, 0]) != "tablename" or "Row\\Column" not in grid.cells[:, 0]:
             return grid
-        content, notes, unused = grid.cells.tolist(), grid.notes, ["column", "unit", "decimal", "date_order"]
+        content, notes, unused = (
+            grid.cells.tolist(),
+            grid.notes,
+            ["column", "unit", "decimal", "date_order", "earliest_year"],
+        )
     with located(path.name, LiabilityError):
         for name in unused:
             if getattr(options, name) is not None:

@@ -57,7 +57,7 @@ def read_workbook(content: bytes, name: str, sheet: str | None, hidden_rows: str
         )
     if marks.doubtful:
         warnings.append(
-            f"The formula in cell {address(marks.doubtful[0])} is stored as 0 or empty by a program that "
+            f"The formula in cell {address(marks.doubtful[0])} is stored as 0 by a program that "
             f"may not have calculated it. {_RECALCULATE}"
         )
     return Grid(

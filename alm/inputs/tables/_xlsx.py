@@ -81,9 +81,9 @@ def _marks(xml: bytes, percent: set[int], stale: bool) -> Marks:
         column, row, attributes, value = found.groups()
         if not value and not re.search(rb't="(str|inlineStr)"', attributes):
             marks.uncalculated.append(_cell(column, row))
-        elif stale and value in (None, b"", b"0", b"0.0"):
+        elif stale and value in (b"0", b"0.0"):
             marks.doubtful.append(_cell(column, row))
-        else:
+        elif value:
             calculated = True
     if not calculated:
         marks.uncalculated += marks.doubtful

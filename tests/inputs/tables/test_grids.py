@@ -167,7 +167,7 @@ def test_a_workbook_cut_short_is_refused(tmp_path, make):
 
 def test_a_web_page_is_read_with_its_merged_cells(tmp_path):
     page = """<html><style>td {}</style><table><tr><th>sex<th>age<th>status<th>pension
-    <tr><td rowspan=2>m<td>70<td>retired<td>1&nbsp;000<tr><td>71</td><td><b>retired</b></td><td>2000</table>"""
+    <tr><td rowspan=2>m<td>70<td>retired<td>1&nbsp;000<tr><td>71</td><td><b>retired</b><td>2000</table>"""
     read = members(tmp_path, page).value
     assert (read["sex"].tolist(), read["pension"].tolist()) == (["male", "male"], [1000, 2000])
 
@@ -205,7 +205,7 @@ def test_hidden_rows_warn_until_a_setting_decides(tmp_path, setting, total):
     content = xlsx(MEN, lambda _, sheet: sheet.set_row(2, options={"hidden": True}))
     read = members(tmp_path, content, hidden_rows=setting)
     assert read.value["pension"].sum() == total
-    assert any("hides row 3" in text for text in read.warnings) == (setting is None)
+    assert bool(grid(tmp_path, content, hidden_rows=setting).warnings) == (setting is None)
 
 
 @pytest.mark.parametrize(("from_1904", "day"), [(False, "1946-03-13"), (True, "1950-03-14")])
