@@ -50,7 +50,7 @@ def read_text(content: bytes, name: str, encoding: str | None) -> Grid:
             )
     note = f"Read as {encoding} text, separated by {_DELIMITERS.get(delimiter, 'spaces')}."
     if "_x000" in text:
-        cells = np.frompyfunc(unescape, 1, 1)(cells)
+        cells[:] = np.frompyfunc(unescape, 1, 1)(cells)
     return Grid(name, cells, lengths, None, (note,), delimiter or " ", '"' in text, warnings)
 
 
