@@ -5,7 +5,14 @@ import pandas as pd
 from alm.projection import FundPlan, SavingsAccount
 from alm.study._blocks import class_fit, path_notes, plan_for, today
 from alm.study._study import Note, Study
-from alm.study.results import class_tables, class_warnings, first_day_metrics, hedge_warnings, residual_notes
+from alm.study.results import (
+    class_tables,
+    class_warnings,
+    first_day_metrics,
+    funding_ratio_warnings,
+    hedge_warnings,
+    residual_notes,
+)
 from alm.study.running import check_size
 from alm.study.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
 
@@ -48,8 +55,9 @@ def explain(study: Study) -> list[Note]:
         notes += [Note("warning", text) for text in class_warnings(class_tables(study.classes, fits))]
         notes += residual_notes(study, fits)
     first_day = []
-    for name in study.models:
-        plan = plan_for(study, name, fits.get(name))
+    plans = {name: plan_for(study, name, fits.get(name)) for name in study.models}
+    notes += [Note("warning", text) for text in funding_ratio_warnings(study, plans)]
+    for name, plan in plans.items():
         if not isinstance(plan, FundPlan):
             continue
         first_day.append(first_day_metrics(study, plan, today(study, name)))

@@ -40,6 +40,16 @@ class Note(NamedTuple):
     text: str
 
 
+class Reconciled(NamedTuple):
+    """A figure of the last valuation beside ours, which for the liabilities is that under `model`."""
+
+    item: str
+    expected: float
+    computed: float
+    tolerance: float
+    model: str | None
+
+
 class Limit(NamedTuple):
     """The board's bounds on a metric in one year. `below` is the funding ratio that a chance refers to."""
 
@@ -138,6 +148,7 @@ class Study:
     optimized_start: the current policy's mix, once it is found, if that strategy is an optimised one.
     classes: the table of asset classes, which `assets` lists before any model is fitted to it.
     presets: the market whose presets the models take, if the study names one.
+    reconciliation: the figures of [fund.expect], each within its tolerance.
     """
 
     name: str
@@ -160,6 +171,7 @@ class Study:
     optimized_start: Mapping[str, float] | None = None
     classes: AssetClasses | None = None
     presets: str | None = None
+    reconciliation: tuple[Reconciled, ...] = ()
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""

@@ -78,6 +78,7 @@ _ROWS = {
     "bad_path": "model, strategy and year of the bad path",
     "annuities": "model, sex and age: the price of an annuity",
     "balance_sheet": "model: today's balance sheet",
+    "reconciliation": "figure of the last valuation, beside this study's",
     "bases": "model and named basis: today's balance sheet",
     "tranches": "tranche: its rules for increases, and its value today",
     "members": "status of member",

@@ -16,17 +16,18 @@ from reports.document import (
 from reports.sections._bases import balance_sheets, discounting
 from reports.sections._benefit_chart import benefit_chart
 from reports.sections._projected_fund import projected_fund
+from reports.sections._reconciliation import reconciliation
 from reports.sections._tranches import option_values, tranche_table
 
 
 def build(results: Results) -> Section:
     if results.table("projection"):
-        return Section("Fund", "What the fund owes", projected_fund(results))
+        return Section("Fund", "What the fund owes", [*projected_fund(results), *reconciliation(results)])
     blocks: list[Block] = [Paragraph(_introduction(results)), *option_values(results)]
     blocks += [*benefit_chart(results), *tranche_table(results)]
     if results.table("members"):
         blocks.append(_members(results))
-    blocks += balance_sheets(results)
+    blocks += [*reconciliation(results), *balance_sheets(results)]
     if not results.study["anchored"]:
         blocks.append(_balance_sheets(results))
     return Section("Fund", "What the fund owes", [*blocks, *_hedges(results)])

@@ -1,37 +1,41 @@
 """The actuary's projected cash flows."""
 
 import datetime
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
 
 import numpy as np
-import pandas as pd
-import pydantic
 
 from alm._arrays import Array
 from alm._errors import located
-from alm.inputs._section import Number, Reading, Whole
+from alm.inputs._section import Reading
+from alm.inputs.cash_flows._checks import check_parts, same_flows, take_present_value
+from alm.inputs.cash_flows._layout import names_any, turned, without_ignored_rows
+from alm.inputs.cash_flows._source import CashFlowFile
+from alm.inputs.cash_flows._times import payment_times
 from alm.inputs.tables import (
     Field,
     Table,
-    TableFile,
     check_scale,
     check_totals,
     counted,
     drop_totals,
     find_table,
+    fold,
     is_sum,
     leave_out,
     numbers,
     peek,
+    plain_name,
     present,
     read_grid,
     refuse_sum,
+    unread,
 )
 from liabilities import CashFlows, LiabilityError
 
-MAX_TIME = 120
 MAX_AMOUNT = 1e18
 
 _FIELDS = (
@@ -46,49 +50,58 @@ _FIELDS = (
     ),
     Field("real", ("real cash flow", "real cash flows", "inflation linked", "index linked"), "amount"),
 )  # fmt: skip
-_OFFSETS = {"start": 0.0, "middle": 0.5, "end": 1.0}
-_TIMINGS = {
-    "start": ("beginning", "begin", "advance", "boy", "start of year"),
-    "middle": ("mid", "mid year", "midyear", "moy"),
-    "end": ("arrears", "eoy", "year end", "end of year"),
-}
 
 
-class CashFlowFile(TableFile):
-    """A file of payments by time or by year. `scale` multiplies the amounts: 1000 for thousands."""
+_DATE = Field("date", ("payment date", "pay date", "due date", "cash flow date"), "when")
+_NIL = re.compile(r"\W{0,2}[-\u2013\u2014\u2212]+\W{0,2}")
+_SAYS_NOTHING = re.compile(r"\b(?:years?|yearly|annual|calendar|undiscounted)\b", re.IGNORECASE)
+_ADVICE = (
+    "For amounts in thousands set scale = 1000, and for millions scale = 1e6. "
+    'For times in months set term_unit = "months".'
+)
 
-    timing: Literal["start", "middle", "end"] | None = None
-    first_year: Annotated[Whole, pydantic.Field(ge=-MAX_TIME, le=2300)] | None = None
-    scale: Annotated[Number, pydantic.Field(gt=0, le=1e12)] | None = None
+
+@dataclass(frozen=True)
+class FlowReading(Reading[dict[str, CashFlows]]):
+    """present_value: the one that the file states, if any."""
+
+    present_value: float | None = None
 
 
 def read_cash_flows(source: CashFlowFile, path: Path, valuation_date: datetime.date) -> Reading[CashFlows]:
     """The payments in order of time, in years from the valuation date."""
     reading = read_cash_flows_in_tranches(source, path, valuation_date, {})
-    return Reading(reading.value[""], reading.notes)
+    return Reading(reading.value[""], reading.notes, reading.warnings)
 
 
 def read_cash_flows_in_tranches(
     source: CashFlowFile, path: Path, valuation_date: datetime.date, columns: Mapping[str, str]
-) -> Reading[dict[str, CashFlows]]:
+) -> FlowReading:
     """The payments of those tranches whose `columns` the file has, and under "" the others, if any."""
-    grid = read_grid(path, source)
+    grid = turned(read_grid(path, source), _FIELDS[:2], source)
+    grid, ignore = without_ignored_rows(grid, source.ignore)
     found = present(grid, {f"tranche {name}": header for name, header in columns.items()})
-    fields = (*_FIELDS, *(Field(name, group="amount") for name in found))
-    table = find_table(
-        grid, fields, source.model_copy(update={"columns": source.columns | found}), key="when"
-    )
-    by_year = "time" not in table or ("year" in source.columns and "time" not in source.columns)
+    dated = "date" in source.columns or not names_any(grid, _FIELDS[:2], source)
+    fields = (*_FIELDS, *[_DATE] * dated, *(Field(name, group="amount") for name in found))
+    settings = source.model_copy(update={"columns": source.columns | found, "ignore": ignore})
+    table = find_table(grid, fields, settings, key="when")
+    whens = [name for name in ("time", "year", "date") if name in table]
+    when = next((name for name in whens if name in source.columns), whens[0])
     names = [name for name in ("nominal", "real", *found) if name in table]
-    drop_totals(table, names, key=["time", "year"])
-    _drop_dated_total(table, names, "year" if by_year else "time")
-    times = _from_years(table, source, valuation_date) if by_year else _from_times(table, source)
+    _read_dashes(table, names)
+    drop_totals(table, names, key=whens)
+    present_value = take_present_value(table, names, when, source)
+    _drop_dated_total(table, names, when)
+    times = payment_times(table, when, source, valuation_date)
     amounts = _amounts(table, names, source.scale)
     notes = table.finish()
     for name, values in amounts.items():
         check_totals(table, name, [values / (source.scale or 1.0)])
     if sum(values.sum() for values in amounts.values()) <= 0:
-        raise table.error("The amounts total 0 or less. Give the benefits that are paid as positive amounts.")
+        raise table.error(
+            "The amounts total 0 or less. Give the benefits that are paid as positive amounts; or, if the "
+            f"file writes payments as negative, set scale = {-(source.scale or 1):.12g}."
+        )
     with located(table.grid.place, LiabilityError):
         flows = {name.removeprefix("tranche "): CashFlows(times, amounts[name]) for name in found}
         if len(found) < len(names):
@@ -100,7 +113,43 @@ def read_cash_flows_in_tranches(
         f"{counted(len(table), 'row')} of payments from {times.min():.4g} to {times.max():.4g} years "
         f"after the valuation date, totalling {totals}."
     )
-    return Reading(flows, (summary, *notes))
+    doubled = same_flows(table, source, times, amounts)
+    checked, advice = check_parts(table, source, amounts)
+    table.understand(_SAYS_NOTHING)
+    if len(names) == 1:
+        table.understand(names[0])
+    mapped = [name for name in source.columns if _says_more(table.headers[name])]
+    left = unread(table, f"{_constants(table)}{advice or _ADVICE}", ignore=source.ignore, headers=mapped)
+    return FlowReading(flows, (summary, *notes, *checked), (*doubled, *left), present_value)
+
+
+def _constants(table: Table) -> str:
+    """What the spare columns say that hold one text throughout, such as a unit."""
+    texts = {header: set(table.grid.cells[table.rows, i]) - {""} for i, header in table.spare.items()}
+    return "".join(
+        f"'{header}' says {text!r}. "
+        for header, each in texts.items()
+        for text in each
+        if len(each) == 1 and re.search(r"[^\W\d]|000", text)
+    )
+
+
+def _says_more(header: str) -> bool:
+    """Whether a header that `columns` names may also give a unit."""
+    stem = re.split(r"[(\[]", header)[0]
+    bracket = stem != header and "+" not in header and plain_name(header) != fold(stem)
+    return bracket or bool(re.search("000|month", header, re.IGNORECASE))
+
+
+def _read_dashes(table: Table, names: list[str]) -> None:
+    """Accountants write a dash for nil."""
+    cells = table.grid.cells
+    places = [i for name in names for i in table.parts.get(name, [table.positions[name]])]
+    dashes = [(row, i) for i in places for row in table.rows if _NIL.fullmatch(cells[row, i])]
+    for cell in dashes:
+        cells[cell] = "0"
+    if dashes:
+        table.notes.append(f"A dash is read as 0 in {counted(len(dashes), 'cell')}.")
 
 
 def _drop_dated_total(table: Table, names: list[str], when: str) -> None:
@@ -135,9 +184,10 @@ def _amounts(table: Table, names: list[str], scale: float | None) -> dict[str, A
     for name in names:
         values = numbers(table, name, required=False, money=True).values
         table.reject(name, np.abs(values) > MAX_AMOUNT, "is too large to be a payment. Correct it.")
-        if negative := int((values < 0).sum()):
+        if negative := int((values * (scale or 1.0) < 0).sum()):
             table.notes.append(
-                f"'{table.headers[name]}' is negative, a receipt, in {counted(negative, 'row')}."
+                f"'{table.headers[name]}' is {'positive' if (scale or 1) < 0 else 'negative'}, a receipt, "
+                f"in {counted(negative, 'row')}."
             )
         if empty[name].any():
             table.notes.append(
@@ -145,81 +195,3 @@ def _amounts(table: Table, names: list[str], scale: float | None) -> dict[str, A
             )
         amounts[name] = np.nan_to_num(values).clip(-MAX_AMOUNT, MAX_AMOUNT) * (scale or 1.0)
     return amounts
-
-
-def _from_times(table: Table, source: CashFlowFile) -> Array:
-    if source.timing or source.first_year is not None or "timing" in table:
-        header = table.headers.get("year", table.headers["time"])
-        raise table.error(
-            f"Column '{table.headers['time']}' gives exact times: `timing` and `first_year` do not apply. "
-            f'Remove them, or set columns = {{ year = "{header}" }}.'
-        )
-    if "year" in table:
-        table.notes.append(f"Column '{table.headers['year']}' is not used, as the file gives exact times.")
-    times = numbers(table, "time", small=True).values
-    table.reject("time", times < 0, "is before the valuation date. Delete payments that have been made.")
-    table.reject(
-        "time",
-        times > MAX_TIME,
-        f"is over {MAX_TIME} years away. Give years from the valuation date; head calendar years 'year'.",
-    )
-    table.reject_repeats("time", pd.Series(times), "Add the payments together, or delete the duplicate.")
-    return times
-
-
-def _from_years(table: Table, source: CashFlowFile, valuation_date: datetime.date) -> Array:
-    if "timing" in table:
-        if source.timing:
-            raise table.error("Both the file and the study give a `timing`. Remove it from the study.")
-        offsets = np.array([_OFFSETS.get(word, np.nan) for word in table.choices("timing", _TIMINGS)])
-    elif source.timing:
-        offsets = np.full(len(table), _OFFSETS[source.timing])
-        table.notes.append(f"Payments fall at the {source.timing} of each year.")
-    else:
-        raise table.error(
-            f"Column '{table.headers['year']}' does not say when in each year the payments fall. "
-            'Set timing = "start", "middle" or "end"; or head the column \'time\' if it holds exact times.'
-        )
-    years = numbers(table, "year").values
-    table.reject("year", years % 1 > 0, "is not a whole year. For exact times, head the column 'time'.")
-    table.reject_repeats(
-        "year", pd.Series(years + offsets / 2), "Add the payments together, or delete the duplicate."
-    )
-    known = np.unique(years[~np.isnan(years)])
-    if not known.size:
-        return years
-    starts = years - _origin(table, known, source.first_year, valuation_date)
-    table.reject(
-        "year",
-        starts < 0,
-        f"begins before the valuation date, {valuation_date}. Delete the row, or set `first_year` to the "
-        "number of the year that starts on that date.",
-    )
-    table.reject(
-        "year", starts + offsets > MAX_TIME, f"is over {MAX_TIME} years away. Check it and `first_year`."
-    )
-    if gaps := int(known[-1] - known[0]) + 1 - len(known):
-        table.notes.append(f"Nothing is paid in {counted(gaps, 'year')} for which the file has no row.")
-    return np.asarray(starts + offsets)
-
-
-def _origin(table: Table, years: Array, first_year: int | None, valuation_date: datetime.date) -> float:
-    """The valuation date on the scale of the file's `years` (sorted), each of which starts at its number."""
-    if first_year is not None:
-        table.notes.append(f"Year {first_year} starts on the valuation date, as `first_year` says.")
-        return first_year
-    if np.median(years) < 1900:
-        first = 0 if 0 in years else 1
-        table.notes.append(
-            f"Year {first} is taken to start on the valuation date; `first_year` changes that."
-        )
-        return first
-    # A valuation is at the close of its day, except that 1 January stands for the turn of the year.
-    day = valuation_date.timetuple().tm_yday
-    days = datetime.date(valuation_date.year, 12, 31).timetuple().tm_yday
-    origin = valuation_date.year + (day / days if day > 1 else 0)
-    table.notes.append(
-        f"Years are calendar years: {years[0]:.0f} starts {years[0] - origin:.3g} years after the valuation "
-        "date. For the fund's own financial years, set `first_year`."
-    )
-    return origin

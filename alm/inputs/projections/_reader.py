@@ -1,6 +1,7 @@
 """Payroll, normal cost, benefits and liability by year, checked against the actuary's discount rate."""
 
 import datetime
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,7 @@ from alm.inputs.tables import (
     find_table,
     numbers,
     read_grid,
+    unread,
 )
 
 _FIELDS = (
@@ -81,6 +83,8 @@ def read_projection(
         f"at the start of each year, the liability rolls forward at {100 * rate:g}%."
     )
     scaled = {name: values * (source.scale or 1.0) for name, values in amounts.items()}
+    table.understand(re.compile(r"\b(?:actuar\w+|years?|payroll|normal cost|liabilit\w+)\b", re.IGNORECASE))
+    warnings += unread(table, "For amounts in thousands set scale = 1000, and for millions scale = 1e6.")
     return Reading(scaled, (summary, *notes), tuple(warnings))
 
 

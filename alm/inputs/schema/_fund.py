@@ -56,6 +56,25 @@ class LongevitySection(Section):
         return self
 
 
+class ExpectSection(Section):
+    """Figures of the last valuation. `tolerance` is a share of each."""
+
+    members: Annotated[Number, Field(gt=0)] | None = None
+    pensions: Annotated[Number, Field(gt=0)] | None = None
+    liabilities: Annotated[Number, Field(gt=0)] | None = None
+    tolerance: Number = 0.02
+
+    @model_validator(mode="after")
+    def _has_effect(self) -> Self:
+        if not (self.members or self.pensions or self.liabilities):
+            raise ValueError(
+                "There is nothing to check. Give members, pensions or liabilities; or remove it."
+            )
+        if not 0 <= self.tolerance < 1:
+            raise ValueError("tolerance is a decimal from 0 to below 1: write 0.02 for 2%.")
+        return self
+
+
 class FundSection(Section):
     kind: Literal["defined-benefit"] = "defined-benefit"
     funding_ratio: Ratio | None = None
@@ -74,6 +93,13 @@ class FundSection(Section):
     inflation_volatility: Annotated[YearlyRate, Field(ge=0)] | None = None
     longevity: LongevitySection | None = None
     policy: PolicySection = Field(default_factory=PolicySection)
+    expect: ExpectSection | None = None
+
+    @model_validator(mode="after")
+    def _expects_what_it_has(self) -> Self:
+        if self.expect is not None and self.members is None:
+            refuse(self.expect, ["members", "pensions"], "in expect without a member file")
+        return self
 
     @model_validator(mode="after")
     def _longevity_has_lives(self) -> Self:
@@ -114,7 +140,7 @@ class FundSection(Section):
         exactly_one(self, "funding_ratio", "assets")
         if self.projection is not None:
             if others := sorted(
-                self.model_fields_set - {"kind", "funding_ratio", "assets", "projection", "policy"}
+                self.model_fields_set - {"kind", "funding_ratio", "assets", "projection", "policy", "expect"}
             ):
                 raise ValueError(
                     f"projection cannot be combined with {' or '.join(others)}: the actuary's "

@@ -20,7 +20,9 @@ def stacked(grid: Grid, at: int, match: Callable[[Texts], Mapping[str, list[int]
     cells = grid.cells
 
     def merit(header: Texts) -> tuple[int, int]:
-        return len(match(header)), len(set(header) - {""}) - sum(map(bool, header))
+        return sum(len(set(header[places])) == len(places) for places in match(header).values()), len(
+            set(header) - {""}
+        ) - sum(map(bool, header))
 
     best, lower, header = merit(cells[at]), at, None
     for row in (at, at + 1):

@@ -73,7 +73,15 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
     table = table_under(grid, source, at, positions, keys[0], at + 1 + len(units), parts)
     if units:
         table.notes.append(f"Left out as units: {row_list(units)}.")
-    known = {fold(text) for text in (*spare, *(line for _, line in table.lines))}
+    known = {
+        fold(text)
+        for text in (
+            *spare,
+            *source.mapped,
+            *map(table.headers.__getitem__, parts),
+            *(line for _, line in table.lines),
+        )
+    }
     for text in source.ignore:
         if fold(text) not in known:
             others = f"Its other columns are {', '.join(map(quoted, spare[:30]))}. " if spare else ""

@@ -9,11 +9,18 @@ _SCALED = re.compile(
     r"|\b(?:mn|mln|bn)\b|\b(?:EUR|USD|GBP) ?[km]\b",
     re.IGNORECASE,
 )
+_FACTORS = {
+    1e3: r"\bthousands?\b|(?:\bx ?\W? ?)?(?<![\d,.])(?:1[., ]?)?000s?\b(?![., ]\d)"
+    r"|\b[kT](?:EUR|USD|GBP|CHF)\b",
+    1e6: r"\b(?:millions?|mio|mln|mn|M(?:EUR|USD|GBP|CHF))\b|(?<=[$€£]) ?m\b",
+    1e9: r"\b(?:billions?|bn)\b",
+}
 
 
 def check_scale(table: Table, names: list[str], scale: float | None) -> None:
     """Refuse columns that are labelled with a unit, unless the study gives a `scale`."""
-    said = _SCALED.search(" ".join([table.title, *(table.headers[name] for name in names)]))
+    units = [text for kind, text in table.lines if kind == "row of units"]
+    said = _SCALED.search(" ".join([table.title, *units, *(table.headers[name] for name in names)]))
     if scale is None and said:
         raise table.error(
             f"The title or header says '{said[0].strip()}', so the amounts may not be in whole units. "
@@ -21,3 +28,5 @@ def check_scale(table: Table, names: list[str], scale: float | None) -> None:
         )
     if scale is not None:
         table.notes.append(f"Amounts are multiplied by {scale:,.12g}.")
+        if abs(scale) in _FACTORS:
+            table.understand(re.compile(_FACTORS[abs(scale)], re.IGNORECASE))

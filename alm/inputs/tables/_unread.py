@@ -77,10 +77,11 @@ def unread(
     if lines:
         shown = ", ".join(f"the {kind} {text!r}" for kind, text in lines[:_MOST_LINES])
         more = f" and {len(lines) - _MOST_LINES} more lines" if len(lines) > _MOST_LINES else ""
-        found.append(f"Not understood, and so not applied: {shown}{more}. {advice}".strip())
+        found.append(f"Not understood, and so not applied: {shown}{more}.")
     if not found:
         return ()
-    return (f"{table.grid.place}: {' '.join(found)} Once nothing here is left to apply, set {paste}.",)
+    text = " ".join([*found, advice]).strip()
+    return (f"{table.grid.place}: {text} Once nothing here is left to apply, set {paste}.",)
 
 
 def _understood(text: str, patterns: Sequence[re.Pattern[str]]) -> bool:

@@ -30,6 +30,7 @@ class Promises:
     members: Membership | None
     given: Mapping[str, CashFlows]
     rules: Mapping[str, tuple[Guarantee, Guarantee | None]]
+    present_value: float | None = None  # the one that the cash-flow file states
 
     def stressed(self, multiplier: float) -> Benefits:
         """With all the members' death rates times `multiplier`."""
@@ -67,13 +68,13 @@ def load_promises(section: FundSection, date: datetime.date, log: InputLog) -> P
     """Read the files, and find every tranche in them."""
     members = None if section.members is None else load_members(section, date, log)
     given: dict[str, CashFlows] = {}
+    present_value = None
     if section.cash_flows is not None:
         with located("fund.cash_flows", LiabilityError):
             path = log.find(section.cash_flows.file)
             columns = {name: each.column for name, each in section.tranches.items() if each.column}
-            given = log.keep(
-                "cash flows", read_cash_flows_in_tranches(section.cash_flows, path, date, columns)
-            )
+            reading = read_cash_flows_in_tranches(section.cash_flows, path, date, columns)
+            given, present_value = log.keep("cash flows", reading), reading.present_value
     for name in ("", *section.tranches) if section.tranches else ():
         if members and members.shows_individuals(name):
             log.note(
@@ -106,7 +107,7 @@ def load_promises(section: FundSection, date: datetime.date, log: InputLog) -> P
         if deferment != increases:
             log.note("tranches", f"{name}, until the member retires: {increases_in_words(deferment)}")
         note_first_increase(name, tranche.increases, date, log)
-    return Promises(members, given, rules)
+    return Promises(members, given, rules, present_value)
 
 
 def guarantee_of(section: IndexationSection, date: datetime.date) -> Guarantee:

@@ -33,12 +33,17 @@ from liabilities import CashFlows
 
 
 class LoadedFund(NamedTuple):
-    """members: counts and totals by status. policies: by strategy."""
+    """members: counts and totals by status. policies: by strategy.
+
+    totals: the member file's members and pensions. present_value: as the cash-flow file states it.
+    """
 
     fund: DefinedBenefitFund | SavingsAccount
     members: pd.DataFrame
     policies: dict[str, Policy]
     stresses: tuple[Stress, ...] = ()
+    totals: tuple[tuple[str, float], ...] = ()
+    present_value: float | None = None
 
 
 def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> LoadedFund:
@@ -91,7 +96,14 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
         summary,
         policies,
         stresses,
+        _totals(members.rows) if members else (),
+        promises.present_value,
     )
+
+
+def _totals(rows: pd.DataFrame) -> tuple[tuple[str, float], ...]:
+    count = rows["count"]
+    return ("members", float(count.sum())), ("pensions", float((count * rows["pension"]).sum()))
 
 
 def _policy(

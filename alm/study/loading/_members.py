@@ -43,7 +43,7 @@ from liabilities.members import (
 
 _STATUSES = ("active", "deferred", "pensioner", "survivor")
 _MOST_YEARS = 120
-_FEWEST_SHOWN = 5  # the figures of fewer members would be personal data
+FEWEST_SHOWN = 5  # the figures of fewer members would be personal data
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ class Membership:
 
     def shows_individuals(self, part: str) -> bool:
         """Whether so few members have this tranche that its figures are personal data."""
-        return self.owes(part) and self._checked.count[sum(self._parts[part]) > 0].sum() < _FEWEST_SHOWN
+        return self.owes(part) and self._checked.count[sum(self._parts[part]) > 0].sum() < FEWEST_SHOWN
 
     def switched(self, to: "Membership", years: int) -> dict[str, ExpectedPayments]:
         """By part: in row y of `years`, the payments if lives follow the tables of `to` from year y."""
@@ -200,9 +200,9 @@ class Membership:
         totals = pd.DataFrame(columns).groupby(rows["status"].astype(str)).sum()
         totals = totals.reindex(_STATUSES).query("count > 0")
         totals["mean_age"] /= totals["count"]
-        few = totals["count"] < _FEWEST_SHOWN
+        few = totals["count"] < FEWEST_SHOWN
         totals.loc[few, ["pension", "mean_age"]] = np.nan
-        if 0 < totals["count"][few].sum() < _FEWEST_SHOWN and not few.all():
+        if 0 < totals["count"][few].sum() < FEWEST_SHOWN and not few.all():
             # Or the pensions of the few would follow by subtraction from the fund's total.
             totals.loc[totals["count"][~few].idxmin(), "pension"] = np.nan
         return totals.rename_axis("status").reset_index()
@@ -223,10 +223,10 @@ def load_members(section: FundSection, valuation_date: datetime.date, log: Input
     for name in section.groups:
         if not rows["count"][rows["group"] == name].any():
             raise InputError(f"fund.groups.{name}: no member has that group. Correct the name, or remove it.")
-    if rows["count"].sum() < _FEWEST_SHOWN:
+    if rows["count"].sum() < FEWEST_SHOWN:
         log.note(
             "warning",
-            f"The fund has fewer than {_FEWEST_SHOWN} members, so its cash flows show their own pensions. "
+            f"The fund has fewer than {FEWEST_SHOWN} members, so its cash flows show their own pensions. "
             "Treat the reports as personal data.",
         )
     payment = Payment(section.payment.frequency, section.payment.timing)

@@ -18,6 +18,7 @@ from alm.study._risk_factors import FactorModel, factor_model
 from alm.study._study import Study
 from alm.study.loading._assets import load_assets
 from alm.study.loading._board import load_annuities, load_branding, load_limits
+from alm.study.loading._expect import reconciled
 from alm.study.loading._fund import LoadedFund, load_fund
 from alm.study.loading._funding import slow_repair_warnings, smoothing_warnings
 from alm.study.loading._input_log import InputLog
@@ -87,4 +88,5 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             presets=spec.market.presets if spec.market else None,
         )
         study = replace(study, notes=(*study.notes, *slow_repair_warnings(study), *smoothing_warnings(study)))
-        return checked_against_files(replace(study, limits=load_limits(spec, study)), spec)
+        study = checked_against_files(replace(study, limits=load_limits(spec, study)), spec)
+        return study if spec.fund.kind == "savings" else reconciled(study, spec.fund, loaded)

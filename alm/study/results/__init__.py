@@ -6,6 +6,7 @@ from alm.study.results._holdings import describe_strategies, first_holdings
 from alm.study.results._inputs import describe_inputs, run_facts, study_facts
 from alm.study.results._limits_and_stresses import check_limits, stress_moves, stress_tests
 from alm.study.results._results import Results, load_results, write_reports
+from alm.study.results._sense import funding_ratio_warnings
 
 __all__ = [
     "Results",
@@ -16,6 +17,7 @@ __all__ = [
     "describe_strategies",
     "first_day_metrics",
     "first_holdings",
+    "funding_ratio_warnings",
     "hedge_tables",
     "hedge_warnings",
     "load_results",

@@ -86,6 +86,8 @@ def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Curves) -> d
             **benefit_tables(study.fund, today),
             **basis_table(study, plans),
         }
+        if study.reconciliation:
+            fund["reconciliation"] = pd.DataFrame(study.reconciliation)
     return (
         {
             **fund,

@@ -23,6 +23,7 @@ from alm.study.results import (
     describe_inputs,
     describe_strategies,
     first_holdings,
+    funding_ratio_warnings,
     hedge_tables,
     hedge_warnings,
     residual_notes,
@@ -118,6 +119,7 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         for name in tables["validation"].query("failed > 0")["model"]
     ]
     warnings += missed_limits(study, tables["limit_checks"])
+    warnings += funding_ratio_warnings(study, plans)
     tables |= hedge_tables(study)
     warnings += hedge_warnings(study, tables["metrics"])
     if study.classes is not None:
