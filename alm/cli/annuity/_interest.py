@@ -216,12 +216,25 @@ def settings_by(option: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if option == "--members-option" and re.search("columns|ignore", str(error)):
-            raise InputError(f"{error} Give those as {option} NAME=HEADER, or ignore=HEADER.") from error
+        if option == "--members-option" and (forms := as_member_options(str(error))):
+            raise InputError(f"{error}{forms}") from error
         keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
         if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise
         raise InputError(f"{error} Such settings are given as {option} KEY=VALUE.") from error
+
+
+def as_member_options(advice: str) -> str:
+    """A sentence on how to give the settings that `advice` names, if it names any of a member file's own."""
+    forms = {
+        "columns|ignore": "NAME=HEADER, or ignore=HEADER",
+        r"\b(per|scale|amounts|repeated_ids)( =|`)": "KEY=VALUE",
+        "values( =|`)": "values.COLUMN.CODE=MEANING",
+        "constants( =|`)": "constants.COLUMN=VALUE",
+        r"pension = \[": "pension=HEADER for each part",
+    }
+    named = [form for pattern, form in forms.items() if re.search(pattern, advice)]
+    return f" Give those as --members-option {', or '.join(named)}." if named else ""
 
 
 def refuse_without(needed: str, options: Mapping[str, object]) -> None:

@@ -4,7 +4,7 @@ import calendar
 import datetime
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,31 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.cli.annuity._interest import Index, Notes, existing, pairs, section, settings_by
+from alm.cli.annuity._interest import (
+    Index,
+    Notes,
+    as_member_options,
+    existing,
+    number,
+    pairs,
+    section,
+    settings_by,
+)
 from alm.inputs.members import MemberFile, read_annuitants
 from liabilities import Annuity, MortalityTable
 from liabilities.annuities import OTHER_SEX, Book
 
-_FILE_OPTIONS = ("sheet", "encoding", "decimal", "date_order", "earliest_year", "hidden_rows")
+_FILE_OPTIONS = (
+    "sheet",
+    "encoding",
+    "decimal",
+    "date_order",
+    "earliest_year",
+    "hidden_rows",
+    "per",
+    "amounts",
+    "repeated_ids",
+)
 _SHOWN = 5
 
 
@@ -31,8 +50,21 @@ class Spouses(NamedTuple):
 def read_file(path: Path, options: list[str] | None, year: float | None) -> tuple[pd.DataFrame, Notes]:
     """The file's rows, with ages at the valuation date; and notes."""
     ignored = [text.partition("=")[2].strip() for text in options or () if text.startswith("ignore=")]
-    given = pairs("--members-option", (x for x in options or () if not x.startswith("ignore=")), "sheet=Book")
-    settings = {key: given.pop(key) for key in _FILE_OPTIONS if key in given}
+    parts = [text.partition("=")[2].strip() for text in options or () if text.startswith("pension=")]
+    rest = (text for text in options or () if not text.startswith(("ignore=", "pension=")))
+    given: dict[str, Any] = {**pairs("--members-option", rest, "sheet=Book")}
+    if parts:
+        given["pension"] = parts
+    settings: dict[str, Any] = {key: given.pop(key) for key in _FILE_OPTIONS if key in given}
+    if "scale" in given:
+        settings["scale"] = number("--members-option scale", given.pop("scale"))
+    for key in [key for key in given if key.startswith(("constants.", "values."))]:
+        setting, _, name = key.partition(".")
+        within = settings.setdefault(setting, {})
+        if setting == "values":
+            column, _, name = name.partition(".")
+            within = within.setdefault(column, {})
+        within[name] = "" if (text := given.pop(key)) == '""' else text
     source = section(
         MemberFile, {"file": str(path), "columns": given, "ignore": ignored, **settings}, "--members-option"
     )
@@ -43,7 +75,11 @@ def read_file(path: Path, options: list[str] | None, year: float | None) -> tupl
     with settings_by("--members-option"):
         reading = read_annuitants(source, existing(str(path)), datetime.date(int(year), 1, 1) + days)
     notes = [("members", text) for text in (f"From {path.name}.", *reading.notes)]
-    return reading.value, notes + [("warning", f"{path.name}: {text}") for text in reading.warnings]
+    warnings = [
+        f"{path.name}: " * (not text.startswith(path.name)) + text + as_member_options(text)
+        for text in reading.warnings
+    ]
+    return reading.value, notes + [("warning", text) for text in warnings]
 
 
 def has_spouses(rows: pd.DataFrame, contract: Annuity) -> bool:

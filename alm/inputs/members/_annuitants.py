@@ -11,7 +11,13 @@ import pandas as pd
 from alm._arrays import Array
 from alm.inputs._section import Reading
 from alm.inputs.members import _reader as members
-from alm.inputs.tables import Field, Table, check_totals, drop_totals, find_table, numbers, read_grid
+from alm.inputs.members._ages import member_ages, retirement_ages, within
+from alm.inputs.members._amounts import check_units, for_each, yearly
+from alm.inputs.members._rows import check_ids, further_fields, valued_rows
+from alm.inputs.members._sense import doubts
+from alm.inputs.members._settings import MemberFile, coded, member_table
+from alm.inputs.members._unused import unused
+from alm.inputs.tables import Field, Table, numbers, read_grid
 
 _RATES = {"escalation": (-0.25, 0.25), "cap": (0.0, 0.25), "floor": (-0.25, 0.25)}
 _SYNONYMS = {
@@ -24,9 +30,7 @@ _SYNONYMS = {
 _ANSWERS = {"yes": ("y", "true", "1"), "no": ("n", "false", "0"), "default": ("",)}
 
 
-def read_annuitants(
-    source: members.MemberFile, path: Path, valuation_date: datetime.date
-) -> Reading[pd.DataFrame]:
+def read_annuitants(source: MemberFile, path: Path, valuation_date: datetime.date) -> Reading[pd.DataFrame]:
     """The rows in the file's order, with `id` as text, `row` as in the file, `age`, `pension` and `count`.
 
     Any other column is there only if the file has it, with NaN for an empty cell. `inflation_linked` is 1
@@ -38,40 +42,41 @@ def read_annuitants(
     ]
     names = dict.fromkeys([*members._DETAILS, *_SYNONYMS, *_RATES])
     fields += [Field(name, _SYNONYMS.get(name, ())) for name in names]
-    table = find_table(read_grid(path, source), fields, source, "age")
-    if (said := members._OTHER_UNITS.search(table.title)) and "pension" not in source.columns:
-        raise table.error(f"The title says '{said[0]}', but pensions must be amounts a year. Convert them.")
-    drop_totals(table, ["pension"], key=["sex", "status", "birth_date", "age"])
+    grid = read_grid(path, source)
+    table = member_table(grid, [*fields, *further_fields(grid, source)], source, "age")
+    warnings = check_units(table, source)
+    check_ids(table, source, can_join=False)
     ids = pd.Series(table.text("id"), dtype=object)
-    if "id" in table:
-        table.reject_repeats("id", ids.where(ids != ""), "Give each row its own id, or delete the duplicate.")
-    count = members._within(table, "count", 0, members.MAX_COUNT, "a number of contracts")
+    status = members._statuses(table) if "status" in table else np.full(len(table), "", dtype=object)
+    count = within(table, "count", 0, members.MAX_COUNT, "a number of contracts")
     frame = pd.DataFrame(
         {
             "id": ids,
             "row": table.rows + 1,
-            "age": members._ages(table, valuation_date),
+            "age": member_ages(table, valuation_date, warnings),
             "pension": members._pensions(table, ["pension"])[""],
             "count": members._filled(table, "count", count, 1),
-            "status": table.choices("status", members._STATUSES) if "status" in table else "deferred",
-            "retirement_age": members._within(table, "retirement_age", 30, 100, "an age"),
+            "status": status if "status" in table else "deferred",
+            "retirement_age": retirement_ages(
+                table, status if "status" in table else np.full(len(table), "deferred")
+            ),
         }
     )
     frame = frame.assign(**members._details(table, frame, valuation_date, ()), **_terms(table))
     if "sex" in table:
-        frame["sex"] = table.choices("sex", members._SEXES)
+        frame["sex"] = coded(table, "sex", members._SEXES)
     if "status" not in table:
         del frame["status"]
+    rows = frame
+    frame, factors = yearly(table, source, rows)
+    frame = frame[valued_rows(table, frame, valuation_date, warnings)].reset_index(drop=True)
+    table.finish()
+    frame = for_each(table, source, frame)
+    members._check_totals(table, source, rows, {"": rows["pension"].to_numpy()}, factors)
+    warnings += doubts(table, source, frame, rows["pension"].to_numpy())
     notes = table.finish()
-    if table.totals:
-        pensions, count = frame["pension"].to_numpy(), frame["count"].to_numpy()
-        by = [frame[name] for name in optional if name in frame]
-        kinds = [(column == each).to_numpy() for column in by for each in column.unique()]
-        check_totals(table, "count", [count], kinds)
-        check_totals(table, "pension", [pensions, pensions * count], kinds)
-    frame.attrs["dated"] = any(name.endswith("_date") for name in table.headers)
-    unused = tuple(note for note in notes if note.startswith("Columns not used"))  # they may hold terms
-    return Reading(frame, tuple(note for note in notes if note not in unused), unused)
+    frame.attrs["dated"] = any(name.endswith(("_date", "_year")) for name in table.headers)
+    return Reading(frame, notes, (*warnings, *unused(table, source, ())))
 
 
 def _terms(table: Table) -> dict[str, Array]:
@@ -79,12 +84,12 @@ def _terms(table: Table) -> dict[str, Array]:
     if "spouse_fraction" in table:
         found["spouse_fraction"] = members._spouse_fractions(table)
     if "deferment_years" in table:
-        found["deferment_years"] = members._within(table, "deferment_years", 0, 100, "years")
+        found["deferment_years"] = within(table, "deferment_years", 0, 100, "years")
     if "age_shift" in table:
-        shifts = found["age_shift"] = members._within(table, "age_shift", -50, 50, "years")
+        shifts = found["age_shift"] = within(table, "age_shift", -50, 50, "years")
         table.reject("age_shift", shifts % 1 > 0, "is not whole. Give whole years.")
     if "inflation_linked" in table:
-        said = table.choices("inflation_linked", _ANSWERS)
+        said = coded(table, "inflation_linked", _ANSWERS)
         found["inflation_linked"] = np.where(said == "default", np.nan, said == "yes")
     return found
 

@@ -12,19 +12,20 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.inputs._section import Reading
+from alm.inputs.members._ages import MAX_AGE, member_ages, retirement_ages, within, years_since
+from alm.inputs.members._amounts import amount, check_units, for_each, written, yearly
+from alm.inputs.members._rows import check_ids, further_fields, valued_rows
+from alm.inputs.members._sense import FEWEST, doubts
+from alm.inputs.members._settings import OMIT, MemberFile, coded, member_table, pension_names
 from alm.inputs.members._tranches import SPOUSE, TrancheSource, in_parts, one_row_each
+from alm.inputs.members._unused import unused
 from alm.inputs.tables import (
     HEADER_ROWS,
     Field,
     Grid,
     Table,
-    TableFile,
     check_totals,
     counted,
-    dates,
-    drop_totals,
-    find_table,
-    fold,
     numbers,
     present,
     read_grid,
@@ -32,10 +33,7 @@ from alm.inputs.tables import (
 )
 from liabilities.members import MAX_GUARANTEE, MULTIPLIERS
 
-MAX_AGE = 120
-MAX_AMOUNT = 1e12
 MAX_COUNT = 1e9
-_FEWEST = 5  # the figures of fewer members would be personal data
 
 _FIELDS = (
     Field("id", ("member id", "member no", "member number", "member ref", "participant id", "employee id")),
@@ -59,10 +57,6 @@ _DETAILS = (
     "spouse_pension", "spouse_age", "spouse_birth_date", "retirement_date", "guarantee_years",
     "mortality_multiplier",
 )  # fmt: skip
-_OTHER_UNITS = re.compile(
-    r"per (month|week)|(month|week)ly (pension|amount|benefit)|in (thousand|million)s|['$€£]000",
-    re.IGNORECASE,
-)
 _SEXES = {"male": ("m", "man", "men", "males"), "female": ("f", "w", "v", "woman", "women", "females")}
 # No single letters: D may be deferred, dependant, disabled or dead.
 _STATUSES = {
@@ -73,10 +67,6 @@ _STATUSES = {
     "survivor": ("survivors", "widow", "widower", "widow(er)", "spouse", "surviving spouse", "beneficiary",
                  "dependant", "dependent"),
 }  # fmt: skip
-
-
-class MemberFile(TableFile):
-    """A file with a row for each member, or for each group of like members."""
 
 
 def read_members(
@@ -95,58 +85,64 @@ def read_members(
     """
     tranches = tranches or {}
     table = _find(read_grid(path, source), source, tranches, bool(groups))
-    amounts = [name for name in table.headers if name == "pension" or name.startswith("tranche ")]
-    if (said := _OTHER_UNITS.search(table.title)) and "pension" not in source.columns:
-        raise table.error(
-            f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them, or "
-            f'confirm that they are with columns = {{ pension = "{table.headers["pension"]}" }}.'
-            if "pension" in table
-            else f"The title says '{said[0]}', but pensions must be whole amounts a year. Convert them."
-        )
-    drop_totals(table, amounts, key=["sex", "status", "birth_date"])
-    if "id" in table and "tranche" not in table:
-        ids = pd.Series(table.text("id"), dtype=object)
-        table.reject_repeats("id", ids.where(ids != ""), "Give each row its own id, or delete the duplicate.")
-    own = _pensions(table, amounts)
+    warnings = check_units(table, source)
+    joined = check_ids(table, source, can_join=True)
+    own = _pensions(table, pension_names(table))
     members = pd.DataFrame(
         {
-            "sex": table.choices("sex", _SEXES),
-            "age": _ages(table, valuation_date),
-            "status": table.choices("status", _STATUSES),
+            "sex": coded(table, "sex", _SEXES),
+            "age": member_ages(table, valuation_date, warnings),
+            "status": (status := _statuses(table)),
             "pension": np.sum(list(own.values()), axis=0),
-            "count": _within(table, "count", 0, MAX_COUNT, "a number of members"),
-            "retirement_age": _within(table, "retirement_age", 30, 100, "an age"),
-            "salary": _within(table, "salary", 0, MAX_AMOUNT, "a yearly amount"),
+            "count": within(table, "count", 0, MAX_COUNT, "a number of members"),
+            "retirement_age": retirement_ages(table, status),
+            "salary": amount(table, "salary"),
             "spouse_fraction": _spouse_fractions(table),
         }
     )
     members = members.assign(**_details(table, members, valuation_date, groups))
     if tranches:
         columns = {name: f"spouse's {name}" for name in tranches if f"spouse's {name}" in table}
-        spouses = {
-            name: _within(table, column, 0, MAX_AMOUNT, "a yearly amount")
-            for name, column in {"": "spouse_pension", **columns}.items()
-        }
+        spouses = {name: amount(table, column) for name, column in {"": "spouse_pension", **columns}.items()}
         members = members.assign(**in_parts(table, tranches, own, spouses))
         members["spouse_pension"] = members.filter(regex=f"^{SPOUSE}").sum(axis=1, min_count=1)
     rows = members
-    if "tranche" in table:
-        members = one_row_each(table, members)
+    members, factors = yearly(table, source, rows)
+    valued = valued_rows(table, members, valuation_date, warnings)
+    if joined:
+        members = one_row_each(table, members, valued)
+    elif not valued.all():
+        members = members[valued].reset_index(drop=True)
     for name, default in {"count": 1, "spouse_fraction": 0}.items():
         members[name] = _filled(table, name, members[name].to_numpy(), default)
-    notes = table.finish()
+    table.finish()
     if not members["count"].any():
         raise table.error("Every count is 0, so there are no members. Correct the counts.")
+    members = for_each(table, source, members)
     refuse_sum(table, source, "pension", own[""], [values for name, values in own.items() if name])
-    if table.totals:
-        count, by = rows["count"].fillna(1).to_numpy(), [rows["status"], rows["sex"]]
-        by += [pd.Series(table.text("tranche"))] * ("tranche" in table)
-        kinds = [(column == each).to_numpy() for column in by for each in column.unique()]
-        check_totals(table, "count", [count], kinds)
-        summed = {f"tranche {name}" if name else "pension": values for name, values in own.items()}
-        for name, values in (summed | {"salary": rows["salary"].to_numpy()}).items():
-            check_totals(table, name, [values, values * count], kinds)
-    return Reading(members, (*_summary(members), *notes), _passed_over(table, source))
+    _check_totals(table, source, rows, own, factors)
+    warnings += doubts(table, source, members, rows["pension"].to_numpy())
+    return Reading(
+        members, (*_summary(members), *table.finish()), (*warnings, *unused(table, source, _DETAILS))
+    )
+
+
+def _check_totals(
+    table: Table, source: MemberFile, rows: pd.DataFrame, own: dict[str, Array], factors: Array
+) -> None:
+    """The file's totals against its `rows` as written. factors: (n,) what makes the pensions yearly."""
+    if not table.totals:
+        return
+    count, by = rows["count"].fillna(1).to_numpy(), [rows[name] for name in ("status", "sex") if name in rows]
+    by += [pd.Series(table.text("tranche"))] * ("tranche" in table)
+    kinds = [(column == each).to_numpy() for column in by for each in column.unique()]
+    kinds += [table.text("status") != OMIT] * bool(source.values)
+    check_totals(table, "count", [count], kinds)
+    summed = {f"tranche {name}" if name else "pension": values for name, values in own.items()}
+    for name, values in (summed | {x: rows[x].to_numpy() for x in ["salary"] if x in rows}).items():
+        ways = [written(table, name, values)]
+        ways += [ways[0] * factors / abs(source.scale or 1)] * bool(source.per)
+        check_totals(table, name, ways + [way * count for way in ways if source.amounts != "total"], kinds)
 
 
 def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource], grouped: bool) -> Table:
@@ -155,7 +151,7 @@ def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource],
     named = own | {
         f"spouse's {name}": each.spouse_column for name, each in tranches.items() if each.spouse_column
     }
-    written = set(grid.cells[:HEADER_ROWS].ravel()) - {
+    headers = set(grid.cells[:HEADER_ROWS].ravel()) - {
         *source.ignore,
         *source.mapped,
         *named.values(),
@@ -163,12 +159,17 @@ def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource],
     fields = [
         *_FIELDS,
         *(Field(name, group="pension" if name in own else None) for name in named),
-        *(Field(name) for name in _DETAILS if name in source.columns or name in written),
+        *(Field(name) for name in _DETAILS if name in {*source.columns, *source.constants, *headers}),
     ]
+    fields += further_fields(grid, source)
     labelled = any(each.label for each in tranches.values())
+    if "tranche" in source.columns and not labelled:
+        fields.append(Field("tranche"))
     fields += [Field(name, group=name) for name, used in (("tranche", labelled), ("group", grouped)) if used]
-    table = find_table(grid, fields, source.model_copy(update={"columns": source.columns | named}), "status")
-    if labelled and not ("id" in table and "pension" in table):
+    table = member_table(
+        grid, fields, source.model_copy(update={"columns": source.columns | named}), "status"
+    )
+    if "tranche" in table and not ("id" in table and "pension" in table):
         raise table.error("With a row for each tranche, the file needs the columns id and pension. Add them.")
     for name, each in tranches.items():
         if each.spouse_column and f"tranche {name}" not in own:
@@ -178,24 +179,13 @@ def _find(grid: Grid, source: MemberFile, tranches: Mapping[str, TrancheSource],
     return table
 
 
-def _passed_over(table: Table, source: MemberFile) -> tuple[str, ...]:
-    """A warning for each unused column that is spelt like one of `_DETAILS`."""
-    ours = {fold(name): name for name in _DETAILS if name not in table}
-    used = set(map(fold, (*source.ignore, *table.headers.values())))
-    return tuple(
-        f"Column '{text}' is not used. To use it, set columns = {{ {ours[fold(text)]} = \"{text}\" }}."
-        for text in dict.fromkeys(table.grid.cells[: table.rows[0]].ravel())
-        if fold(text) in ours and fold(text) not in used
-    )
-
-
 def _pensions(table: Table, names: list[str]) -> dict[str, Array]:
     """The amounts by tranche, with "" for the column `pension`. One of a row's may stand for all."""
     table.reject(names[0], np.all([table.text(name) == "" for name in names], axis=0) & (len(names) > 1),
                  "needs an amount, as the row has none. Write 0 if nothing has accrued.")  # fmt: skip
     own = {"": np.zeros(len(table))}
     for name in names:
-        values = _within(table, name, 0, MAX_AMOUNT, "a yearly amount", required=len(names) == 1)
+        values = amount(table, name, required=len(names) == 1)
         own[name.partition(" ")[2]] = _filled(table, name, values, 0)
     return own
 
@@ -205,14 +195,15 @@ def _details(
 ) -> dict[str, NDArray[Any]]:
     """The further columns that the file has."""
     ranges = {
-        "spouse_pension": (0, MAX_AMOUNT, "a yearly amount"),
         "spouse_age": (0, MAX_AGE, "an age"),
         "guarantee_years": (0, MAX_GUARANTEE, "years"),
         "mortality_multiplier": (*MULTIPLIERS, "a multiple"),
     }
     found: dict[str, NDArray[Any]] = {
-        name: _within(table, name, *limits) for name, limits in ranges.items() if name in table
+        name: within(table, name, *limits) for name, limits in ranges.items() if name in table
     }
+    if "spouse_pension" in table:
+        found = {"spouse_pension": amount(table, "spouse_pension"), **found}
     today = np.datetime64(valuation_date, "D")
 
     def from_dates(name: str, instead: str, given: Array, years: Array) -> Array:
@@ -222,7 +213,7 @@ def _details(
         return np.where(np.isnan(years), given, years)
 
     if "spouse_birth_date" in table:
-        ages = _years_since(table, "spouse_birth_date", today)
+        ages = years_since(table, "spouse_birth_date", today)
         table.reject(
             "spouse_birth_date",
             (ages < 0) | (ages > MAX_AGE),
@@ -232,7 +223,7 @@ def _details(
             "spouse_birth_date", "spouse_age", found.get("spouse_age", ages), ages
         )
     if "retirement_date" in table:
-        ages = members["age"].to_numpy() - _years_since(table, "retirement_date", today)
+        ages = members["age"].to_numpy() - years_since(table, "retirement_date", today)
         ages[~members["status"].isin(["active", "deferred"])] = np.nan
         table.reject(
             "retirement_date", (ages < 30) | (ages > 100), "gives no age from 30 to 100. Correct it."
@@ -242,27 +233,17 @@ def _details(
         )
     if groups:
         names = {name.casefold(): name for name in groups}
-        written = pd.Series(table.text("group"), dtype=object)
-        found["group"] = written.str.casefold().map(names).to_numpy()
-        if others := sorted(set(written[pd.isna(found["group"])]) - {""}):
+        given = pd.Series(table.text("group"), dtype=object)
+        found["group"] = given.str.casefold().map(names).to_numpy()
+        if others := sorted(set(given[pd.isna(found["group"])]) - {""}):
             listed = ", ".join(f"'{text}'" for text in others[:10])
             table.notes.append(f"In '{table.headers['group']}', these have the fund's own tables: {listed}.")
     return found
 
 
-def _years_since(table: Table, name: str, today: np.datetime64) -> Array:
-    """As an age; negative for a date to come, and NaN for an empty cell."""
-    days = dates(table, name, required=False)
-    return np.where(np.isnat(days), np.nan, exact_ages(np.where(np.isnat(days), today, days), today))
-
-
-def _within(table: Table, name: str, low: float, high: float, what: str, required: bool = False) -> Array:
-    if name not in table:
-        return np.full(len(table), np.nan)
-    values = numbers(table, name, required=required, small=high < 1000, money=True).values
-    table.reject(name, values < low, f"is {'too low' if low else 'negative'}. Give {what} of {low} or more.")
-    table.reject(name, values > high, f"is too high. Give {what} of at most {high:,.0f}.")
-    return values
+def _statuses(table: Table) -> NDArray[np.object_]:
+    also = f', where "{OMIT}" leaves out those who are owed nothing. Any other is paid for life'
+    return coded(table, "status", _STATUSES | {OMIT: ()}, also)
 
 
 def _filled(table: Table, name: str, values: Array, default: float) -> Array:
@@ -292,63 +273,24 @@ def _spouse_fractions(table: Table) -> Array:
     return values
 
 
-def _ages(table: Table, valuation_date: datetime.date) -> Array:
-    if "birth_date" not in table:
-        table.notes.append("Ages are taken as exact at the valuation date.")
-        return _within(table, "age", 0, MAX_AGE, "an age", required=True)
-    born = dates(table, "birth_date")
-    today = np.datetime64(valuation_date, "D")
-    ages = np.where(np.isnat(born), np.nan, exact_ages(np.where(np.isnat(born), today, born), today))
-    table.reject("birth_date", ages < 0, f"is in the future, after the valuation date {today}. Correct it.")
-    table.reject("birth_date", ages > MAX_AGE, f"gives an age over {MAX_AGE} on {today}. Correct it.")
-    table.notes.append(f"Ages are computed from birth dates, at {today}.")
-    if "age" in table:
-        table.reject(
-            "age",
-            np.abs(_within(table, "age", 0, MAX_AGE, "an age") - ages) > 1,
-            lambda index: (
-                f"disagrees with the birth date, which gives {ages[index]:.1f} on {today}. "
-                f'Correct one, or set ignore = ["{table.headers["age"]}"].'
-            ),
-        )
-    return ages
-
-
-def exact_ages(born: NDArray[np.datetime64], today: np.datetime64) -> Array:
-    """Whole years, plus the share that has passed of the days from the last birthday to the next.
-
-    A birthday on 29 February falls on 1 March in other years.
-    """
-    month = born.astype("datetime64[M]")
-    day = born - month.astype("datetime64[D]")
-
-    def birthday(age: NDArray[np.int64]) -> NDArray[np.datetime64]:
-        return np.asarray((month + (12 * age).astype("timedelta64[M]")).astype("datetime64[D]") + day)
-
-    years = (today.astype("datetime64[Y]") - born.astype("datetime64[Y]")).astype(np.int64)
-    years -= birthday(years) > today
-    last = birthday(years)
-    return np.asarray(years + (today - last) / (birthday(years + 1) - last))
-
-
 def _summary(members: pd.DataFrame) -> list[str]:
     count = members["count"]
     pensions = count * members["pension"]
     total = count.sum()
     lines = [f"{total:,.10g} member{'' if total == 1 else 's'} in {counted(len(members), 'row')}."]
-    if total >= _FEWEST:
+    if total >= FEWEST:
         lines[0] = (
             f"{lines[0][:-1]}, {count[members['sex'] == 'female'].sum() / total:.0%} female, "
             f"with pensions of {pensions.sum():,.0f} a year."
         )
     chosen = {status: members["status"] == status for status in _STATUSES}
     lives = {status: size for status, rows in chosen.items() if (size := count[rows].sum())}
-    shown = sorted((status for status in lives if lives[status] >= _FEWEST), key=lives.__getitem__)
-    if 0 < sum(size for size in lives.values() if size < _FEWEST) < _FEWEST:
+    shown = sorted((status for status in lives if lives[status] >= FEWEST), key=lives.__getitem__)
+    if 0 < sum(size for size in lives.values() if size < FEWEST) < FEWEST:
         shown = shown[1:]  # or the pensions of the few would follow by subtraction
     for status, size in lives.items():
         line = f"{status.capitalize()}: {size:,.10g}"
-        if size >= _FEWEST:
+        if size >= FEWEST:
             line += f", of mean age {(count * members['age'])[chosen[status]].sum() / size:.1f}"
         if status in shown:
             line += f", with pensions of {pensions[chosen[status]].sum():,.0f} a year"

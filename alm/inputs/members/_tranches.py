@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from alm._arrays import Array
+from alm.inputs.members._settings import MemberFile
 from alm.inputs.tables import Table, counted
 
 OWN, SPOUSE = "pension:", "spouse_pension:"  # with a tranche's name, these head the frame's parts
@@ -53,16 +55,22 @@ def in_parts(
     return {OWN + name: x for name, x in own.items()} | {SPOUSE + name: x for name, x in spouses.items()}
 
 
-def one_row_each(table: Table, members: pd.DataFrame) -> pd.DataFrame:
-    """Join the rows that share an id. Their amounts add; all else must agree, or stand in one row only."""
+def one_row_each(table: Table, members: pd.DataFrame, valued: NDArray[np.bool_]) -> pd.DataFrame:
+    """Join the `valued` (n,) rows that share an id. Amounts add; all else must agree, or stand in one row."""
     ids = table.text("id")
     table.reject("id", ids == "", "needs an id, which joins a member's rows.")
     labels = pd.factorize(pd.Series(table.text("tranche"), dtype=object).str.casefold())[0]
     codes = pd.factorize(ids)[0]
     pairs = pd.Series(codes * (labels.max() + 1) + labels).where(ids != "")
-    table.reject_repeats("id", pairs, "Give a member one row for each tranche.")
+    assert isinstance(table.options, MemberFile)
+    if table.options.repeated_ids is None:
+        table.reject_repeats(
+            "id",
+            pairs.where(valued),
+            'Give a member one row for each tranche, or add them with repeated_ids = "join".',
+        )
     amounts = [name for name in members.columns if name.startswith(("pension", "spouse_pension"))]
-    details = members.drop(columns=amounts)
+    details = members.drop(columns=amounts).where(pd.Series(valued), axis=0)
     first = details.groupby(codes).first()
     sources = {"age": "birth_date", "spouse_age": "spouse_birth_date", "retirement_age": "retirement_date"}
     for name in details.columns:
@@ -72,7 +80,9 @@ def one_row_each(table: Table, members: pd.DataFrame) -> pd.DataFrame:
         table.reject(
             sources[name] if sources.get(name, "") in table else name,
             differs,
-            "differs from an earlier row of the same member. Make them agree.",
+            "differs from an earlier row of the same member. Make them agree if one is wrong; "
+            'if both are right, value each row by itself with repeated_ids = "keep".',
         )
     table.notes.append(f"{counted(len(members), 'row')} are joined by their id, so each member counts once.")
-    return first.join(members[amounts].groupby(codes).sum(min_count=1))[members.columns]
+    sums = members.loc[valued, amounts].groupby(codes[valued]).sum(min_count=1)
+    return first.join(sums, how="inner")[members.columns].reset_index(drop=True)

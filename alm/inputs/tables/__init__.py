@@ -6,7 +6,7 @@ from alm.inputs.tables._grid import MAX_BYTES, Grid
 from alm.inputs.tables._header_rows import unit_rows
 from alm.inputs.tables._headers import HEADER_ROWS, Field, find_table, table_under
 from alm.inputs.tables._names import fold, plain_name
-from alm.inputs.tables._numbers import numbers
+from alm.inputs.tables._numbers import numbers, readings
 from alm.inputs.tables._options import FileOptions, TableFile
 from alm.inputs.tables._parts import present, refuse_sum
 from alm.inputs.tables._remarks import is_remarks
@@ -39,6 +39,7 @@ __all__ = [
     "plain_name",
     "present",
     "read_grid",
+    "readings",
     "refuse_sum",
     "table_under",
     "unit_rows",

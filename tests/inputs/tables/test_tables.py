@@ -84,7 +84,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(tmp_path, form):
         (",980", ",9€80", "not a number"),
         ("id,", "7,male,1950-01-01,active,5\nid,", "data above the header on row 2, in row 1"),
         ("980\n", "980\n2;male;1950-01-01;deferred pensioner;5\n", "row 4"),
-        ("id,", "Amounts per month\nid,", "whole amounts a year"),
+        ("id,", "Amounts per month\nid,", 'set per = "month"'),
         (CLEAN, "", "empty"),
         (CLEAN, HEADER, "no rows of data"),
     ],
