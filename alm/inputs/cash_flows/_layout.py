@@ -59,7 +59,7 @@ def turned(grid: Grid, whens: Sequence[Field], source: CashFlowFile) -> Grid:
             native[rows] = grid.native[below[wide]].T
         note = f"The years run across row {at + 1}, so each column is read as a row."
         place = f"{grid.place} (turned, so that column A is row {len(titles) + 1})"
-        return Grid(place, new, None, native, (*grid.notes, note), grid.delimiter, grid.quotes)
+        return replace(grid, place=place, cells=new, lengths=None, native=native, notes=(*grid.notes, note))
     return grid
 
 

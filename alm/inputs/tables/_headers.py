@@ -14,6 +14,7 @@ from alm.inputs.tables._header_rows import stacked, unit_rows
 from alm.inputs.tables._names import fold, plain_name
 from alm.inputs.tables._numbers import readings
 from alm.inputs.tables._options import FileOptions, TableFile
+from alm.inputs.tables._personal import masked
 from alm.inputs.tables._table import ADDED, Table, quoted, row_list
 
 HEADER_ROWS = 200
@@ -83,7 +84,7 @@ def find_table(grid: Grid, fields: Sequence[Field], source: TableFile, key: str)
         )
     }
     for text in source.ignore:
-        if fold(text) not in known:
+        if fold(text) not in known and all(fold(text) != fold(masked(table, x)) for _, x in table.lines):
             others = f"Its other columns are {', '.join(map(quoted, spare[:30]))}. " if spare else ""
             raise InputError(
                 f"{place}: `ignore` names '{text}', which is no spare column, title or footnote. "

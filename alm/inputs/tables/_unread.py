@@ -10,6 +10,7 @@ import pandas as pd
 from alm.inputs.tables._grid import Texts
 from alm.inputs.tables._names import fold
 from alm.inputs.tables._numbers import CURRENCY, readings
+from alm.inputs.tables._personal import masked
 from alm.inputs.tables._table import Table
 
 _MONTH = r"(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*"
@@ -64,10 +65,12 @@ def unread(
         for kind, text in dict.fromkeys([*table.lines, *(("header", table.headers[x]) for x in headers)])
         if fold(text) not in ignored and not _understood(text, table.understood)
     ]
+    lines = [(kind, text if kind == "header" else masked(table, text)) for kind, text in lines]
+    lines = [(kind, text) for kind, text in lines if fold(text) not in ignored]
     # One line settles every warning, as a second `ignore` would replace the first.
     entries = list(dict.fromkeys([*listed, *spare, *(text for _, text in lines)]))
     paste = f"ignore = {json.dumps(entries, ensure_ascii=False)}"
-    found = list(table.grid.warnings)
+    found = []
     if spare:
         many = len(spare) > 1
         found.append(
@@ -78,10 +81,14 @@ def unread(
         shown = ", ".join(f"the {kind} {text!r}" for kind, text in lines[:_MOST_LINES])
         more = f" and {len(lines) - _MOST_LINES} more lines" if len(lines) > _MOST_LINES else ""
         found.append(f"Not understood, and so not applied: {shown}{more}.")
+    of_grid = tuple(f"{table.grid.place}: {text}" for text in table.grid.warnings)
     if not found:
-        return ()
+        return of_grid
     text = " ".join([*found, advice]).strip()
-    return (f"{table.grid.place}: {text} Once nothing here is left to apply, set {paste}.",)
+    return (
+        *of_grid,
+        f"{table.grid.place}: {text} Once nothing here is left to apply, set {paste}.",
+    )
 
 
 def _understood(text: str, patterns: Sequence[re.Pattern[str]]) -> bool:
