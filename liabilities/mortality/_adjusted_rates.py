@@ -69,6 +69,16 @@ class Basis:
                 f"Lives aged {max(first, 0)} to {first + count - 1} are taken as selected on the valuation "
                 f"date, with select rates for {period} year{'s' * (period > 1)}; other rates are ultimate."
             )
+            reached = rates.first_select_age + np.add.outer(np.arange(count), np.arange(period))
+            blank = np.isnan(rates.select) & (reached >= rates.first_age) & (reached <= rates.last_age)
+            if lacking := (first + np.flatnonzero(blank.any(axis=1))).tolist():
+                ages = ", ".join(map(str, lacking[:8])) + (
+                    f" and {len(lacking) - 8} more" if lacking[8:] else ""
+                )
+                notes.append(
+                    f"The source lacks some select rates for lives selected at {ages}; the ultimate rates "
+                    "stand in for them."
+                )
         if rates.first_year is not None:
             notes.append(
                 f"The rates are by age and calendar year, {rates.first_year} to {rates.last_year}, and are "

@@ -1,5 +1,6 @@
 """The options of `alm annuity` that say what the money earns."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -202,11 +203,13 @@ def _curve(rates: Rates, options: Mapping[str, str], topic: str, notes: Notes) -
     }:
         value = number(f"--curve-option {key}", options[key])
         given[key] = int(value) if value.is_integer() else value
+    if "ignore" in options:
+        given["ignore"] = listed(options["ignore"])
     source = section(CurveSource, given, "--curve-option")
     with settings_by("--curve-option"):
         reading = read_curve(source, existing(str(path)))
     notes += [(topic, text) for text in (f"From {path.name}.", *reading.notes)]
-    notes += [("warning", f"{path.name}: {text}") for text in reading.warnings]
+    notes += file_warnings(path.name, reading.warnings, "--curve-option")
     return reading.value
 
 
@@ -219,6 +222,7 @@ def settings_by(option: str) -> Iterator[None]:
         if option == "--members-option" and (forms := as_member_options(str(error))):
             raise InputError(f"{error}{forms}") from error
         keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
+        keys += "|term_unit|holds|by"
         if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise
         raise InputError(f"{error} Such settings are given as {option} KEY=VALUE.") from error
@@ -251,8 +255,25 @@ def pairs(option: str, items: Iterable[str], example: str) -> dict[str, str]:
         key, _, value = (text.strip() for text in item.partition("="))
         if not (key and value) or key in found:
             raise InputError(f"{option} has '{item}'. Give each name once, with its value: {example}.")
-        found[key] = value
+        found[key] = value[1:-1] if re.fullmatch(r'"[^"]+"', value) else value
     return found
+
+
+def listed(text: str) -> object:
+    """The list that a warning gave to paste, or else the one entry `text`."""
+    try:
+        return json.loads(text) if text.startswith('["') else [text]
+    except ValueError:
+        raise InputError(f"ignore is {text}, which is not a list. Put it all in single quotes.") from None
+
+
+def file_warnings(name: str, warnings: Iterable[str], option: str) -> Notes:
+    """A reader's warnings on the file `name`, with the option that takes the settings that they advise."""
+    how = f" Such settings are given as {option} 'KEY=VALUE'."
+    return [
+        ("warning", f"{name}: " * (name not in text) + text + how * bool(re.search(r"\w = |`", text)))
+        for text in warnings
+    ]
 
 
 def number(option: str, text: str) -> float:

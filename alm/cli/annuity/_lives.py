@@ -3,18 +3,40 @@
 import datetime
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError, located, suggest
-from alm.cli.annuity._interest import Notes, existing, number, pairs, refuse_without, section, settings_by
+from alm.cli.annuity._interest import (
+    Notes,
+    existing,
+    file_warnings,
+    listed,
+    number,
+    pairs,
+    refuse_without,
+    section,
+    settings_by,
+)
 from liabilities import LiabilityError, MortalityTable, soa_table
 
 _OTHER = {"male": "female", "female": "male", "": ""}
 _LABEL = re.compile(r"(male|female|spouse)=(.*)", re.IGNORECASE | re.DOTALL)
-_FILE_OPTIONS = ("sheet", "column", "unit", "year", "select_ages", "encoding", "decimal")
+_FILE_OPTIONS = (
+    "sheet",
+    "column",
+    "unit",
+    "holds",
+    "by",
+    "year",
+    "select_ages",
+    "encoding",
+    "decimal",
+    "ignore",
+)
 _MOST_AGES = 2000
 
 
@@ -94,6 +116,8 @@ def read_tables(
                     if key not in _FILE_OPTIONS:
                         raise InputError(f"--table-option has no key '{key}'. {suggest(key, _FILE_OPTIONS)}")
                     own[key] = _setting("table-option year", value) if key == "year" else value
+                    if key == "ignore":
+                        own[key] = listed(value)
             continue
         given = _labelled(option, values, list(names))
         for who, own in settings.items():
@@ -122,7 +146,10 @@ def _tables(
             )
             notes += [("warning", warning)] * (("warning", warning) not in notes)
         sex = who if who != "spouse" else _OTHER[next(iter(names))] if len(names) == 2 else ""
-        table, said = _table(name, own, valued, sex or None)
+        table, said, doubts = _table(name, own, valued, sex or None)
+        notes += [
+            note for note in file_warnings(Path(name).name, doubts, "--table-option") if note not in notes
+        ]
         tables[who] = table.ultimate() if ultimate else table
         stale = set(table.notes) - set(tables[who].notes)
         sentences = dict.fromkeys([f"{table.name}.", *said, *tables[who].notes])
@@ -135,17 +162,17 @@ def _tables(
 
 def _table(
     name: str, settings: Mapping[str, Any], year: float, sex: str | None
-) -> tuple[MortalityTable, tuple[str, ...]]:
+) -> tuple[MortalityTable, tuple[str, ...], tuple[str, ...]]:
     with located(f"--table {name}", LiabilityError):
         if not settings and (plain := re.fullmatch(r"soa:(\d{1,9})", name)):
-            return soa_table(int(plain[1])).valued_in(year), ()  # spares the import of the file readers
+            return soa_table(int(plain[1])).valued_in(year), (), ()  # spares the import of the file readers
 
         from alm.inputs import MortalitySource, read_mortality
 
         source = section(MortalitySource, {**settings, **_source(name)}, "its options")
         with settings_by("--table-option"):
             reading = read_mortality(source, existing, year, sex)
-        return reading.value, reading.notes
+        return reading.value, reading.notes, reading.warnings
 
 
 def _source(name: str) -> dict[str, Any]:

@@ -2,12 +2,12 @@
 
 import datetime
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from alm._arrays import Array
 from alm._errors import InputError, suggest
+from alm.inputs.curves._terms import ANY_TERM, as_term, is_term_header
 from alm.inputs.tables import (
     HEADER_ROWS,
     FileOptions,
@@ -18,35 +18,57 @@ from alm.inputs.tables import (
     dates,
     fold,
     is_remarks,
-    numbers,
     plain_name,
     table_under,
 )
 
-_TERM = re.compile(
-    r"([-+]?[0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]+)?) ?(y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?)?",
-    re.I,
+_RATE_HEADER = re.compile(
+    r"(zero|zerocoupon|spot|interest|par|swap)?(rates?|yields?)(in)?(bps?|basispoints)?|spot|zero|par"
 )
-_TERM_HEADER = re.compile(r"(term|maturity|maturities|tenor|time|t)?(in)?(years?|yrs?|months?|days?)?")
-_RATE_HEADER = re.compile(r"(zero|zerocoupon|spot|interest|par|swap)?(rates?|yields?)|spot|zero|par")
+_OTHER_HEADER = re.compile(r"df|discountfactors?|(fwd|forward)(rates?)?|taux|zins(satz)?|rente")
+_CALENDAR = {"year", "quarter", "month", "week", "day"}
+_NUMERIC_DATE = re.compile(r"\d+([-/.])\w+\1\d+")
 _DATE_HEADERS = {"date", "asof", "asofdate", "curvedate", "valuationdate"}
-_PER_YEAR = {"y": 1.0, "m": 12.0, "w": 365 / 7, "d": 365.0}
 
 
-def curve_table(grid: Grid, options: FileOptions, column: str | None, date: datetime.date | None) -> Table:
+@dataclass(eq=False)
+class CurveTable(Table):
+    """The columns `term` and `rate` of one curve.
+
+    day: its date, if its rows have one. across: where it is made from two rows of a file, the row of each.
+    """
+
+    day: datetime.date | None = None
+    across: tuple[int, int] | None = None
+
+    def cell(self, name: str, index: int) -> str:
+        if self.across is None:
+            return super().cell(name, index)
+        text = self.text(name)[index]
+        return f"row {self.across[self.positions[name]] + 1}, column {self.rows[index] + 1}: '{text}'"
+
+
+def _as_curve(table: Table) -> CurveTable:
+    return CurveTable(**{field.name: getattr(table, field.name) for field in fields(table)})
+
+
+def curve_table(
+    grid: Grid, options: FileOptions, column: str | None, date: datetime.date | None
+) -> CurveTable:
     """One curve as a table with the columns `term` and `rate`."""
     for at, row in enumerate(grid.cells[:HEADER_ROWS]):
         filled = np.flatnonzero(row).tolist()
         if len(filled) < 2:
             continue
-        terms = [i for i in filled if _is_term_header(row[i])]
+        terms = [i for i in filled if is_term_header(row[i])]
         if _lists_terms(row[filled].tolist()):
             return _across(grid, options, at, column, date)
         if terms and not any(re.fullmatch(r"[\d\W]+", text) for text in row[filled]):
             if len(terms) > 1:
                 terms = [i for i in terms if plain_name(row[i]) == "term"][:1] or terms[:1]
             return _down(grid, options, at, terms[0], column, date)
-        if _TERM.fullmatch(row[filled[0]]):
+        below = grid.cells[at : at + 3, filled[0]]
+        if as_term(row[filled[0]]) or (len(below) == 3 and all(map(ANY_TERM.fullmatch, below))):
             return _unlabelled(grid, options, at, column, date)
     raise InputError(
         f"{grid.place}: No curve was found. Give the columns 'term' (years) and 'rate', "
@@ -54,40 +76,19 @@ def curve_table(grid: Grid, options: FileOptions, column: str | None, date: date
     )
 
 
-def terms_in_years(table: Table) -> Array:
-    """(n,) the terms. A label such as '6 Mo' has its own unit; a bare number has the header's, or years."""
-    said = re.search(r"month|week|day|(?<![a-z])(?:m|mos?|mths?)(?![a-z])", table.headers["term"].lower())
-    matches = [_TERM.fullmatch(text) for text in table.text("term")]
-    unreadable = np.array([not match for match in matches])
-    table.reject("term", unreadable, "is not a term. Write years, as in 10, or a label such as 10y or 6m.")
-    texts = np.array([match[1] if match else "" for match in matches], dtype=object)
-    units = [(match[2] if match and match[2] else said[0] if said else "y")[0].lower() for match in matches]
-    if set(units) != {"y"}:
-        table.notes.append("Terms are converted to years of 12 months or 365 days.")
-    per_year: Array = np.array([_PER_YEAR[unit] for unit in units])
-    return numbers(table, "term", small=True, texts=texts).values / per_year
-
-
-def is_dated_row(table: Table) -> bool:
-    """Whether the curve is one date's row, under a row of terms."""
-    return isinstance(table, _Across) and table.has_dates
-
-
-def _is_term_header(text: str) -> bool:
-    return bool(fold(text) and _TERM_HEADER.fullmatch(fold(text)))
-
-
 def _lists_terms(texts: list[str]) -> bool:
     """Whether a row's filled cells are a heading and then terms, or only terms with their units."""
     texts = [text for text in texts if not is_remarks(text)]
+    if any(plain_name(text) in _DATE_HEADERS for text in texts):
+        texts = [text for text in texts if fold(text) not in _CALENDAR]
     texts.sort(key=lambda text: plain_name(text) not in _DATE_HEADERS)
-    matches = [_TERM.fullmatch(text) for text in texts]
+    matches = [as_term(text) for text in texts]
     if matches and all(match and match[2] for match in matches):
         return True
     if len(texts) < 3 or not all(matches[1:]):
         return False
     labelled = all(match and match[2] for match in matches[1:])
-    return labelled or _is_term_header(texts[0]) or plain_name(texts[0]) in _DATE_HEADERS
+    return labelled or is_term_header(texts[0]) or plain_name(texts[0]) in _DATE_HEADERS
 
 
 def _down(
@@ -98,14 +99,17 @@ def _down(
     column: str | None,
     date: datetime.date | None,
     start: int | None = None,
-) -> Table:
+) -> CurveTable:
     header = grid.cells[at]
     dated = [i for i, text in enumerate(header) if plain_name(text) in _DATE_HEADERS]
     others = {i: text for i, text in enumerate(header) if text and i != term and i not in dated}
     if column:
-        rates = [i for i, text in others.items() if fold(text) == fold(column)]
+        rates = [i for i, text in others.items() if text == column] or [
+            i for i, text in others.items() if fold(text) == fold(column)
+        ]
     else:
         rates = [i for i, text in others.items() if _RATE_HEADER.fullmatch(plain_name(text))]
+        rates = rates or [i for i, text in others.items() if _OTHER_HEADER.fullmatch(plain_name(text))]
     if len(rates) != 1:
         names = [" ".join(text.split()) for text in others.values()]
         problem = f"{'Several columns are' if rates else 'No column is'} headed '{column or 'rate'}'."
@@ -117,12 +121,12 @@ def _down(
     if dated:
         return _on_date(table, date)
     _refuse(grid, date=date)
-    return table
+    return _as_curve(table)
 
 
 def _unlabelled(
     grid: Grid, options: FileOptions, start: int, column: str | None, date: datetime.date | None
-) -> Table:
+) -> CurveTable:
     """Terms run down from row `start` under no heading that we know, perhaps after rows of settings."""
     cells = grid.cells
     term, *rest = np.flatnonzero(cells[start]).tolist()
@@ -133,7 +137,8 @@ def _unlabelled(
                 f"{grid.place}: It has over two columns and no header. Add the headers 'term' and 'rate'."
             )
         _refuse(grid, column=column, date=date)
-        table = table_under(grid, options, -1, {"term": term, "rate": rest[0]}, "term", start)
+        table = _as_curve(table_under(grid, options, -1, {"term": term, "rate": rest[0]}, "term", start))
+        table.lines = [*_titles(grid, start), *(line for line in table.lines if line[0] == "footnote")]
         table.title = " ".join(cells[:start].ravel().tolist())
         table.notes.append(f"There is no header: terms and then rates are read from row {start + 1} on.")
         return table
@@ -146,8 +151,10 @@ def _unlabelled(
     # A label that starts with a digit is a mistyped term, not a setting.
     start = next((row for row in range(at + 1, start) if cells[row, term][:1].isdigit()), start)
     table = _down(grid, options, at, term, column, date, start)
+    # Rows that give a setting for each of several curves are their publisher's notes, not units.
+    table.lines = [line for line in table.lines if line[0] != "row of units" or len(rest) == 1]
     for other in rest:
-        last = _TERM.fullmatch(cells[table.rows[-1], other])
+        last = as_term(cells[table.rows[-1], other])
         if other not in table.positions.values() and last and (last[2] or re.fullmatch(r"[1-9]\d*", last[1])):
             raise table.error(
                 f"The terms could be in the first column or in '{cells[at, other]}'. Head theirs 'term'."
@@ -156,25 +163,18 @@ def _unlabelled(
     return table
 
 
-@dataclass(eq=False)
-class _Across(Table):
-    """A table made from two rows of a file. `origins` gives the file's row of each column."""
-
-    origins: tuple[int, int] = (0, 0)
-
-    def cell(self, name: str, index: int) -> str:
-        text = self.text(name)[index]
-        return f"row {self.origins[self.positions[name]] + 1}, column {self.rows[index] + 1}: '{text}'"
+def _titles(grid: Grid, end: int) -> list[tuple[str, str]]:
+    return [("title", " ".join(" ".join(row).split())) for row in grid.cells[:end] if row.any()]
 
 
 def _across(
     grid: Grid, options: FileOptions, at: int, column: str | None, date: datetime.date | None
-) -> Table:
-    cells = grid.cells
-    while at + 1 < len(cells) and _is_term_header(next(filter(None, cells[at + 1]), "")):
+) -> CurveTable:
+    cells, titles = grid.cells, _titles(grid, at)
+    while at + 1 < len(cells) and is_term_header(next(filter(None, cells[at + 1]), "")):
         at += 1  # the terms are given again in another unit
     filled = np.flatnonzero(cells[at])
-    places = np.array([i for i in filled if _TERM.fullmatch(cells[at, i])], dtype=np.intp)
+    places = np.array([i for i in filled if as_term(cells[at, i])], dtype=np.intp)
     label = int(places[0]) - 1 if len(places) else 0
     rows = at + 1 + np.flatnonzero(cells[at + 1 :, places].astype(bool).any(axis=1))
     if not len(rows):
@@ -183,8 +183,10 @@ def _across(
     date_columns = [i for i in filled.tolist() if plain_name(cells[at, i]) in _DATE_HEADERS]
     label = date_columns[0] if date_columns else label
     names = cells[rows, label] if label >= 0 else np.full(len(rows), "", dtype=object)
-    index = Table(grid, options, rows, {"date": label}, {"date": "date"})
-    dated = np.array([bool(as_date(text) or as_date(text, "month-first")) for text in names])
+    index = CurveTable(grid, options, rows, {"date": label}, {"date": "date"})
+    dated = np.array(
+        [bool(as_date(text) or as_date(text, "month-first") or _NUMERIC_DATE.match(text)) for text in names]
+    )
     if date_columns:
         dated |= [text.isdecimal() for text in names]  # Excel's day numbers
     if dated.any():
@@ -196,7 +198,12 @@ def _across(
             index.notes.append(f"Left out: {counted(int(undated.sum()), 'row')} without a date.")
     else:
         _refuse(grid, date=date)
-        index.rows = rows[[not column or fold(text) == fold(column) for text in names]]
+        index.rows = rows[
+            [
+                text == column if column in names else not column or fold(text) == fold(column)
+                for text in names
+            ]
+        ]
     if len(index) != 1:
         remedy = (
             "Keep one row for the date."
@@ -219,12 +226,14 @@ def _across(
     )
     title = " ".join(cells[:at].ravel().tolist())
     positions = {"term": 0, "rate": 1}
-    return _Across(
-        turned, options, quoted, positions, headers, title, notes, index.has_dates, origins=(at, row)
-    )
+    table = CurveTable(turned, options, quoted, positions, headers, title, notes, index.has_dates)
+    table.day, table.across = index.day, (at, row)
+    footnotes = [" ".join(" ".join(each).split()) for each in cells[rows[-1] + 1 :] if each.any()]
+    table.lines = [*titles, *(("footnote", text) for text in footnotes if not _NUMERIC_DATE.match(text))]
+    return table
 
 
-def _on_date(table: Table, date: datetime.date | None) -> Table:
+def _on_date(table: Table, date: datetime.date | None) -> CurveTable:
     """The rows of one date, which need not be named if it is the only one."""
     days = dates(table, "date")
     table.finish()
@@ -238,9 +247,10 @@ def _on_date(table: Table, date: datetime.date | None) -> Table:
     if wanted not in distinct:
         nearest = distinct[np.abs(distinct - wanted).argmin()]
         raise table.error(f"It has no curve for {wanted}. The nearest is date = {nearest}.")
-    notes = [*table.notes, f"The curve is that of {wanted}."]
-    rows = table.rows[days == wanted]
-    return Table(table.grid, table.options, rows, table.positions, table.headers, table.title, notes, True)
+    chosen = _as_curve(replace(table, rows=table.rows[days == wanted], _faulty={}))
+    chosen.notes.append(f"The curve is that of {wanted}.")
+    chosen.day = wanted.item()
+    return chosen
 
 
 def _refuse(grid: Grid, **options: object) -> None:

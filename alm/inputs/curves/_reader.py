@@ -1,6 +1,6 @@
-"""Market curves: one flat rate, or a file of zero rates, par yields or Smith-Wilson vectors."""
+"""Market curves: one flat rate, or a file of rates, discount factors or Smith-Wilson vectors."""
 
-import re
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,27 +9,24 @@ import pandas as pd
 from alm._arrays import Array
 from alm._errors import InputError, located
 from alm.inputs._section import Reading
-from alm.inputs.curves._layouts import curve_table, terms_in_years
-from alm.inputs.curves._quotes import coupon_frequency
+from alm.inputs.curves._doubts import doubts
+from alm.inputs.curves._layouts import curve_table
+from alm.inputs.curves._quotes import Quotes, read_quotes
 from alm.inputs.curves._smith_wilson_vectors import holds_vectors, read_vectors
 from alm.inputs.curves._source import CurveSource
-from alm.inputs.tables import Table, counted, numbers, read_grid
+from alm.inputs.curves._terms import terms_in_years
+from alm.inputs.curves._values import POSSIBLE, UNITS, decimal_rates, discount_factors
+from alm.inputs.tables import Table, counted, read_grid
 from alm.market import Curve, bootstrap_par, fit_smith_wilson
 
 __all__ = ["MAX_TERM", "CurveSource", "read_curve"]
 
 MAX_TERM = 240
-# Without a unit, rates in these ranges are decimals. A file's is narrower, because publishers quote in
-# percent and have printed whole curves within a few tenths of zero.
-_FLAT_DECIMALS = (-0.05, 0.2)
-_FILE_DECIMALS = (-0.02, 0.1)
-_WIDEST_SPREAD = 0.05
-_POSSIBLE = (-0.2, 1.0)
-_PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+_FLAT_DECIMALS = (-0.05, 0.2)  # without a unit, a flat rate in this range is a decimal
 
 
-def read_curve(source: CurveSource, path: Path | None) -> Reading[Curve]:
-    """The curve that `source` describes; `path` is where its file is, if it has one."""
+def read_curve(source: CurveSource, path: Path | None, today: datetime.date | None = None) -> Reading[Curve]:
+    """The curve that `source` describes; `path` is where its file is, and `today` the valuation date."""
     if source.rate is not None:
         return _flat(source.rate, source)
     if path is None:
@@ -38,32 +35,53 @@ def read_curve(source: CurveSource, path: Path | None) -> Reading[Curve]:
     if holds_vectors(grid, source):
         return read_vectors(grid, source)
     table = curve_table(grid, source, source.column, source.date)
-    frequency, warnings = coupon_frequency(table, source)
-    terms = terms_in_years(table)
+    terms = terms_in_years(table, source.term_unit)
+    months = "" if source.term_unit else ' If the terms are months, set term_unit = "months".'
     table.reject(
-        "term", (terms < 0) | (terms > MAX_TERM), f"is not a term of 0 to {MAX_TERM} years. Correct it."
+        "term",
+        (terms < 0) | (terms > MAX_TERM),
+        f"is not a term of 0 to {MAX_TERM} years. Correct it.{months}",
     )
     table.reject_repeats("term", pd.Series(terms), "Give each term once.")
-    rates = _rates(table, terms, source.unit)
+    quotes = read_quotes(table, source, terms)
+    values = (discount_factors if quotes.kind == "discount" else decimal_rates)(table, terms, source.unit)
     notes = table.finish()
     order = np.argsort(terms)
-    terms, rates = terms[order], rates[order]
+    terms, values = terms[order], values[order]
     with located(table.grid.place):
-        if frequency is None:
-            compounding = source.compounding or "annual"
-            curve = Curve.from_rates(terms, rates, compounding)
-            quoted = f"{counted(len(terms), 'zero-coupon rate')} with {compounding} compounding"
-        else:
-            curve = bootstrap_par(terms, rates, frequency)
-            quoted = f"Bootstrapped from {counted(len(terms), 'par yield')}"
-            quoted += f" with {counted(frequency, 'coupon')} a year"
-        curve, beyond = _extrapolated(curve, source)
-    summary = (
-        f"{quoted}, from "
-        f"{rates[0]:.3%} at term {terms[0]:.4g} to {rates[-1]:.3%} at term {terms[-1]:.4g} (years)."
-    )
-    unused = ("The rate at term 0 discounts nothing and is not used.",) if terms[0] == 0 else ()
-    return Reading(curve, (summary, *beyond, *notes, *unused), warnings)
+        quoted, summary = _curve(table, quotes, terms, values)
+        curve, beyond = _extrapolated(quoted, source)
+    first, last = (format(x, ".6f" if quotes.kind == "discount" else ".3%") for x in values[[0, -1]])
+    summary += f", from {first} at term {terms[0]:.4g} to {last} at term {terms[-1]:.4g} (years)."
+    if terms[0] == 0 and quotes.kind in ("zero", "par"):
+        notes += ("The rate at term 0 discounts nothing and is not used.",)
+    warnings = (*quotes.warnings, *doubts(table, source, terms, quoted, today))
+    return Reading(curve, (summary, *beyond, *notes), warnings)
+
+
+def _curve(table: Table, quotes: Quotes, terms: Array, values: Array) -> tuple[Curve, str]:
+    """The curve through (n,) decimals at increasing terms, and what they were taken for."""
+    count, compounding = len(terms), quotes.compounding
+    if quotes.frequency is not None:
+        coupons = counted(quotes.frequency, "coupon")
+        made = f"Bootstrapped from {counted(count, 'par yield')} with {coupons} a year"
+        return bootstrap_par(terms, values, quotes.frequency), made
+    if quotes.kind == "discount":
+        return Curve(terms[terms > 0], np.log(values[terms > 0])), counted(count, "discount factor")
+    if quotes.kind == "zero":
+        made = f"{counted(count, 'zero-coupon rate')} with {compounding} compounding"
+        return Curve.from_rates(terms, values, compounding), made
+    forces = np.array([-Curve.flat(rate, compounding).log_discounts[0] for rate in values])
+    if "instantaneous" in f"{table.title} {table.headers['rate']}".lower():
+        table.understand("instantaneous")
+        forces, span = (forces + np.r_[forces[0], forces[:-1]]) / 2, "instantaneous and linear between terms"
+    elif terms[0] == 0 and count > 1:
+        terms, span = np.r_[terms[1:], 2 * terms[-1] - terms[-2]], "each from its term to the next"
+    else:
+        span = "each from the term before to its own"
+    log_discounts = -np.cumsum(forces * np.diff(terms, prepend=0.0))
+    made = f"{counted(count, 'forward rate')} with {compounding} compounding, {span}"
+    return Curve(terms[terms > 0], log_discounts[terms > 0]), made
 
 
 def _extrapolated(curve: Curve, source: CurveSource) -> tuple[Curve, tuple[str, ...]]:
@@ -86,61 +104,14 @@ def _extrapolated(curve: Curve, source: CurveSource) -> tuple[Curve, tuple[str, 
 
 
 def _flat(written: float, source: CurveSource) -> Reading[Curve]:
-    rate = written / 100 if source.unit == "percent" else written
+    rate = written / UNITS[source.unit or "decimal"]
     if source.unit is None and not _FLAT_DECIMALS[0] <= rate <= _FLAT_DECIMALS[1]:
         raise InputError(
             f"rate = {rate:g} would be {100 * rate:g}% a year, as rates are decimals. For {rate:g}%, write "
             f'{rate / 100:g} or set unit = "percent"; to confirm it, set unit = "decimal".'
         )
-    if not _POSSIBLE[0] <= rate < _POSSIBLE[1]:
+    if not POSSIBLE[0] <= rate < POSSIBLE[1]:
         raise InputError(f"rate = {written:g} is {100 * rate:g}% a year, outside -20% to 100%. Check `unit`.")
     compounding = source.compounding or "annual"
     note = f"A flat rate of {rate:.3%} with {compounding} compounding."
     return Reading(Curve.flat(rate, compounding), (note,))
-
-
-def _too_steep(terms: Array, values: Array) -> bool:
-    """Whether, as decimals, the rates span over 5 points: within ten years, or in whole points throughout."""
-    known = np.isfinite(values)
-    whole = np.allclose(100 * values[known], np.round(100 * values[known]), rtol=0, atol=1e-9)
-    compared = values[known & (whole | (terms <= 10))]
-    return bool(compared.size and np.ptp(compared) > _WIDEST_SPREAD + 1e-9)
-
-
-def _rates(table: Table, terms: Array, unit: str | None) -> Array:
-    """(n,) the rates as decimals."""
-    read = numbers(table, "rate", small=True, percent=True)
-    values = read.values
-    outside = (values < _FILE_DECIMALS[0]) | (values > _FILE_DECIMALS[1])
-    ask = 'Set unit = "percent" or unit = "decimal".'
-    reason = "as `unit` says"
-    if read.percent.any():
-        # A workbook stores a decimal and shows a percentage, so either `unit` describes it.
-        if unit == "decimal" and (read.percent & ~table.native("rate")).any():
-            raise table.error('The rates have % signs, but unit = "decimal". Remove `unit`.')
-        table.reject("rate", ~read.percent & (values != 0), "has no % sign, unlike other rates. Add it.")
-        unit, reason = "percent", "as the file shows them with % signs"
-    elif unit is None and _PERCENT.search(table.headers["rate"]):
-        if not outside.any() and not np.isnan(values).any():
-            raise table.error(
-                f"The header says percent, but the rates are small enough to be decimals. {ask}"
-            )
-        unit, reason = "percent", "as their header says"
-    elif unit is None:
-        if outside.any():
-            first = int(outside.argmax())
-            raise InputError(
-                f"{table.grid.place}, {table.cell('rate', first)} would be {100 * values[first]:g}% a year "
-                f"as a decimal, so the rates may be in percent. {ask}"
-            )
-        if _too_steep(terms, values):
-            raise table.error(
-                f"The rates run from {np.nanmin(values):g} to {np.nanmax(values):g}: either a very steep "
-                f"curve in decimals, or one near zero in percent. {ask}"
-            )
-        unit, reason = "decimal", "the default"
-    table.notes.append(f"Rates are read as {'percent' if unit == 'percent' else 'decimals'}, {reason}.")
-    rates = values / 100 if unit == "percent" else values
-    impossible = (rates < _POSSIBLE[0]) | (rates >= _POSSIBLE[1])
-    table.reject("rate", impossible, "is outside -20% to 100% a year. Correct it, or check `unit`.")
-    return rates

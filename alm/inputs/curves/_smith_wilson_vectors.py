@@ -6,8 +6,8 @@ import numpy as np
 
 from alm._errors import InputError, located, suggest
 from alm.inputs._section import Reading
-from alm.inputs.curves._layouts import terms_in_years
 from alm.inputs.curves._source import CurveSource
+from alm.inputs.curves._terms import terms_in_years
 from alm.inputs.tables import HEADER_ROWS, Grid, Table, counted, fold, numbers, plain_name
 from alm.market import Curve, SmithWilson
 
@@ -31,8 +31,10 @@ def read_vectors(grid: Grid, source: CurveSource) -> Reading[Curve]:
     for name in ("unit", "compounding", "date", "coupon_frequency", "last_liquid_point", "convergence_point"):
         if getattr(source, name) is not None:
             raise InputError(f"{grid.place}: `{name}` does not apply to a Smith-Wilson vector. Remove it.")
+    if source.ignore:
+        raise InputError(f"{grid.place}: `ignore` does not apply to a Smith-Wilson vector. Remove it.")
     table = _vector(grid, source)
-    terms, qb = terms_in_years(table), numbers(table, "qb", small=False).values
+    terms, qb = terms_in_years(table, source.term_unit), numbers(table, "qb", small=False).values
     notes = table.finish()
     ufr, alpha = (_setting(table, name, getattr(source, name)) for name in _SETTINGS)
     if ufr is None or alpha is None:

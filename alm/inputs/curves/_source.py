@@ -19,15 +19,17 @@ class CurveSource(FileOptions):
     file: Text | None = None
     rate: Number | None = None
     compounding: Compounding | None = None
-    unit: Literal["decimal", "percent"] | None = None
+    unit: Literal["decimal", "percent", "bp"] | None = None
+    term_unit: Literal["years", "months"] | None = None
     column: Text | None = None
     date: datetime.date | None = None
-    quotes: Literal["zero", "par", "smith-wilson"] | None = None
+    quotes: Literal["zero", "par", "discount", "forward", "smith-wilson"] | None = None
     coupon_frequency: Whole | None = None
     ufr: Number | None = None
     last_liquid_point: Number | None = None
     alpha: Number | None = None
     convergence_point: Number | None = None
+    ignore: tuple[Text, ...] = ()
 
     @field_validator("date", mode="before")
     @classmethod
@@ -42,6 +44,6 @@ class CurveSource(FileOptions):
             raise ValueError('Give either a file or a rate: { file = "curve.csv" } or { rate = 0.03 }.')
         if self.rate is not None:
             for option in type(self).model_fields:
-                if option not in ("rate", "unit", "compounding") and getattr(self, option) is not None:
+                if option not in ("rate", "unit", "compounding") and getattr(self, option) not in (None, ()):
                     raise ValueError(f"`{option}` applies to a file, not to a flat rate. Remove it.")
         return self

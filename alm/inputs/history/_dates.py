@@ -70,9 +70,39 @@ def bound(key: str, text: str, frequency: str) -> int:
     return int(period_of(day, frequency)[0])
 
 
+def _undotted(texts: list[str]) -> list[str]:
+    """A column of dates such as 2000.01 as months or quarters; any other as it is."""
+    found = [re.fullmatch(_YEAR + r"[.,](?P<part>\d\d?)", text) for text in texts]
+    parts = {match["part"] for match in found if match}
+    if not parts or not all(1 <= int(part) <= 12 for part in parts):
+        return texts
+    padded = any(part[0] == "0" for part in parts)  # then 2000.1 is 2000.10, stored as a number
+    mark = "Q" if parts == set("1234") else "-"
+    return [
+        f"{match['year']}{mark}{match['part'].ljust(2 * padded, '0')}" if match else text
+        for match, text in zip(found, texts, strict=True)
+    ]
+
+
+def is_date(text: str) -> bool:
+    """Whether a cell could be a date, and so is no part of a header."""
+    return bool(re.match(r"\W*\d|Q[1-4]|[A-Za-z]{3,9}\W+\d+(\W+\d+)?$", text))
+
+
+def yearly_block(texts: list[str]) -> int | None:
+    """The row at which months give way, after a heading or none, to rows of the years that they cover."""
+    named = _named_period(texts[0]) if texts else None
+    if not named or named[0] != "monthly":
+        return None
+    kinds = [(_named_period(text) or ("",))[0] for text in texts]
+    end = len(kinds) - kinds[::-1].index("monthly")
+    years = [int(text) for text, kind in zip(texts[end:], kinds[end:], strict=True) if kind == "annual"]
+    return end if len(years) > 1 and years[0] <= 1971 + named[1] // 12 else None
+
+
 def read_periods(table: Table) -> tuple[str, Periods]:
     """The frequency of the column `date`, and (n,) each row's period. Weekly rows count as daily."""
-    texts = table.text("date").tolist()
+    texts = _undotted(table.text("date").tolist())
     first = _named_period(texts[0])
     named = [_named_period(text) for text in texts] if first else []
     fits = np.array([bool(each and first and each[0] == first[0]) for each in named])

@@ -12,6 +12,7 @@ from alm._errors import InputError, located
 from alm.inputs.history._bonds import read_bonds
 from alm.inputs.history._columns import Columns, HistoryFiles
 from alm.inputs.history._dates import DAY, MONTHS, Periods, bound, first_day, labels, period_of
+from alm.inputs.history._sense import odd_values, refuse_codes, refuse_yearly_changes
 from alm.inputs.history._series import LONGEST_CLOSURE, aggregated, check_unit, transformed
 from alm.inputs.schema import CHANGES, CalibrationSpec, SeriesSection, yield_term
 from alm.inputs.tables import counted
@@ -103,6 +104,7 @@ def read_history(spec: CalibrationSpec, folders: Sequence[Path], warn_of_gaps: b
             warnings.append(f"Series '{raw.name}' has a gap, which is not filled. It lacks {lack}.")
         warnings += _doubts(raw, calendar[inside][~missing], frequency)
     notes = dict.fromkeys(f"{raw.file.place}: {note}" for raw in raws for note in raw.file.notes)
+    warnings += dict.fromkeys(text for raw in raws for text in raw.file.warnings)
     warnings += [text for each in stripped.values() for text in each.warnings]
     bonds = {curve: each.on(calendar[inside]) for curve, each in stripped.items()}
     history = History(tuple(dates), step, series, bonds)
@@ -223,6 +225,9 @@ def _values(raw: _Raw, calendar: Periods, inside: slice, frequency: str, step: f
     for part in raw.parts:
         used = np.isin(period_of(first_day(part.index.to_numpy(), own), frequency), needed)
         if source.check_unit:
+            refuse_codes(part[used], source, own)
+            if raw.name == "inflation" and (own == frequency or raw.how == "sum"):
+                refuse_yearly_changes(part[used], source, own)
             own_step = MONTHS[own] / 12 or 1 / _TRADING_DAYS
             check_unit(part.to_numpy(), raw.name, source, own_step)
         if raw.how == "sum":
@@ -242,10 +247,13 @@ def _values(raw: _Raw, calendar: Periods, inside: slice, frequency: str, step: f
 
 
 def _doubts(raw: _Raw, periods: Periods, frequency: str) -> list[str]:
-    """Warnings on a series that has values in `periods`: what aggregation passed over."""
-    own, doubts = raw.file.frequency, []
+    """Warnings on a series that has values in `periods`: odd values, and what aggregation passed over."""
+    own, doubts = raw.file.frequency, list[str]()
+    for part in raw.parts if raw.source.check_unit else ():
+        used = np.isin(period_of(first_day(part.index.to_numpy(), own), frequency), periods)
+        doubts += odd_values(part[used], raw.name, raw.source, own)
     if own == frequency or raw.how == "sum":
-        return []
+        return doubts
     if raw.name in CHANGES and raw.source.transform != "log-change":
         doubts.append(
             f"Series '{raw.name}' is the {raw.how} of {own} values. That is right only if each already "

@@ -29,6 +29,9 @@ def aggregated(values: pd.Series, own: str, frequency: str, how: str) -> pd.Seri
         ends_well, unbroken = closes & (after <= LONGEST_CLOSURE), before <= LONGEST_CLOSURE
         ends_well[-1] &= after[-1] <= _LONGEST_AT_ENDS
         unbroken[0] &= before[0] <= _LONGEST_AT_ENDS
+        if not np.is_busday(days).any():  # weekly rows dated at the weekend: no week may be missing
+            ends_well = first_day(periods + 1, frequency) - days <= 7 * DAY
+            unbroken = days - since < 7 * DAY
         whole = pd.Series(unbroken).groupby(periods).all()
     else:
         parts = MONTHS[frequency] // MONTHS[own]

@@ -9,6 +9,7 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError, located
 from alm.inputs._section import Reading
+from alm.inputs.mortality._doubts import check_rates, doubts, unread_text
 from alm.inputs.mortality._layouts import (
     AT_SELECTION,
     ATTAINED,
@@ -20,32 +21,29 @@ from alm.inputs.mortality._layouts import (
     find_sheet,
     sex_of,
 )
+from alm.inputs.mortality._meaning import (
+    CONVERSIONS,
+    VERY_OLD,
+    as_rates,
+    by_birth,
+    by_calendar_year,
+    held,
+    kind_of,
+)
 from alm.inputs.tables import Grid, fold, plain_name, read_grid
 from liabilities import ImprovementScale, LiabilityError, MortalityTable, soa_download
 
-# Life-table columns by their usual symbols, the most direct first. Case counts: Lx is years lived.
-_KINDS = {
-    "q": r"(?<![a-z])[qQ](?:[xX]|_x|\(x\))?(?![a-z])|(?i:mortality|probability of d|death prob|^rate$)",
-    "l": r"(?<![A-Za-z])l(?:x|_x|\(x\))(?![a-z])|^l$|^LX$|(?i:survivors|number of lives)",
-    "p": r"(?<![A-Za-z])p(?:x|_x|\(x\))(?![a-z])",
-    "m": r"(?<![A-Za-z])[mM](?:x|_x|\(x\))(?![a-z])|(?i:central)",
-    "other": r"(?<![A-Za-z])(?:[adeLT]|mu_?|μ)(?:x|_x|\(x\))(?![a-z])"
-    r"|(?i:\b(?:lapse|withdrawal|turnover|force|improvement)\b)",
-}
-_CONVERSIONS = {
-    "l": "survivors l; the rates are q(x) = 1 - l(x + 1) / l(x)",
-    "p": "chances of survival p; the rates are q = 1 - p",
-    "m": "central rates m; the rates are q = m / (1 + m / 2)",
-}
+_OLD_YEARS = 50  # years this long before the valuation may be years of birth
 _SELECT = re.compile(
     r"(?:(?:duration|dur|select|year)[ _]*)?(\d{1,2})|q_?\[x(?:-\d+)?\](?:\+(\d+))?|select", re.I
 )
 _ULTIMATE = re.compile(r"ult(?:imate|\.)?|(?:durations? *)?\d+\+|q_?\(?x(?:\+\d+)?\)?", re.I)
-_VERY_OLD, _LEAST_RATE_WHEN_VERY_OLD = 95, 0.05  # our choice
 
 
-def read_table_file(path: Path, options: TableOptions, sex: str | None) -> Reading[MortalityTable]:
-    """A period, select-and-ultimate or age-by-year table."""
+def read_table_file(
+    path: Path, options: TableOptions, sex: str | None, today: float
+) -> Reading[MortalityTable]:
+    """A period, select-and-ultimate or age-by-year table. today: the valuation date, as a calendar year."""
     opened = _open(path, options, sex, options.part)
     if isinstance(opened, Reading):
         if not isinstance(opened.value, MortalityTable):
@@ -54,15 +52,21 @@ def read_table_file(path: Path, options: TableOptions, sex: str | None) -> Readi
             )
         if options.select_ages:
             raise InputError(f"{path.name} says what its ages are. Remove `select_ages`.")
+        for name in ("holds", "by"):
+            if getattr(options, name):
+                raise InputError(f"{path.name} says what it holds. Remove `{name}`.")
         return Reading(opened.value, opened.notes)
     if options.part is not None:
         raise InputError(f"{path.name} has no parts. Remove `part`; `sheet` and `column` choose in a file.")
     sheet = find_sheet(opened, options, sex, options.year)
+    if options.year is not None and by_birth(sheet, options):
+        sheet = find_sheet(opened, options, sex)  # one calendar year draws on every year of birth
     try:
-        table = _select_table(sheet, options) or _table(sheet, options)
+        if table := _select_table(sheet, options):
+            return Reading(table, sheet.table.finish(), unread_text(sheet, options, headers=False))
+        return _table(sheet, options, today)
     except LiabilityError as error:
         raise InputError(str(error)) from error
-    return Reading(table, sheet.table.finish())
 
 
 def read_scale_file(path: Path, options: RateOptions, sex: str | None) -> Reading[ImprovementScale]:
@@ -79,7 +83,7 @@ def read_scale_file(path: Path, options: RateOptions, sex: str | None) -> Readin
     scale = ImprovementScale(
         first_age, rates[:, 0] if first_year is None else rates, first_year, opened.place
     )
-    return Reading(scale, sheet.table.finish())
+    return Reading(scale, sheet.table.finish(), unread_text(sheet, options, headers=False))
 
 
 def _open(
@@ -97,7 +101,7 @@ def _open(
         content, notes, unused = (
             grid.cells.tolist(),
             grid.notes,
-            ["column", "unit", "decimal", "date_order", "earliest_year"],
+            ["column", "unit", "decimal", "date_order", "earliest_year", "ignore"],
         )
     with located(path.name, LiabilityError):
         for name in unused:
@@ -123,11 +127,6 @@ def _values(sheet: Sheet, options: RateOptions, small: bool = True) -> Array:
     return np.column_stack([column_values(sheet, name, options.unit, small) for name in sheet.labels])
 
 
-def _kind(sheet: Sheet, name: str) -> str | None:
-    header = sheet.table.headers[name]
-    return next((kind for kind in reversed(_KINDS) if re.search(_KINDS[kind], header)), None)
-
-
 def _one_column(sheet: Sheet, names: list[str]) -> Sheet:
     if len(names) > 1:
         both = len({sex_of(sheet.labels[name]) for name in names} - {None}) > 1
@@ -137,64 +136,56 @@ def _one_column(sheet: Sheet, names: list[str]) -> Sheet:
     return replace(sheet, labels={names[0]: sheet.labels[names[0]]})
 
 
-def _table(sheet: Sheet, options: TableOptions) -> MortalityTable:
+def _table(sheet: Sheet, options: TableOptions, today: float) -> Reading[MortalityTable]:
     if options.select_ages:
         raise sheet.table.error("It has no select rates beside an ultimate column. Remove `select_ages`.")
-    kind, name = "q", sheet.table.grid.place
+    name = sheet.table.grid.place
     if not sheet.years_across:
-        kinds = {column: _kind(sheet, column) for column in sheet.labels}
-        best = next((kind for kind in ("q", "l", "p", "m") if kind in kinds.values()), None)
+        kinds = {column: kind_of(sheet.table.headers[column]) for column in sheet.labels}
+        best = next(
+            (kind for kind in (options.holds, "q", "l", "p", "m") if kind and kind in kinds.values()), None
+        )
         sheet = _one_column(sheet, [c for c in kinds if best is None or kinds[c] in (best, None)])
-        ((column, label),) = sheet.labels.items()
-        kind, name = kinds[column] or "q", f"{name}, {label}"
-        if kind == "other":
-            raise sheet.table.error(f"Column '{label}' gives no rates of death. Choose qx, lx, px or mx.")
-        if kind == "l" and options.unit:
-            raise sheet.table.error(f"`unit` does not apply to the survivors in '{label}'. Remove it.")
+        name = f"{name}, {next(iter(sheet.labels.values()))}"
+    kind = held(sheet, options)
     first_age, first_year, values = by_age(sheet, _values(sheet, options, small=kind != "l"))
-    notes = [f"The source lists {_CONVERSIONS[kind]}."] if kind in _CONVERSIONS else []
-    q = _as_rates(sheet, kind, first_age, values)
+    notes = [f"The source lists {CONVERSIONS[kind]}."] if kind in CONVERSIONS else []
+    q = as_rates(sheet, kind, first_age, values)
     last_age = first_age + len(q) - 1
-    if sheet.open_ended and kind != "l" and last_age == sheet.ages.max() < _VERY_OLD:
+    if sheet.open_ended and kind != "l" and last_age == sheet.ages.max() < VERY_OLD:
         q = q[:-1]
         notes.append(f"The open age group from {last_age} has no yearly rate, and is left out.")
-    _check_rates(sheet, first_age, q)
+    check_rates(sheet, first_age, q, kind, options)
+    if kind == "l" and values[-1].any() and not MortalityTable.from_rates(first_age, q[:, -1]).ends_early:
+        q = np.vstack([q, np.ones(q.shape[1])])  # those alive at the last age are the last to die
+    warnings = [*doubts(sheet, first_age, q, kind)]
     if first_year is None:
-        return MortalityTable.from_rates(first_age, q[:, 0], name, tuple(notes))
-    table = MortalityTable.from_rates_by_year(first_age, first_year, q, name, tuple(notes))
-    return table.period(first_year) if q.shape[1] == 1 and options.year is None else table
-
-
-def _as_rates(sheet: Sheet, kind: str, first_age: int, values: Array) -> Array:
-    """(ages, years) probabilities of death."""
-    if kind == "l":
-        if (rises := np.argwhere(np.diff(values, axis=0) > 0)).size or values.min() < 0:
-            where = f"rise after age {first_age + rises[0, 0]}" if rises.size else "are negative"
-            raise sheet.table.error(f"The survivors {where}, so they give no rates of death. Correct them.")
-        alive = values[:-1]
-        return np.asarray(1 - np.divide(values[1:], alive, out=np.zeros_like(alive), where=alive > 0))
-    if kind == "m":
-        return np.where((values > 2) & (values < 10), 1.0, values / (1 + values / 2 * (values <= 2)))
-    return 1 - values if kind == "p" else values
-
-
-def _check_rates(sheet: Sheet, first_age: int, q: Array) -> None:
-    if (above := np.argwhere(q > 1)).size:
-        raise sheet.table.error(
-            f"The rate at age {first_age + above[0, 0]} is {q[tuple(above[0])]:g}, above 1. Set unit = "
-            '"per-thousand" or "percent"; or, if these are survivors, call the column lx.'
-        )
-    very_old = q[max(_VERY_OLD - first_age, 0) :]
-    if very_old.size and np.nanmax(very_old) < _LEAST_RATE_WHEN_VERY_OLD:
-        raise sheet.table.error(
-            f"No rate from age {_VERY_OLD} reaches {_LEAST_RATE_WHEN_VERY_OLD}, so these are not rates of "
-            "death. Check `unit`; an improvement scale belongs under `improvement`."
-        )
-    padded = np.flatnonzero((q[1:, 0] == 0) & (np.maximum.accumulate(q[:-1, 0]) > 0.1))
-    if padded.size and first_age + padded[-1] >= _VERY_OLD and not np.any(q[:, 0] == 1):
-        raise sheet.table.error(
-            f"The rate at age {first_age + padded[-1] + 1} is 0. Leave unused ages blank."
-        )
+        if options.by:
+            raise sheet.table.error("`by` has no effect, as the table has no years. Remove it.")
+        table = MortalityTable.from_rates(first_age, q[:, 0], name, tuple(notes))
+    else:
+        last_year, one_year = first_year + q.shape[1] - 1, q.shape[1] == 1
+        if by_birth(sheet, options):
+            notes.append(
+                f"The source is by year of birth, {first_year} to {last_year}; other lives take the nearest."
+            )
+            first_year, q = by_calendar_year(first_age, first_year, q)
+        elif not (options.by or options.year or one_year):
+            born = 'If they are years of birth, set by = "birth-year"'
+            if last_year < today - 1 and sheet.years_across and first_year < today - _OLD_YEARS:
+                raise sheet.table.error(
+                    f"Its years, {first_year} to {last_year}, end before the valuation. {born}; otherwise "
+                    "choose one year's rates with `year`."
+                )
+            if first_year < today - _OLD_YEARS:
+                warnings.append(
+                    f"The years, {first_year} to {last_year}, are read as calendar years. {born}; otherwise "
+                    'by = "calendar-year".'
+                )
+        table = MortalityTable.from_rates_by_year(first_age, first_year, q, name, tuple(notes))
+        table = table.period(first_year) if one_year and options.year is None else table
+    warnings += unread_text(sheet, options, headers=not sheet.years_across and options.holds is None)
+    return Reading(table, sheet.table.finish(), tuple(warnings))
 
 
 def _select_table(sheet: Sheet, options: TableOptions) -> MortalityTable | None:
@@ -205,6 +196,8 @@ def _select_table(sheet: Sheet, options: TableOptions) -> MortalityTable | None:
     last = [name for name, text in headers.items() if _ULTIMATE.fullmatch(text)]
     if not columns or len(last) != 1 or "year" in table:
         return None
+    if options.holds not in (None, "q") or options.by:
+        raise table.error("Select rates are read as chances of death, in no year. Remove `holds` and `by`.")
     durations = [int(match[1] or match[2] or 0) for match in columns.values()]
     if durations[0] > 1 or np.any(np.diff(durations) != 1):
         raise table.error("The select columns must count the years since selection in order, from 0 or 1.")
@@ -222,7 +215,7 @@ def _select_table(sheet: Sheet, options: TableOptions) -> MortalityTable | None:
         )
     sheet = replace(sheet, labels={name: sheet.labels[name] for name in (*columns, *last)})
     first_age, _, values = by_age(sheet, _values(sheet, options), blanks=True)
-    _check_rates(sheet, first_age, np.nan_to_num(values, nan=0.0).max(axis=1, keepdims=True))
+    check_rates(sheet, first_age, np.nan_to_num(values, nan=0.0).max(axis=1, keepdims=True), "q", options)
     select, ultimate, period = values[:, :-1], values[:, -1], len(columns)
     if meaning == "attained":
         for since in range(1, period):

@@ -32,23 +32,37 @@ ATTAINED = {"attainedage", "ageattained"}
 _AGE = (
     {"age", "ages", "x", "agex", "exactage", "leeftijd", "alter", "alder", "edad"} | AT_SELECTION | ATTAINED
 )
-_YEAR_HEADERS = {"year", "calendaryear", "jaar", "jahr", "annee"}
+_YEAR_HEADERS = {"year", "calendaryear", "jaar", "jahr", "annee", "yearofbirth", "birthyear", "cohort"}
 _SEX_HEADERS = {"sex", "gender", "geslacht"}
 _YEAR = re.compile(r"(1[7-9]\d\d|2[0-4]\d\d)(?:\.0)?\+?")
 _WHOLE_AGE = re.compile(r"(?:≤|<=)? *(\d{1,3})(?:\.0+)? *(?:years?)? *(\+|(?:and|or) (?:over|older|above))?")
-_UNITS = {"decimal": 1.0, "percent": 100.0, "per-thousand": 1000.0}
+_UNITS = {"decimal": 1.0, "percent": 100.0, "per-thousand": 1000.0, "per-100000": 100_000.0}
+UNIT_WORDS = {
+    "per-100000": re.compile(r"(?:per )?100[,. ]?000(?![,. ]?\d)", re.I),
+    "per-thousand": re.compile(r"(?:per )?(?:1[,. ]?000(?![,. ]?\d)|‰|thousand|mille)", re.I),
+    "percent": re.compile(r"%|percent", re.I),
+}
+_FEW_LIVES = 100  # the age from which observed rates have holes, as nobody was alive
+_NO_VALUE = (".", "..", "NA")
 
 
 class RateOptions(FileOptions):
     """`column` is a header, with or without the heading above it, as in "Males qx"."""
 
     column: Text | None = None
-    unit: Literal["decimal", "percent", "per-thousand"] | None = None
+    unit: Literal["decimal", "percent", "per-thousand", "per-100000"] | None = None
+    ignore: tuple[Text, ...] | None = None
 
 
 class TableOptions(RateOptions):
-    """`year` keeps one calendar year's rates. `select_ages` says what the ages of select rates are."""
+    """`year` keeps one calendar year's rates. `select_ages` says what the ages of select rates are.
 
+    holds: chances of death q, central rates m, chances of surviving a year p, or survivors l.
+    by: what the years are, in a table by age and year.
+    """
+
+    holds: Literal["q", "m", "p", "l"] | None = None
+    by: Literal["calendar-year", "birth-year"] | None = None
     part: Whole | None = None
     year: Whole | None = None
     select_ages: Literal["at-selection", "attained"] | None = None
@@ -213,7 +227,7 @@ def _rows_of(table: Table, sex: str | None) -> Table:
 
 def _only(table: Table, kept: NDArray[np.bool_]) -> Table:
     rows = table.rows[kept]
-    return Table(table.grid, table.options, rows, table.positions, table.headers, table.title, table.notes)
+    return replace(table, rows=rows, _faulty={})
 
 
 def _ages(table: Table) -> tuple[Array, bool]:
@@ -230,16 +244,16 @@ def _ages(table: Table) -> tuple[Array, bool]:
 def column_values(sheet: Sheet, name: str, unit: str | None, small: bool = True) -> Array:
     """(n,) one column as decimals, NaN where blank. A header or a % sign can give the unit."""
     table, label = sheet.table, sheet.labels[name]
-    read = numbers(table, name, required=False, small=small, percent=True)
-    written = None
-    if re.search(r"1[,. ]?000(?![,. ]?\d)|‰|thousand|mille", label, re.IGNORECASE):
-        written = "per-thousand"
-    elif re.search(r"%|percent", label, re.IGNORECASE):
-        written = "percent"
+    written = next((each for each, words in UNIT_WORDS.items() if words.search(label)), None)
+    texts = np.where(np.isin(table.text(name), _NO_VALUE), "", table.text(name))
+    small = small and (unit or written) != "per-100000"
+    read = numbers(table, name, required=False, small=small, percent=True, texts=texts)
     if unit and (written or ("percent" if read.percent.any() else unit)) != unit:
         raise table.error(f"Column '{label}' shows a unit other than {unit}. Remove `unit`, or correct it.")
     if (unit := unit or written or "decimal") != "decimal" and f"The unit is {unit}." not in table.notes:
         table.notes.append(f"The unit is {unit}.")
+    if unit in UNIT_WORDS and UNIT_WORDS[unit] not in table.understood:
+        table.understand(UNIT_WORDS[unit])
     return np.asarray(read.values / np.where(read.percent, 100.0, _UNITS[unit]))
 
 
@@ -277,6 +291,9 @@ def by_age(sheet: Sheet, values: Array, blanks: bool = False) -> tuple[int, int 
     if frame.empty:
         raise table.error("It has no rates. Fill them in.")
     frame = frame.reindex(np.arange(frame.index[0], frame.index[-1] + 1))
+    if first_year is not None and (oldest := frame.loc[_FEW_LIVES:]).isna().any(axis=None):
+        frame.loc[_FEW_LIVES:] = oldest.ffill()
+        table.notes.append(f"Above age {_FEW_LIVES}, a year that lacks a value takes that of the age before.")
     missing = frame.isna().all(axis=1) if blanks else frame.isna().any(axis=1)
     if missing.any():
         raise table.error(f"A value is missing at age {missing.idxmax():g}. Give one for every year of age.")

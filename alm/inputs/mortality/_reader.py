@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -113,22 +114,23 @@ def read_mortality(
     select: whether select rates apply where `source` does not say.
     """
     try:
-        reading = _read(source, find, sex, select)
+        reading = _read(source, find, sex, select, year)
         if source.select is not None and not reading.value[1]:
             raise InputError(
                 f"`select` has no effect, as {reading.value[0].name} has no select rates. Remove it."
             )
-        return Reading(reading.value[0].valued_in(year), reading.notes)
+        return Reading(reading.value[0].valued_in(year), reading.notes, reading.warnings)
     except LiabilityError as error:
         raise InputError(str(error)) from error
 
 
 def _read(
-    source: MortalitySource, find: Callable[[str], Path], sex: str | None, select: bool
+    source: MortalitySource, find: Callable[[str], Path], sex: str | None, select: bool, year: float
 ) -> Reading[tuple[MortalityTable, bool]]:
     """The table with those that follow it, and whether any of their sources has select rates."""
-    base = _base_table(source, find, sex)
+    base = _base_table(source, find, sex, year)
     table, notes, has_select = base.value, base.notes, base.value.is_select
+    warnings = base.warnings
     select = select if source.select is None else source.select
     if not select:
         table = table.ultimate()
@@ -145,33 +147,35 @@ def _read(
                 "Add the base year, such as base_year = 2012 for Pri-2012."
             )
         table, notes = table.improved(scale.value, source.base_year or 0), notes + scale.notes
+        warnings += scale.warnings
     elif source.base_year is not None:
         raise InputError("`base_year` has no effect without `improvement`. Add a scale, or remove it.")
     if (following := source.followed_by) is not None:
         names = ("multiplier", "age_shift", "improvement", "base_year")
         kept: dict[str, Any] = {n: getattr(source, n) for n in names if getattr(following, n) is None}
         with located("followed_by", LiabilityError):
-            later = _read(following.model_copy(update=kept), find, sex, select)
+            later = _read(following.model_copy(update=kept), find, sex, select, year)
             if following.select is not None and not later.value[1]:
                 raise InputError("`select` has no effect, as the table has no select rates. Remove it.")
             table = table.followed_by(later.value[0], following.age)
         notes, has_select = notes + later.notes, has_select or later.value[1]
-    return Reading((table, has_select), tuple(dict.fromkeys(notes)))
+        warnings += later.warnings
+    return Reading((table, has_select), tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
 
 
 def _base_table(
-    source: MortalitySource, find: Callable[[str], Path], sex: str | None
+    source: MortalitySource, find: Callable[[str], Path], sex: str | None, year: float
 ) -> Reading[MortalityTable]:
     if source.makeham is not None:
         return Reading(makeham(**source.makeham.model_dump()))
     assert source.table is not None
     id = _soa_id(source.table)
     reading = (
-        read_table_file(find(source.table), source, sex)
+        read_table_file(find(source.table), source, sex, year)
         if id is None
         else Reading(soa_table(id, source.part))
     )
-    return reading if source.year is None else Reading(reading.value.period(source.year), reading.notes)
+    return reading if source.year is None else replace(reading, value=reading.value.period(source.year))
 
 
 def _scale(source: ScaleSource, find: Callable[[str], Path], sex: str | None) -> Reading[ImprovementScale]:

@@ -37,6 +37,8 @@ class SeriesSection(FileOptions):
     date_column: Text | None = None
     unit: Literal["decimal", "percent"] | None = None
     check_unit: Flag = True
+    missing: tuple[Number, ...] = ()
+    ignore: tuple[Text, ...] = ()
     divide_by: Text | None = None
     minus: Text | None = None
     compounding: Literal["continuous", "annual", "semiannual", "simple", "discount"] | None = None

@@ -295,4 +295,5 @@ def load_tables(
                 reading = read_mortality(source, log.find, calendar_year(date), sex, select=select)
             table = tables[sex] = reading.value
             log.note(topic, " ".join([f"{sex.capitalize()}: {table.name}.", *reading.notes, *table.notes]))
+            log.note("warning", *(f"{sex.capitalize()} mortality: {text}" for text in reading.warnings))
     return tables

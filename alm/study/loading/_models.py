@@ -1,5 +1,6 @@
 """[market] and [[models]]: the curves, the views, and each model anchored to them."""
 
+import datetime
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -22,13 +23,13 @@ _WIDE_PREMIUM = (
 _WIDE_MOVE = 0.02  # and so is a term premium that moves the 10-year yield this far
 
 
-def load_market(section: MarketSection, years: int, log: InputLog) -> Market:
+def load_market(section: MarketSection, years: int, today: datetime.date, log: InputLog) -> Market:
     """The curves and the views."""
 
     def curve(key: str, source: CurveSource) -> Curve:
         with located(f"market.{key}"):
             path = None if source.file is None else log.find(source.file)
-            return log.keep(f"{key} curve", read_curve(source, path))
+            return log.keep(f"{key} curve", read_curve(source, path, today))
 
     nominal = curve("nominal", section.nominal)
     real = None

@@ -156,6 +156,7 @@ def _retirement(
         today = calendar_year(spec.valuation_date)
         reading = read_mortality(section.mortality, log.find, today, section.sex, select=False)
         table = reading.value
+        log.note("warning", *(f"Mortality: {text}" for text in reading.warnings))
         retirement = Retirement(
             year, fund.age, table, payout, target, state.amount if state else 0.0, state_year, section.age
         )

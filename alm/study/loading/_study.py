@@ -39,7 +39,11 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
     log.find(path.name)
     log.note("warning", *encoding_warnings(path))
     with located(str(path)), threadpool_limits(1):  # the same sums on any number of cores
-        market = None if spec.market is None else load_market(spec.market, spec.simulation.years, log)
+        market = (
+            None
+            if spec.market is None
+            else load_market(spec.market, spec.simulation.years, spec.valuation_date, log)
+        )
         models = load_models(spec, market, log, progress or (lambda task, done: None))
         assets, classes = load_assets(spec, log)
         if spec.fund.kind == "savings":
