@@ -20,7 +20,8 @@ _TAIL_YEARS = 3
 _WILD_SHORT_STEP, _WILD = 0.005, 0.03  # a last forward rate's distance from those before it
 _PLAIN = re.compile(
     r"\b(?:curves?|rates?|yields?|interest|nominal|real|market|government|risk[- ]free|structure|coupon"
-    r"|daily|monthly data|taux|zins(?:satz)?|rente|decimals?|p\.a|per (?:year|annum))\b|\b(?-i:[A-Z]{3})\b",
+    r"|implied|uk|us|main menu|daily"
+    r"|taux|zins(?:satz)?|rente|decimals?|p\.a|per (?:year|annum))\b|\b(?-i:[A-Z]{3})\b",
     re.IGNORECASE,
 )
 

@@ -31,7 +31,7 @@ def aggregated(values: pd.Series, own: str, frequency: str, how: str) -> pd.Seri
         unbroken[0] &= before[0] <= _LONGEST_AT_ENDS
         if not np.is_busday(days).any():  # weekly rows dated at the weekend: no week may be missing
             ends_well = first_day(periods + 1, frequency) - days <= 7 * DAY
-            unbroken = days - since < 7 * DAY
+            unbroken = (days - since).astype(np.int64) < 7
         whole = pd.Series(unbroken).groupby(periods).all()
     else:
         parts = MONTHS[frequency] // MONTHS[own]
