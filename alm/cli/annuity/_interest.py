@@ -196,6 +196,7 @@ def _curve(rates: Rates, options: Mapping[str, str], topic: str, notes: Notes) -
     given: dict[str, object] = {**options, "file": str(path)}
     for key in options.keys() & {
         "coupon_frequency",
+        "earliest_year",
         "ufr",
         "last_liquid_point",
         "alpha",
@@ -222,7 +223,7 @@ def settings_by(option: str) -> Iterator[None]:
         if option == "--members-option" and (forms := as_member_options(str(error))):
             raise InputError(f"{error}{forms}") from error
         keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
-        keys += "|term_unit|holds|by"
+        keys += "|term_unit|holds|by|earliest_year"
         if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise
         raise InputError(f"{error} Such settings are given as {option} KEY=VALUE.") from error

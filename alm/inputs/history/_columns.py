@@ -50,7 +50,13 @@ class HistoryFiles:
         """The columns under `headers` in the source's file."""
         grid = self.grid(source)
         table = _table(grid, source, headers)
-        key = (id(grid), table.positions["date"], source.date_order, source.earliest_year, table.rows.tobytes())
+        key = (
+            id(grid),
+            table.positions["date"],
+            source.date_order,
+            source.earliest_year,
+            table.rows.tobytes(),
+        )
         if key not in self._periods:
             self._periods[key] = (*read_periods(table), table.has_dates)
         frequency, periods, table.has_dates = self._periods[key]

@@ -118,3 +118,10 @@ def test_rounding_that_sets_the_tail(tmp_path):
     options = advised(warning, "ufr") | advised(warning, "alpha") | advised(warning, "last_liquid_point")
     mended = curve(tmp_path, rounded, **options).value
     assert mended.zero_rate([20, 40]) == pytest.approx(exact.value.zero_rate([20, 40]), abs=5e-4)
+
+
+def test_rows_with_two_digit_years_are_dates(tmp_path):
+    content = "Date,1 Yr,2 Yr\n11/2/24,0.04,0.04\n1/12/24,0.05,0.05"
+    reading = curve(tmp_path, content, date="2024-11-02", date_order="month-first", earliest_year=2000)
+    assert reading.value.discount(2) == pytest.approx(1.02**-4)
+    assert "par yields" in reading.warnings[0]
