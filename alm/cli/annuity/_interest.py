@@ -223,7 +223,7 @@ def settings_by(option: str) -> Iterator[None]:
         if option == "--members-option" and (forms := as_member_options(str(error))):
             raise InputError(f"{error}{forms}") from error
         keys = r"unit|sheet|column|date\w*|decimal|encoding|select_ages|quotes|coupon_frequency|ufr|alpha"
-        keys += "|term_unit|holds|by|earliest_year"
+        keys += "|term_unit|holds|by|earliest_year|hidden_rows"
         if not re.search(rf"[` ]({keys})(`| = )", str(error)):
             raise
         raise InputError(f"{error} Such settings are given as {option} KEY=VALUE.") from error
