@@ -41,7 +41,8 @@ def within(
 
 def years_since(table: Table, name: str, today: np.datetime64) -> Array:
     """As an age; negative for a date to come, and NaN for an empty cell."""
-    days = dates(table, name, required=False)
+    born_by = today.astype(datetime.date).year if name == "spouse_birth_date" else None
+    days = dates(table, name, required=False, born_by=born_by)
     return np.where(np.isnat(days), np.nan, exact_ages(np.where(np.isnat(days), today, days), today))
 
 
@@ -118,7 +119,7 @@ def member_ages(table: Table, valuation_date: datetime.date, warnings: list[str]
         return ages
     if all(re.fullmatch(r"(19|20)\d\d", text) for text in table.text("birth_date")):
         return _from_years(table, "birth_date", today)
-    born = dates(table, "birth_date")
+    born = dates(table, "birth_date", born_by=valuation_date.year)
     ages = np.where(np.isnat(born), np.nan, exact_ages(np.where(np.isnat(born), today, born), today))
     table.reject("birth_date", ages < 0, f"is in the future, after the valuation date {today}. Correct it.")
     table.reject("birth_date", ages > MAX_AGE, f"gives an age over {MAX_AGE} on {today}. Correct it.")

@@ -145,8 +145,10 @@ def check_units(table: Table, source: MemberFile) -> list[str]:
     """Refuse a header whose period or scale the study has not stated. Returns warnings of weaker signs."""
     pensions = [
         text
-        for name, text in table.headers.items()
+        for name, header in table.headers.items()
         if name in ("pension", "spouse_pension") or name.startswith(("tranche ", "spouse's "))
+        for text in (source.headers(name) if name in table.parts else [header])
+        if fold(text) not in map(fold, source.ignore)
     ]
     salary = [table.headers["salary"]] if "salary" in table else []
     warnings = [
@@ -155,13 +157,14 @@ def check_units(table: Table, source: MemberFile) -> list[str]:
     ]
     said = _said(_SAYS_PERIOD, "".join(salary))
     if said and not source.salary_per and said[0] != _salary_period(table, source):
-        raise table.error(
+        warnings.append(
             f"The header '{salary[0]}' says '{said[1]}'. If the amounts are so, set "
             f'salary_per = "{said[0]}"; if not, salary_per = "year".'
         )
     if source.per in A_YEAR and source.per != "year":
         warnings += [
-            f"The header '{text}' speaks of a year, but its amounts are taken per {source.per}. Check `per`."
+            f"The header '{text}' speaks of a year, but its amounts are taken per {source.per}. Check `per`. "
+            "If it is right, list the header under `ignore` as well as in `columns`."
             for text in pensions
             if _SAYS_YEAR.search(text) and not _said(_SAYS_PERIOD, text)
         ]
@@ -169,7 +172,10 @@ def check_units(table: Table, source: MemberFile) -> list[str]:
         units = {text: _said(patterns, text) for text in pensions + salary * (key == "scale")}
         if len({said and said[0] for said in units.values()}) > 1:
             listed = " and ".join(f"'{text}'" for text in units)
-            warnings.append(f"`{key}` applies alike to {listed}, whose headers differ. Check that it should.")
+            warnings.append(
+                f"`{key}` applies alike to {listed}, whose headers differ. "
+                "If it should, list them under `ignore` as well as in `columns`."
+            )
     if salary and source.per not in (None, "year") and not source.salary_per:
         period = _salary_period(table, source)
         if not (_SAYS_YEAR.search(salary[0]) or _said(_SAYS_PERIOD, salary[0])):
@@ -206,7 +212,8 @@ def _check_words(
                 f"{start}. If the amounts are so, set {key} = {form(said[0])}; if not, {key} = {form(usual)}."
             )
             plain = kind == "title" and _TITLE_IS_PLAIN.search(text) and "pension" not in source.columns
-            if plain or kind in ("header", "row of units"):
+            both = key == "per" and _SAYS_YEAR.search(text)  # as in 'Annual pension, paid monthly'
+            if plain or (kind in ("header", "row of units") and not both):
                 raise table.error(message)
             warnings.append(message)
         elif kind == "header" and said[0] != chosen and stated not in (1, "year", source.per_column):

@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 
 from alm.inputs.members._ages import years_since
 from alm.inputs.members._settings import OMIT, MemberFile
-from alm.inputs.tables import Field, Grid, Table, counted, present
+from alm.inputs.tables import HEADER_ROWS, Field, Grid, Table, counted, present
 
-_FURTHER = (Field("birth_year", ("year of birth", "yob"), "age"), Field("death_date"))
+_BIRTH_YEAR = Field("birth_year", ("year of birth", "yob"), "age")
 
 
 def further_fields(grid: Grid, source: MemberFile) -> list[Field]:
     """The rarer columns, if the file or the study names them. Nothing is refused for resembling these."""
-    return [
-        field
-        for field in _FURTHER
-        if field.name in {*source.columns, *source.constants}
-        or present(grid, {text: text for text in (field.name, *field.synonyms)})
-    ]
+    named, fields = {*source.columns, *source.constants}, []
+    if "birth_year" in named or present(grid, {x: x for x in (_BIRTH_YEAR.name, *_BIRTH_YEAR.synonyms)}):
+        fields.append(_BIRTH_YEAR)
+    if "death_date" in named | (set(grid.cells[:HEADER_ROWS].ravel()) - {*source.ignore, *source.mapped}):
+        fields.append(Field("death_date"))
+    return fields
 
 
 def check_ids(table: Table, source: MemberFile, can_join: bool) -> bool:

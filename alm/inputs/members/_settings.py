@@ -90,6 +90,10 @@ def member_table(grid: Grid, fields: Sequence[Field], source: MemberFile, key: s
         raise InputError(_with_remedy(str(error), grid, source)) from None
     drop_totals(table, pension_names(table), key=["sex", "status", "birth_date", "birth_year", "age"])
     _write_in(table, source)
+    if "status" in source.values:  # nothing is owed on these rows, so they need no amount
+        omitted = table.rows[table.text("status") == OMIT]
+        for place in (place for name in pension_names(table) for place in places(table, name)):
+            table.grid.cells[omitted[table.grid.cells[omitted, place] == ""], place] = "0"
     return table
 
 

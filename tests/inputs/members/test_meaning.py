@@ -202,3 +202,28 @@ def test_a_total_among_the_added_columns(tmp_path):
     text = "sex,age,status,A,B,Summa\nm,70,retired,5000,7000,12000\n"
     assert "counts twice" in said(tmp_path, text, columns={"pension": ["A", "B", "Summa"]})
     assert not said(tmp_path, text, columns={"pension": ["A", "B"]}, ignore=["Summa"])
+
+
+def test_two_digit_years_of_birth_are_in_the_past(tmp_path):
+    text = "sex,dob,status,pension,spouse_birth_date\nm,31-Dec-45,retired,9000,31-Dec-48\n"
+    assert members(tmp_path, text).value[["age", "spouse_age"]].to_numpy().tolist() == [[80, 77]]
+
+
+def test_an_omitted_row_needs_no_amount(tmp_path):
+    text = f"{HEAD}\nm,70,retired,9000\nf,80,Transferred,\n"
+    frame = members(tmp_path, text, values={"status": {"Transferred": "omit"}}).value
+    assert list(frame["pension"]) == [9000]
+
+
+def test_headers_that_differ_in_period(tmp_path):
+    text = "sex,age,status,Monthly pension,Annual bonus\nm,70,retired,1000,500\n"
+    parts = ["Monthly pension", "Annual bonus"]
+    assert "'Annual bonus' speaks of a year" in said(tmp_path, text, columns={"pension": parts}, per="month")
+    assert not said(tmp_path, text, columns={"pension": parts}, per="month", ignore=parts)
+
+
+def test_a_yearly_pension_that_is_paid_monthly_still_runs(tmp_path):
+    header = "Annual pension (paid monthly)"
+    reading = members(tmp_path, f"sex,age,status,{header}\nm,70,retired,9000\n", columns={"pension": header})
+    assert reading.value["pension"][0] == 9000
+    assert 'per = "year"' in reading.warnings[0]
