@@ -51,6 +51,7 @@ def read_asset_classes(section: AssetClassFile, find: Callable[[str], Path]) -> 
         for name in names
         if _NO_INVESTMENT.fullmatch(key_of(name))
     ]
+    warnings += grid.warnings
     check_meaning(table, section, warnings)
     figures = read_figures(table, section, warnings)
     notes = table.finish()
@@ -60,6 +61,7 @@ def read_asset_classes(section: AssetClassFile, find: Callable[[str], Path]) -> 
     read = Reading((np.eye(1), 0.0))
     if len(names) > 1 or section.correlations:
         other, options = _matrix_grid(section, grid, find)
+        warnings += [] if other is grid else other.warnings
         matrix = find_matrix(other, listing, section.leave_out, shared=other is grid)
         read = read_correlations(matrix, names, options)
         labelled |= {*matrix.rows.values(), *matrix.columns.values()}

@@ -65,7 +65,8 @@ def read_deaths(
                     f"{_named(experience, where)}."
                 )
     notes = [f"{table.grid.place}: {note}" for table in tables.values() for note in table.finish()]
-    return Reading(experiences, tuple(dict.fromkeys(notes)), tuple(warnings))
+    warnings += [f"{table.grid.place}: {text}" for table in tables.values() for text in table.grid.warnings]
+    return Reading(experiences, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
 
 
 def _table(

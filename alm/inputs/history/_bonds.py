@@ -77,6 +77,7 @@ def read_bonds(spec: CalibrationSpec, files: HistoryFiles) -> Mapping[str, Strip
             prices = _prices(rows, days.to_numpy(), source)
             yields = pd.DataFrame(prices.zero_yields(terms), days.index, [f"{term:g}" for term in terms])
         warnings = [f"{table.grid.place}, {curve} bonds: {text}" for text in _doubts(prices, min(terms))]
+        warnings += [] if found else [f"{table.grid.place}: {text}" for text in table.grid.warnings]
         found[curve] = Stripped(prices, Columns(table.grid.place, frequency, yields, notes), warnings)
     return found
 

@@ -15,6 +15,7 @@ from alm._arrays import Array
 from alm._errors import InputError, suggest
 from alm.inputs.scenarios._files import Progress, check_cells, encoding_of, kind_of, share_read, workbook
 from alm.inputs.scenarios._source import ScenarioFileSection, is_ours
+from alm.inputs.tables import check_formulas
 
 _HEADER_ROWS = 30
 _CHUNK = 100_000
@@ -184,7 +185,8 @@ def _sheet(source: ScenarioFileSection, path: Path, progress: Progress) -> _Chun
             raise InputError(f"Several sheets hold paths. Set `sheet` to one of: {', '.join(found)}.")
         if not found:
             raise _no_header(source)
-        ((sheet, number),) = found.values()
+        ((name, (sheet, number)),) = found.items()
+        check_formulas(path, name)
         rows = sheet.iter_rows()
         header = [str(cell).strip() for cell in next(cells for cells in rows if _is_header(cells, source))]
         while cells := [[None if cell == "" else cell for cell in row] for row in islice(rows, _CHUNK // 10)]:

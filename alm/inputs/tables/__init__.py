@@ -14,6 +14,7 @@ from alm.inputs.tables._scale import check_scale
 from alm.inputs.tables._table import Table, counted
 from alm.inputs.tables._totals import check_totals, drop_totals, is_sum, leave_out, peek
 from alm.inputs.tables._unread import unread
+from alm.inputs.tables._workbook import check_formulas
 
 __all__ = [
     "HEADER_ROWS",
@@ -24,6 +25,7 @@ __all__ = [
     "Table",
     "TableFile",
     "as_date",
+    "check_formulas",
     "check_scale",
     "check_totals",
     "counted",

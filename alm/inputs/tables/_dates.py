@@ -84,6 +84,7 @@ def dates(table: Table, name: str, required: bool = True, born_by: int | None = 
     if not order and short.any():
         _reject_year_first(table, name, [texts[at] for at in np.flatnonzero(short)], short[codes], earliest)
     values = _in_order(table, name, first[codes], second[codes])
+    unknown = np.isnat(values)
     if short.any():
         _check_century(table, name, values, short[codes], earliest, born_by)
     elif table.options.earliest_year:
@@ -97,7 +98,7 @@ def dates(table: Table, name: str, required: bool = True, born_by: int | None = 
         )
     table.reject(
         name,
-        np.isnat(values) & (required | (table.text(name) != "")),
+        unknown & (days == 0) & (required | (table.text(name) != "")),
         "is not a date. Write it with a four-digit year, as 1960-12-31; "
         "or, for one like 311260 or 60/12/31, set `date_order` and `earliest_year`.",
     )
@@ -168,6 +169,7 @@ def _check_century(
             f"could be in {1900 + years[at] % 100} or {2000 + years[at] % 100}. Set `earliest_year` to a "
             "year at or shortly before the file's first: two digits then mean one of the hundred from it.",
         )
+        values[open_] = np.datetime64("NaT")  # no later check should object to a century that was assumed
 
 
 def _reject_half_converted(table: Table, name: str, values: Days, left: Mask) -> None:

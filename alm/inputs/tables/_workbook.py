@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from alm.inputs.tables._marks import Marks, Scan, address
 from alm.inputs.tables._merged import spread
 from alm.inputs.tables._ods import scan_ods
 from alm.inputs.tables._table import row_list
-from alm.inputs.tables._xlsx import scan_xlsx
+from alm.inputs.tables._xlsx import has_formulas, scan_xlsx
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
@@ -36,11 +37,7 @@ def read_workbook(content: bytes, name: str, sheet: str | None, hidden_rows: str
         book, scan = _open(content)
         title, others = _choose(book, scan, sheet)
         marks = scan(title)
-        if marks.uncalculated:
-            raise InputError(
-                f"The formula in cell {address(marks.uncalculated[0])} of sheet '{title}' has no stored "
-                f"value, or only a placeholder. {_RECALCULATE}"
-            )
+        _refuse_uncalculated(marks, title)
         cells, native = _cells(book.get_sheet_by_name(title), marks)
     note = f"Read sheet '{title}'" + (f", and not {', '.join(others)}." if others else ".")
     notes, warnings = spread(cells, native, marks.merged)
@@ -68,6 +65,21 @@ def read_workbook(content: bytes, name: str, sheet: str | None, hidden_rows: str
         warnings=tuple(warnings),
         from_1904=marks.from_1904,
     )
+
+
+def check_formulas(path: Path, title: str) -> None:
+    """Refuse an .xlsx sheet with formulas that were never calculated, for a reader that makes no grid."""
+    with _refusing_damage(), zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" in archive.namelist() and has_formulas(archive):
+            _refuse_uncalculated(scan_xlsx(archive)(title), title)
+
+
+def _refuse_uncalculated(marks: Marks, title: str) -> None:
+    if marks.uncalculated:
+        raise InputError(
+            f"The formula in cell {address(marks.uncalculated[0])} of sheet '{title}' has no stored "
+            f"value, or only a placeholder. {_RECALCULATE}"
+        )
 
 
 @contextmanager

@@ -32,6 +32,19 @@ def targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
     return {key: posixpath.normpath(posixpath.join("/xl", path))[1:] for key, path in paths.items()}
 
 
+def has_formulas(archive: zipfile.ZipFile) -> bool:
+    """Whether any sheet has one. Sheets are unpacked piece by piece, so they may be of any size."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/"):
+            with archive.open(name) as file:
+                tail = b""
+                while piece := file.read(_PIECE):
+                    if b"f>" in tail + piece:
+                        return True
+                    tail = piece[-1:]
+    return False
+
+
 def scan_xlsx(archive: zipfile.ZipFile) -> Scan:
     book = ElementTree.fromstring(part(archive, "xl/workbook.xml"))
     paths = targets(archive, "workbook.xml")

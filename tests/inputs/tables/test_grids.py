@@ -10,6 +10,8 @@ import pytest
 import xlsxwriter
 
 from alm._errors import InputError
+from alm.inputs.scenarios._columns import read_columns
+from alm.inputs.scenarios._source import ScenarioFileSection
 from alm.inputs.tables import FileOptions, dates, read_grid, table_under
 from tests.inputs.files import curve, members, write
 
@@ -224,6 +226,12 @@ def test_a_placeholder_is_refused_and_a_result_is_read(tmp_path):
         members(tmp_path, xlsx(MEN, lambda _, sheet: sheet.write_formula("D2", "=12*50")))
     content = xlsx(MEN, lambda _, sheet: sheet.write_formula("D2", "=12*50", None, 600))
     assert members(tmp_path, content).value["pension"][0] == 600
+
+
+def test_a_scenario_file_has_no_placeholders_either(tmp_path):
+    path = write(tmp_path, xlsx([["path", "time", "equity"], [1, 0, 1], [1, 1, "=C2*1.1"]]))
+    with pytest.raises(InputError, match=r"cell C3 .* placeholder"):
+        read_columns(ScenarioFileSection.model_construct(file="x"), path, lambda done: None)
 
 
 def test_rows_out_of_order_keep_their_places(tmp_path):
