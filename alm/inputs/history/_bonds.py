@@ -63,7 +63,7 @@ def read_bonds(spec: CalibrationSpec, files: HistoryFiles) -> Mapping[str, Strip
         for name in source.held_out:
             if name not in (names := set(quotes["name"])):
                 raise table.error(f"held_out has the unknown bond '{name}'. {suggest(name, sorted(names))}")
-    found = {}
+    found: dict[str, Stripped] = {}
     for curve in _KINDS:
         rows, terms = quotes[quotes["kind"] == curve], source.terms.get(curve)
         with located(f"bonds: {table.grid.place}, {curve} bonds"):

@@ -207,7 +207,7 @@ def test_hidden_rows_warn_until_a_setting_decides(tmp_path, setting, total):
     content = xlsx(MEN, lambda _, sheet: sheet.set_row(2, options={"hidden": True}))
     read = members(tmp_path, content, hidden_rows=setting)
     assert read.value["pension"].sum() == total
-    assert bool(grid(tmp_path, content, hidden_rows=setting).warnings) == (setting is None)
+    assert any("hides row 3" in text for text in read.warnings) == (setting is None)
 
 
 @pytest.mark.parametrize(("from_1904", "day"), [(False, "1946-03-13"), (True, "1950-03-14")])
@@ -232,6 +232,11 @@ def test_a_scenario_file_has_no_placeholders_either(tmp_path):
     path = write(tmp_path, xlsx([["path", "time", "equity"], [1, 0, 1], [1, 1, "=C2*1.1"]]))
     with pytest.raises(InputError, match=r"cell C3 .* placeholder"):
         read_columns(ScenarioFileSection.model_construct(file="x"), path, lambda done: None)
+
+
+def test_a_members_century_follows_from_the_valuation_date(tmp_path):
+    read = members(tmp_path, "sex,birth_date,status,pension\nm,31-Dec-45,retired,9000\n")
+    assert read.value["age"].tolist() == [80]
 
 
 def test_rows_out_of_order_keep_their_places(tmp_path):
