@@ -7,11 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from alm._errors import located
-from alm._toml import read_toml
 from alm.inputs._section import Flag, Number, Section, Text, Whole
 from alm.inputs.schema._checks import distinct, refuse
-from alm.inputs.schema._study import parse
+from alm.inputs.schema._study import parse_file
 from alm.inputs.tables import FileOptions, TableFile
 
 Frequency = Literal["daily", "monthly", "quarterly", "annual"]
@@ -159,6 +157,4 @@ def _fault(name: str, series: SeriesSection) -> str | None:
 
 def read_spec(path: Path) -> CalibrationSpec:
     """The calibration spec, checked against the schema."""
-    document = read_toml(path, newest_format=_FORMAT)
-    with located(str(path)):
-        return parse(CalibrationSpec, document)
+    return parse_file(CalibrationSpec, path, _FORMAT)

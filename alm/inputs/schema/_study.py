@@ -121,9 +121,14 @@ class StudyFile(Section):
 
 def read_study(path: Path) -> StudyFile:
     """The study file, checked against the schema."""
-    document = read_toml(path, newest_format=_FORMAT)
+    return parse_file(StudyFile, path, _FORMAT)
+
+
+def parse_file(section: type[S], path: Path, newest_format: int) -> S:
+    """A TOML file, checked against a section. Its faults name the file."""
+    document = read_toml(path, newest_format)
     with located(str(path)):
-        return parse(StudyFile, document)
+        return parse(section, document)
 
 
 def written_strategies(path: Path) -> list[dict[str, Any]]:

@@ -5,10 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from alm._errors import located
-from alm._toml import read_toml
 from alm.inputs._section import Section, Text, Whole
-from alm.inputs.schema._study import parse
+from alm.inputs.schema._study import parse_file
 from alm.inputs.tables import FileOptions
 
 _FORMAT = 1
@@ -48,6 +46,4 @@ class TrendSpec(FileOptions):
 
 def read_trend_spec(path: Path) -> TrendSpec:
     """The spec, checked against the schema."""
-    document = read_toml(path, newest_format=_FORMAT)
-    with located(str(path)):
-        return parse(TrendSpec, document)
+    return parse_file(TrendSpec, path, _FORMAT)

@@ -22,8 +22,8 @@ from alm.projection.valuation._legs import (
     Owed,
     later_by_term,
     leg_level,
+    leg_present_value,
     leg_values,
-    leg_worth,
     plan_leg,
 )
 from alm.projection.valuation._longevity import PathMortality
@@ -164,7 +164,9 @@ class Book:
         return self._kept(
             i,
             "before mortality",
-            lambda: self._streams([leg_worth(leg, self.curves, i, owed) for leg, owed in self._owed(i, 1)]),
+            lambda: self._streams(
+                [leg_present_value(leg, self.curves, i, owed) for leg, owed in self._owed(i, 1)]
+            ),
         )
 
     def may_die_out(self, i: int) -> bool:

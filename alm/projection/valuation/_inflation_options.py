@@ -12,7 +12,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.models import ScenarioSource, Stream, sample_blocks
+from alm.models import Measure, ScenarioSource, Stream, sample_blocks
 from alm.projection._policy import Guarantee
 
 # The years ahead are taken one by one at first, and then five at a time.
@@ -84,10 +84,10 @@ def fit_options(
     return {each: _fitted(each, inflation, weights, forwards, volatilities) for each in wanted}
 
 
-def _pilot(model: ScenarioSource, measure: str) -> tuple[Array, Array, Array]:
+def _pilot(model: ScenarioSource, measure: Measure) -> tuple[Array, Array, Array]:
     """(years, paths) log inflation, and weights that price at each year's end; (years,) forward inflation."""
     blocks = sample_blocks(model, Stream.PILOT, _PILOT_PATHS, _PILOT_YEARS, 1, seed=2)
-    drawn = [block.draw(model, "Q" if measure == "Q" else "P") for block in blocks]
+    drawn = [block.draw(model, measure) for block in blocks]
     deflators, s = 1 / np.hstack([s.cash[1:] for s in drawn]), drawn[0]
     forward_index = s.real_prices(0, s.times)[0] / s.nominal_prices(0, s.times)[0]
     return (

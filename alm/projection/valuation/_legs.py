@@ -128,14 +128,15 @@ def leg_values(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     if leg.base.curve == "real" or not (leg.guarantee.by_year or weights.lags is not None):
         inflation_risk = rate_risk * (leg.guarantee.linked or leg.base.curve == "real")
     else:
-        until = terms if weights.lags is None else terms - weights.lags
-        inflation_risk = later @ (prices * increases(curves, i, until, leg.guarantee).linked_years)
+        inflation_risk = later @ (
+            prices * increases(curves, i, weights.increase_terms, leg.guarantee).linked_years
+        )
     if linked_by_deferment is not None:
         inflation_risk = inflation_risk + later @ linked_by_deferment
     return np.asarray(np.stack([soon, rest, measured, timed, rate_risk, inflation_risk]) * index)
 
 
-def leg_worth(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
+def leg_present_value(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     """(streams, paths) the sum of the first two of `leg_values`."""
     weights, index = leg.on_base[i], curves.index(leg.guarantee)[i]
     amounts = np.add(*_rows(leg, weights, owed.streams))
@@ -164,8 +165,7 @@ def later_by_term(leg: Leg, curves: Curves, i: int, owed: Owed) -> ByTerm:
     prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base, scale)
     years = terms[:, None]
     if leg.base.curve != "real":
-        until = terms if weights.lags is None else terms - weights.lags
-        years = increases(curves, i, until, leg.guarantee).linked_years
+        years = increases(curves, i, weights.increase_terms, leg.guarantee).linked_years
     risk = prices * years if linked_by_deferment is None else prices * years + linked_by_deferment
     return ByTerm(terms, later, prices * index, risk * index)
 

@@ -40,6 +40,11 @@ class DateWeights:
     later: Array
     lags: Array | None = None
 
+    @property
+    def increase_terms(self) -> Array:
+        """(k,) the terms at which the increases stop."""
+        return self.terms if self.lags is None else self.terms - self.lags
+
 
 def plan_valuation(
     flow_times: Array,
