@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from reports.document import Format, Span, counted, span, strategy_colour, word
+from reports._models import PLAIN_NAMES
+from reports.document import Format, Span, counted, quoted, span, strategy_colour, word
 
 Record = Mapping[str, Any]
 FORMAT = 1
@@ -106,6 +107,15 @@ class Results:
         facts = self.study["savings"]
         series = facts.get("outcomes", {}).get(optimizer, facts.get("outcome", "real_wealth"))
         return str(series).replace("_", " ")
+
+    def title(self, model: str) -> str:
+        """A model's name for a column or a legend: the study's own for it, or else its kind's plain name."""
+        plain = PLAIN_NAMES.get(model, model) if self.row("models", model=model)["kind"] == model else model
+        return model if plain in self.models else plain
+
+    def phrase(self, model: str) -> str:
+        """A model's name within a sentence: 'the "Sudden crashes" model'."""
+        return f"the {quoted(self.title(model))} model"
 
     @property
     def first_model(self) -> str:

@@ -234,7 +234,14 @@ class PerModel:
     parts: Sequence[tuple[str, Sequence["Block"]]]
 
 
-Block = Heading | Paragraph | KeyFigures | Findings | Table | Chart | PerModel
+@dataclass(frozen=True)
+class Detail:
+    """Blocks that the board does not need: the page has them in its appendix, and the workbook in place."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | KeyFigures | Findings | Table | Chart | PerModel | Detail
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Detail,
     Findings,
     Format,
     Heading,
@@ -106,6 +107,8 @@ def block_rows(blocks: Sequence[Block], section: str, charts: Charts) -> Iterato
                 if block.note:
                     yield text_row(block.note, "note")
                 yield from table_rows(block.data)
+            case Detail():
+                yield from block_rows(block.blocks, section, charts)
             case PerModel():
                 for _, parts in block.parts:
                     yield from block_rows(parts, section, charts)
