@@ -2,7 +2,7 @@
 
 from reports.judging._limits import Check, checks, read_check, standing, wording
 from reports.judging._metric_names import RATE_CHANCE, metric_format, metric_words
-from reports.judging._ranking import Lead, lead, paired, rank, reversals, worst_model
+from reports.judging._ranking import Lead, comparable, lead, paired, places, rank, reversals, worst_model
 from reports.judging._verdicts import (
     STANDARD_ERRORS,
     Change,
@@ -31,6 +31,7 @@ __all__ = [
     "changes",
     "checks",
     "choose_measures",
+    "comparable",
     "describe",
     "judge",
     "lead",
@@ -39,6 +40,7 @@ __all__ = [
     "outcome",
     "outcomes",
     "paired",
+    "places",
     "rank",
     "read_check",
     "reversals",

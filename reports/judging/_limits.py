@@ -1,5 +1,6 @@
 """The study's limits: their wording, and in which models a strategy meets them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from reports._results import Record, Results, finite
@@ -61,10 +62,14 @@ def read_check(limit: Record, row: Record) -> Check:
     return Check(value, error, row.get("met"), close)
 
 
-def standing(results: Results, strategy: str) -> Standing:
-    """A limit that cannot be measured is not met."""
+def standing(results: Results, strategy: str, models: Sequence[str] = ()) -> Standing:
+    """Among the `models`, or all. A limit that cannot be measured is not met."""
     by_limit = [checks(results, limit, strategy) for limit in results.table("limits")]
-    by_model = {model: [found[i] for found in by_limit] for i, model in enumerate(results.models)}
+    by_model = {
+        model: [found[i] for found in by_limit]
+        for i, model in enumerate(results.models)
+        if not models or model in models
+    }
     return Standing(
         [model for model, found in by_model.items() if all(check.met for check in found)],
         sum(all(check.met and not check.close for check in found) for found in by_model.values()),

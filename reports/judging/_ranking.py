@@ -24,6 +24,33 @@ def paired(results: Results, median: Measure, model: str, strategy: str, other: 
     return judge(Estimate(finite(row.get("value")), finite(row.get("std_error"))), median.scale)
 
 
+def places(results: Results, median: Measure, model: str) -> dict[str, int | None]:
+    """Each strategy's place in one model, by the rule that picks the leader: limits first, then the median.
+
+    A place is one more than the number clearly ahead. A strategy that is not like for like has none.
+    """
+    ranked = comparable(results)
+    return {
+        name: 1 + sum(ahead(results, median, model, other, name) for other in ranked if other != name)
+        if name in ranked
+        else None
+        for name in results.strategies
+    }
+
+
+def ahead(results: Results, median: Measure, model: str, strategy: str, other: str) -> bool:
+    """Clearly so in this model, even if the strategy's close calls all fail and the other's all pass."""
+    margin = standing(results, strategy, [model]).fewest - standing(results, other, [model]).most
+    return margin > 0 or (margin == 0 and paired(results, median, model, strategy, other) is Change.HIGHER)
+
+
+def comparable(results: Results) -> list[str]:
+    """The strategies whose ratios are like for like with the current policy's, which is the first."""
+    measure = {name: results.row("policies", strategy=name, lever="measure") for name in results.strategies}
+    own = measure[results.current].get("description")
+    return [name for name, row in measure.items() if row.get("description") == own]
+
+
 def rank(results: Results, median: Measure, model: str, strategy: str) -> int:
     """One more than the number of strategies that are clearly ahead, so close ones share a place."""
     others = (name for name in results.strategies if name != strategy)
