@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 from reports._results import Results
 from reports.document import Accent, Document, Table, readable, shade_colour
 from reports.html import _svg
+from reports.html._layout import lay_out
 from reports.sections import build_document
 
 _LONG = 28  # characters, beyond which a cell wraps
@@ -61,7 +62,7 @@ def page(document: Document) -> str:
     environment.filters["paragraphs"] = lambda text: re.split(r"\n\s*\n", text.strip())
     return (
         environment.get_template("report.html.j2").render(
-            document=document, svg=_svg, readable=readable, rows=_rows
+            document=document, parts=lay_out(document), svg=_svg, readable=readable, rows=_rows
         )
         + "\n"
     )

@@ -42,7 +42,7 @@ def build(results: Results) -> Section:
     blocks += [glossary(results), _run(results)]
     if inputs := results.run["inputs"]:
         blocks.append(Table("Input files", _columns("File", "SHA-256"), sorted(inputs.items())))
-    return Section("Appendix", "Appendix: models and methods", blocks)
+    return Section("Appendix", "Models and methods", blocks)
 
 
 def _columns(*labels: str) -> list[Column]:

@@ -10,6 +10,7 @@ from reports.document import (
     Accent,
     Block,
     Column,
+    Detail,
     Format,
     Paragraph,
     Section,
@@ -82,7 +83,7 @@ def build(results: Results) -> Section | None:
             if found
         ),
     ]
-    return Section("Asset classes", "The asset classes: asked for and reached", blocks)
+    return Section("Asset classes", "The asset classes: asked for and reached", [Detail(blocks)])
 
 
 def _figures(results: Results, kind: str) -> list[Figure]:

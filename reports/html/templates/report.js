@@ -1,11 +1,16 @@
-// Shows one model at a time. Without this script, the models after the first are folded.
-function choose(choice) {
-  for (const part of document.querySelectorAll("[data-model]")) {
+// Shows one model at a time: at first each block's own first, and then the one chosen, wherever it stands.
+// Without this script, the models after the first are folded.
+const blocks = document.querySelectorAll(".per-model");
+
+function choose(block, choice) {
+  const parts = [...block.querySelectorAll(":scope > [data-model]")];
+  if (!parts.some(part => part.dataset.model === choice)) return;
+  for (const part of parts) {
     part.open = part.dataset.model === choice;
     part.hidden = !part.open;
     part.firstElementChild.hidden = true;
   }
-  for (const button of document.querySelectorAll("[data-choice]")) {
+  for (const button of block.querySelectorAll(":scope > .selector > button")) {
     button.setAttribute("aria-pressed", button.dataset.choice === choice);
   }
 }
@@ -15,8 +20,8 @@ for (const button of document.querySelectorAll("[data-choice]")) {
   button.addEventListener("click", () => {
     // Parts higher up may change height: keep the button under the pointer.
     const before = button.getBoundingClientRect().top;
-    choose(button.dataset.choice);
+    for (const block of blocks) choose(block, button.dataset.choice);
     window.scrollBy(0, button.getBoundingClientRect().top - before);
   });
 }
-choose("0");
+for (const block of blocks) choose(block, block.querySelector("[data-model]")?.dataset.model);

@@ -28,7 +28,8 @@ function probe(frame) {
   const shown = () => [...page.querySelectorAll(".model > figure, .model > .table")]
     .filter(part => part.checkVisibility()).map(part => part.parentElement.dataset.model);
   const found = {first: shown(), logo: page.querySelector(".logo").naturalWidth};
-  page.querySelector("[data-choice='1']").click();
+  page.querySelectorAll("[data-choice='Sudden crashes'], [data-choice='jump-affine']")
+    .forEach(button => button.click());
   found.second = shown();
   page.querySelectorAll("details").forEach(part => part.open = true);
   found.overflow = root.scrollWidth - root.clientWidth;
@@ -57,7 +58,7 @@ def on_a_phone(tmp_path, source):
 def test_the_page_works_on_a_phone_without_errors_or_requests(tmp_path):
     found, console = on_a_phone(tmp_path, render_html(class_results(CLASSES, 2, NAMES)))
     assert console == []
-    assert (set(found["first"]), set(found["second"])) == ({"0"}, {"1"})
+    assert set(found["second"]) <= {"Sudden crashes", "jump-affine"}
     assert len(found["first"]) == len(found["second"])
     assert found["overflow"] == 0
     assert found["logo"] == 40
