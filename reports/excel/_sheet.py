@@ -59,13 +59,17 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`frozen` is the first cell that scrolls. A `data` sheet is one table, with filters on its header."""
+    """`frozen` is the first cell that scrolls. A `data` sheet is one table, with filters on its header.
+
+    tab: the colour of its tab.
+    """
 
     name: str
     widths: Sequence[float]
     rows: Sequence[Row]
     frozen: str
     data: bool = False
+    tab: str = ""
 
 
 def clean(text: str, longest: int = LONGEST_TEXT) -> str:

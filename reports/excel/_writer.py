@@ -64,6 +64,8 @@ def write_workbook(
     names = sheet_names([sheet.name for sheet in sheets])
     for name, sheet in zip(names, map(_within_limit, sheets), strict=True):
         page = book.add_worksheet(name)
+        if sheet.tab:
+            page.set_tab_color(sheet.tab)
         for column, width in enumerate(sheet.widths):
             page.set_column_pixels(column, column, round(_PIXELS_A_CHARACTER * width))
         _write_rows(book, page, sheet, look)

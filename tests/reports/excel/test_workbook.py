@@ -241,3 +241,20 @@ def test_a_chart_with_more_series_than_excel_draws_gives_way_to_a_note(count, dr
     (row,) = Charts().rows("", Chart("", "", grid, Table("", [Column("")], [])))
     assert len(row.figures) == drawn
     assert ("at most 255 series" in "".join(row.values)) != drawn
+
+
+def test_tabs_are_coloured_by_use_as_the_contents_say(results):
+    book = workbook(results)
+    tabs = {sheet.title: sheet.sheet_properties.tabColor.rgb for sheet in book}
+    reading, checking, data = (tabs[name] for name in ("Summary", "Inputs", "Metrics"))
+    assert len({reading, checking, data}) == 3
+    colours = list(tabs.values())
+    assert colours == sorted(colours, key=[reading, checking, data].index)
+    groups = {"For reading": reading, "For checking": checking, "For data": data}
+    listed, colour = {"Summary": reading}, None
+    for (cell,) in book["Summary"].iter_rows(max_col=1):
+        colour = groups.get(str(cell.value).partition(":")[0], colour)
+        if cell.hyperlink:
+            listed[cell.value] = colour
+    assert listed == tabs
+    assert "Orange tabs are for checking" in book["Summary"]["A3"].value
