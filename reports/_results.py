@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from reports._likeness import unlike_descriptions, unlike_settings
 from reports._models import PLAIN_NAMES
 from reports.document import Format, Span, counted, quoted, span, strategy_colour, word
 
@@ -92,6 +93,20 @@ class Results:
     def opening(self, item: str) -> Span | None:
         """The range over the models of an item of today's balance sheet."""
         return span(finite(row[item]) for row in self.table("balance_sheet"))
+
+    def policy(self, strategy: str) -> Record:
+        """The strategy's row of `policy_settings`; empty for a saver, and in results that predate it."""
+        return self.row("policy_settings", strategy=strategy)
+
+    def unlike(self, strategy: str) -> list[str]:
+        """Which of "measure", "promise" and "contributions" differ from the current policy's."""
+        if self.policy(strategy):
+            return unlike_settings(self.policy(strategy), self.policy(self.current))
+        own, current = (
+            {row["lever"]: row["description"] for row in self.table("policies") if row["strategy"] == name}
+            for name in (strategy, self.current)
+        )
+        return unlike_descriptions(own, current)
 
     def split_basis(self, metric: str) -> tuple[str | None, str]:
         """The basis that a metric is on, if any, and the rest of its name."""

@@ -31,6 +31,7 @@ from alm.study._risk_factors import (
     payment_drivers,
 )
 from alm.study._study import Strategy, Study
+from alm.study.facts import policy_facts
 from alm.study.wording import policy_in_words, strategy_in_words
 
 _RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
@@ -77,11 +78,18 @@ def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
     tranches = not isinstance(study.fund, SavingsAccount) and bool(study.fund.benefits.tranches)
     policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy, tranches).items()]
+    fund = study.fund
+    settings = [
+        {"strategy": s.name, **policy_facts(s.policy, fund)}
+        for s in study.strategies
+        if isinstance(fund, DefinedBenefitFund)
+    ]
     return {
         "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),
         "weights": pd.DataFrame(weights, columns=["strategy", "asset", "weight"]),
         "mixes": pd.DataFrame([_mix(study, assets, holding) for holding in holdings]),
         "policies": pd.DataFrame(policies, columns=["strategy", "lever", "description"]),
+        "policy_settings": pd.DataFrame(settings),
         "risk": pd.DataFrame(risks, columns=_RISK),
     }
 
