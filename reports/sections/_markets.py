@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from reports.document import listed
 
-_NAMES = {"euro": "the euro area", "uk": "the UK", "us": "the US"}
+MARKETS = {"euro": "the euro area", "uk": "the UK", "us": "the US"}
 _PUBLISHERS = {
     "euro": "the ECB, Eurostat, MSCI, and Fama and French",
     "uk": "the Bank of England, the ONS and MSCI",
@@ -14,7 +14,7 @@ _PUBLISHERS = {
 
 def market_names(markets: Iterable[str]) -> str:
     """Such as "the UK and the US"."""
-    return listed([_NAMES[market] for market in markets])
+    return listed([MARKETS[market] for market in markets])
 
 
 def credits_for(markets: Iterable[str]) -> str:

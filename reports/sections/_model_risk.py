@@ -1,12 +1,31 @@
 """Model risk: every strategy under every model, and the cost of trusting one model."""
 
+from collections.abc import Mapping
+
 from reports._results import Estimate, Record, Results, finite
-from reports.document import POINTS, Accent, Block, Column, Paragraph, Section, Table, Value, ordinal, quoted
-from reports.judging import Change, Measure, Measures, choose_measures, judge, rank
-from reports.sections._decision import named, ranking_holds
+from reports.document import (
+    POINTS,
+    Accent,
+    Block,
+    Column,
+    Detail,
+    Paragraph,
+    Section,
+    Table,
+    Value,
+    capitalised,
+    ordinal,
+    quoted,
+)
+from reports.judging import Change, Measure, Measures, choose_measures, judge, places, standing
+from reports.sections._decision import named
+from reports.sections._likeness import alike, model_table, spread
 from reports.sections._weights import mix_tables
 
+__all__ = ["alike", "build", "section"]
+
 _AIMS = {"tail_mean": "the bad case", "std_dev": "the standard deviation", "mean": "the average"}
+_Places = Mapping[str, Mapping[str, int | None]]  # by model, then strategy
 
 
 def build(results: Results) -> Section | None:
@@ -16,48 +35,63 @@ def build(results: Results) -> Section | None:
 def section(results: Results, measures: Measures) -> Section | None:
     if len(results.models) == 1:
         return None
-    blocks: list[Block] = []
+    opening = f"Nobody knows which model is right. {alike(results)} {spread(results, measures)}"
+    blocks: list[Block] = [Paragraph(opening.strip()), model_table(results)]
     median = measures.median
     if results.table("pairs") and all(results.over_models(s, median.metric) for s in results.strategies):
-        blocks += [Paragraph(_firsts(results, median)), _ranks(results, median)]
+        blocks.append(_ranks(results, median))
     optima = results.table("model_optima")
     for optimizer in dict.fromkeys(row["optimizer"] for row in optima):
-        blocks += _optima(results, median, [row for row in optima if row["optimizer"] == optimizer])
-        blocks += _best_mixes(results, optimizer)
-    if not blocks:
-        return None
-    opening = Paragraph(
-        "Nobody knows which model of the markets is right. A choice that holds in all of them is safer than "
-        "one that wins in only one."
-    )
-    return Section("Model risk", "Does the choice of model matter?", [opening, *blocks])
+        costs = _optima(results, median, [row for row in optima if row["optimizer"] == optimizer])
+        blocks += [Paragraph(f"In optimising {quoted(optimizer)}, t{table.title[1:]}.") for table in costs]
+        blocks.append(Detail([*costs, *_best_mixes(results, optimizer)]))
+    return Section("Model risk", "Does the choice of model matter?", blocks)
 
 
-def _firsts(results: Results, median: Measure) -> str:
-    always = [s for s in results.strategies if all(rank(results, median, m, s) == 1 for m in results.models)]
-    first = (
-        f"On the median alone, no strategy is clearly ahead of {named(always, 'of them')} in any model."
-        if always
-        else "On the median alone, no strategy comes first in every model."
-    )
-    return f"{first} A high median says nothing of the risk taken for it."
+def _firsts(results: Results, found: _Places) -> str:
+    firsts = [[name for name, place in own.items() if place == 1] for own in found.values()]
+    always = [name for name in firsts[0] if all(name in names for names in firsts)]
+    if sum(place is not None for place in found[results.models[0]].values()) == 1:
+        return "No alternative is like for like with the current policy, so none is ranked"
+    if not always:
+        return "First place depends on the model: no strategy holds it in every one"
+    if all(len(names) == 1 for names in firsts):
+        return f"{named(always)} comes first{results.every_model}"
+    verb = "share first place" if len(always) > 1 else "is first or joint first"
+    return f"{capitalised(named(always))} {verb}{results.every_model}"
 
 
 def _ranks(results: Results, median: Measure) -> Table:
-    last = len(results.strategies) - 1
+    found = {model: places(results, median, model) for model in results.models}
+    last, limits = len(results.strategies) - 1, results.table("limits")
+
+    def accent(strategy: str, model: str) -> Accent:
+        if (place := found[model][strategy]) is None:
+            return Accent(remark="not ranked")
+        missed = bool(limits) and not standing(results, strategy, [model]).met
+        return Accent(1 - (place - 1) / last, ordinal(place) + " *" * missed)
+
+    accents = {
+        (i, j): accent(strategy, model)
+        for i, strategy in enumerate(results.strategies)
+        for j, model in enumerate(results.models, start=1)
+    }
+    note = f"{median.label} {results.after}, and the place within each model; darker is better. " + (
+        "As for the leader, meeting the limits comes first, and then the median."
+        if limits
+        else "With no limits, places go by the median alone, which says nothing of the risk taken for it."
+    )
+    note += " A star marks a limit not met." * any(a.remark.endswith("*") for a in accents.values())
+    note += " Strategies that differ only by sampling error can share a place."
+    if None in found[results.models[0]].values():
+        note += " A strategy that is not like for like with the current policy is not ranked."
     return Table(
-        ranking_holds(results, median),
-        [Column("Strategy"), *(Column(model, median.format) for model in results.models)],
+        _firsts(results, found),
+        [Column("Strategy"), *(Column(results.title(model), median.format) for model in results.models)],
         [[s, *(results.at_focus(m, s, median.metric) for m in results.models)] for s in results.strategies],
-        f"{median.label} {results.after}, and its place within each model; darker is higher. Strategies that "
-        "differ only by sampling error can share a place.",
+        note,
         list(results.colours.values()),
-        accents={
-            (i, j): Accent(1 - (place - 1) / last, ordinal(place))
-            for i, strategy in enumerate(results.strategies)
-            for j, model in enumerate(results.models, start=1)
-            for place in [rank(results, median, model, strategy)]
-        },
+        accents=accents,
     )
 
 
@@ -65,7 +99,7 @@ def _best_mixes(results: Results, optimizer: str) -> list[Table]:
     mixes: dict[str, dict[str, float]] = {}
     for row in results.table("trial_weights"):
         if row["optimizer"] == optimizer and row["fitted_on"]:
-            mixes.setdefault(f"Best for {row['fitted_on']}", {})[row["asset"]] = row["weight"]
+            mixes.setdefault(f"Best for {results.title(row['fitted_on'])}", {})[row["asset"]] = row["weight"]
     return mix_tables(
         f"The mixes that the optimiser of {quoted(optimizer)} found for each model alone", mixes
     )
@@ -107,12 +141,13 @@ def _optima(results: Results, median: Measure, rows: list[Record]) -> list[Table
             "required average, in that model."
         )
     body: list[list[Value]] = [
-        [f"Best for {fit}" if fit else name, *(costs[fit, model] for model in models)] for fit in fits
+        [f"Best for {results.title(fit)}" if fit else name, *(costs[fit, model] for model in models)]
+        for fit in fits
     ]
     title = (
         f"Trusting one model can cost up to {size} on {aim} if another is right"
         if clear
         else f"Trusting one model has no clear cost on {aim}"
     )
-    columns = [Column("Mix"), *(Column(f"If {model} is right", format_) for model in models)]
+    columns = [Column("Mix"), *(Column(f"If {results.title(model)} is right", format_) for model in models)]
     return [Table(title, columns, body, note, accents=accents)] if len(models) > 1 else []
