@@ -51,11 +51,9 @@ def test_a_factor_split_is_compared_as_shares(page):
     assert [row[2:4] for row in rows] == [["50.0%", "75.0%"], ["50.0%", "25.0%"]]
 
 
-def test_close_strategies_share_a_place(page):
-    rows = next(
-        rows for title, rows in page.tables.items() if title.startswith("The ranking by median holds")
-    )
-    assert [row[1].split()[1] for row in rows[1:]] == ["2nd", "4th", "1st", "2nd"]
+def test_close_strategies_share_a_place_and_a_missed_limit_comes_last(page):
+    rows = page.tables["“Current” and “Nearly current” share first place in both models"]
+    assert [row[1].split(maxsplit=1)[1] for row in rows[1:]] == ["1st", "3rd", "4th *", "1st"]
 
 
 def test_displayed_weights_total_100_percent():
@@ -123,7 +121,8 @@ def test_every_chart_has_a_table_and_every_model_reads_without_a_script(page):
         re.findall(r'</figure>\s*<(details|div class="table)', page.source)
     )
     models = [attrs for tag, attrs in page.elements if tag == "details" and "data-model" in attrs]
-    assert {(attrs["data-model"], "open" in attrs) for attrs in models} == {("0", True), ("1", False)}
+    assert models
+    assert ["open" in attrs for attrs in models] == [True, False] * (len(models) // 2)
 
 
 def test_labels_of_points_that_coincide_do_not():
