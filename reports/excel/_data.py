@@ -16,7 +16,7 @@ _TWO, _FOUR, _FACTOR = Format("decimal", 2), Format("decimal", 4), Format("decim
 _AMOUNTS = (
     *("assets", "liabilities", "surplus", "unpaid_benefits", "benefits", "contributions", "repair", "costs"),
     *("wealth", "real_", "deposits", "investment_return", "withdrawals", "opening_", "collateral", "overlay"),
-    "inflation_swaps",
+    *("inflation_swaps", "net_surplus"),
     *("sponsor_contributions", "member_contributions", "payroll", "normal_cost", "liability"),
 )
 _COLUMNS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -75,12 +75,22 @@ class Step:
     @property
     def net_funding_ratio(self) -> Array:
         """Assets less support, over the value of the ambition."""
-        rights, liabilities = self.measured_rights, self.position.liabilities
+        rights = self.measured_rights
         if rights.ambition is rights.granted and not self.support.any():
             return self.position.funding_ratio
-        if rights.ambition is not rights.granted:
-            liabilities = present_value(rights.ambition, self.values.measured)
-        return _funding_ratio(self.position.assets - self.support, liabilities, self.last_owed)
+        return _funding_ratio(self.position.assets - self.support, self._ambition, self.last_owed)
+
+    @property
+    def net_surplus(self) -> Array:
+        """Assets less support, less the value of the ambition."""
+        return self.position.assets - self.support - self._ambition
+
+    @cached_property
+    def _ambition(self) -> Array:
+        rights = self.measured_rights
+        if rights.ambition is rights.granted:
+            return self.position.liabilities
+        return present_value(rights.ambition, self.values.measured)
 
 
 def roll_forward(

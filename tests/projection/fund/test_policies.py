@@ -262,3 +262,14 @@ def test_another_measure_is_not_passed_off_as_a_gain(tmp_path):
 def test_what_would_give_misleading_figures_is_refused(tmp_path, flows, policy, message):
     with pytest.raises(alm.InputError, match=message):
         calm(tmp_path, policy, flows=f"time,nominal\n{flows}\n")
+
+
+@pytest.mark.parametrize(
+    "policy", ["", "repair = { below = 1.0, years = 2 }", "cuts = { below = 1.0, years = 2 }"]
+)
+def test_help_does_not_raise_the_net_surplus(tmp_path, policy):
+    """Left alone, a fifth of the debt stays missing; repair and cuts mend only the plain surplus."""
+    results = calm(tmp_path, policy, funded=0.8)
+    for figure in ("p50", "cvar5"):
+        assert metric(results, f"net_surplus_{figure}") == pytest.approx(-0.2 * OWED)
+    assert (metric(results, "surplus_p50")[-1] > -0.1 * OWED[-1]) == bool(policy)
