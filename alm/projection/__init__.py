@@ -1,6 +1,6 @@
 """From scenarios to the fund's path under each strategy, and from paths to metrics. Internal."""
 
-from alm.projection._interface import Ledger, Plan, Projection
+from alm.projection._interface import FirstYear, Ledger, Plan, Projection
 from alm.projection._policy import (
     ActuarialProjection,
     Amortisation,
@@ -15,6 +15,7 @@ from alm.projection._policy import (
     Smoothing,
 )
 from alm.projection.assets import (
+    SOURCES,
     Asset,
     AssetClasses,
     AssetKind,
@@ -54,6 +55,7 @@ from alm.projection.metrics import (
     Samples,
     Statistic,
     Tally,
+    ValueAtRisk,
     averages,
     paired_errors,
     spread,
@@ -86,6 +88,7 @@ from alm.projection.valuation import (
 
 __all__ = [
     "SAME_TIME",
+    "SOURCES",
     "ActuarialProjection",
     "Amortisation",
     "Asset",
@@ -105,6 +108,7 @@ __all__ = [
     "ExpectedPayments",
     "Expenses",
     "Fees",
+    "FirstYear",
     "FundPlan",
     "FundProjection",
     "Guarantee",
@@ -137,6 +141,7 @@ __all__ = [
     "Stress",
     "Tally",
     "Tranche",
+    "ValueAtRisk",
     "asset_growth",
     "averages",
     "equity_exposures",

@@ -1,7 +1,7 @@
 """What a study needs of any kind of fund."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,22 @@ from alm.projection.assets import Mandate, OwnRisk
 Ledger = dict[str, NDArray[Any]]
 
 
+class FirstYear(NamedTuple):
+    """The surplus, or a saver's wealth, `today` and (paths,) a year on. gains: (sources, paths) between."""
+
+    today: float
+    closing: Array
+    gains: Array
+
+
 class Projection(Protocol):
     """A fund on one block of paths."""
 
     def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
         """Each mandate's history at every whole year from 0, which may stop after `years`."""
+
+    def attributed(self, mandates: Sequence[Mandate]) -> tuple[list[Ledger], list[FirstYear]]:
+        """Each mandate's whole ledger, and its first year by source of risk."""
 
     def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
         """(mandates, paths) what the optimiser works on, at that year."""

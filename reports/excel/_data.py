@@ -47,6 +47,14 @@ _EXCEPTIONS = {
     **{("economic_sense", key): _FOUR for key in ("value", "std_error", "low", "high")},
     **{("rounded_weights", key): PERCENT for key in ("exact", "low", "high")},
     **{("rounded", key): PERCENT for key in ("hedge", "inflation", "trigger")},
+    **{
+        ("one_year_loss", key + end): _MONEY
+        for key in (
+            *("today", "expected", "fall", "loss"),
+            *("equity", "other_assets", "rates", "inflation", "longevity", "remainder"),
+        )
+        for end in ("", "_error")
+    },
     ("mixes", "overlay"): PERCENT,
     ("hedges", "ratio"): PERCENT,
     ("hedges", "inflation"): PERCENT,
@@ -65,6 +73,7 @@ _ROWS = {
     "mixes": "strategy: its starting mix's equity, borrowing and overlay",
     "hedges": "strategy with a hedge: its targets and its collateral",
     "portfolios": "model and strategy: the expected return and volatility",
+    "one_year_loss": "model and strategy: the loss that is passed one year in twenty, and its sources",
     "risk": "strategy, basis and factor: today's risk",
     "frontier": "point of the frontier, or strategy beside it",
     "model_optima": "optimum of one model, judged under another",

@@ -12,11 +12,17 @@ from alm.projection.assets._returns import (
     look_through,
     universe_on,
 )
+from alm.projection.assets._sources import INFLATION, LONGEVITY, RATES, SOURCES, AssetSources
 
 __all__ = [
+    "INFLATION",
+    "LONGEVITY",
+    "RATES",
+    "SOURCES",
     "Asset",
     "AssetClasses",
     "AssetKind",
+    "AssetSources",
     "ClassFit",
     "Cover",
     "Earnings",

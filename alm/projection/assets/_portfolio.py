@@ -54,7 +54,8 @@ class Portfolio:
 
     book, bases: the liabilities at market value, if there are any, and on each named basis.
     weights: (assets, paths or 1) as last set. swaps: (paths,) the size of the overlay's inflation leg.
-    hedged: the benefits against which hedge ratios are measured.
+    hedged: the benefits against which hedge ratios are measured. swap_gain: (paths,) over the coming step.
+    hedged_with: the position of the asset in the overlay's interest leg, if it holds one.
     """
 
     def __init__(
@@ -62,9 +63,7 @@ class Portfolio:
     ) -> None:
         self._universe, self._mandate, self._book, self._bases = universe, mandate, book, bases
         hedge = mandate.hedge
-        self._hedged_with = (
-            None if hedge is None or hedge.asset is None else universe.names.index(hedge.asset)
-        )
+        self.hedged_with = None if hedge is None or hedge.asset is None else universe.names.index(hedge.asset)
         self._charged = universe.costs.any() or universe.fees.any()
         self._fixed = isinstance(mandate.rule, FixedMix)
         self._spread = (1 + mandate.borrowing_spread) ** universe.scenarios.times[1] - 1
@@ -73,7 +72,7 @@ class Portfolio:
         self._highest_on: dict[str, Array] = {}
         self._closing: tuple[Array, Array | float, Array | float] | None = None
         self._cover = Cover(universe.assets, hedge) if hedge is not None and hedge.collateral else None
-        self._swap_gain: Array | float = 0.0
+        self.swap_gain: Array | float = 0.0
         self.overlay = Overlay()
         self.swaps: Array | float = 0.0
 
@@ -81,6 +80,12 @@ class Portfolio:
     def holdings(self) -> Array:
         """(assets, paths) the amounts held, without the overlay."""
         return self.weights * self._amount
+
+    @property
+    def matched(self) -> Array:
+        """(paths,) the amount in the liabilities' own cash flows, with the overlay."""
+        held = self.weights[self._universe.matches].sum(axis=0) * self._amount
+        return np.asarray(held + self.overlay.amount if self.hedged_with is None else held)
 
     def invest(
         self,
@@ -128,8 +133,8 @@ class Portfolio:
         total = earned = holdings.sum(axis=0)
         gross, overlay = amount * total, self.overlay.amount
         if self._mandate.hedge is not None:
-            hedge = match if self._hedged_with is None else growth[self._hedged_with]
-            gain = overlay * (hedge - cash) + self._swap_gain
+            hedge = match if self.hedged_with is None else growth[self.hedged_with]
+            gain = overlay * (hedge - cash) + self.swap_gain
             if self._spread:
                 gain -= np.abs(overlay) * self._spread * cash
             gross, overlay, earned = gross + gain, overlay * hedge, total + ratio(gain, amount, otherwise=0.0)
@@ -163,7 +168,7 @@ class Portfolio:
         held = (
             universe.durations @ self.weights + own * self.weights[universe.matches].sum(axis=0)
         ) * self._amount
-        leg = own if self._hedged_with is None else universe.durations[:, self._hedged_with, None]
+        leg = own if self.hedged_with is None else universe.durations[:, self.hedged_with, None]
         return Risks(*held), Risks(*leg)
 
     def _target(self, amount: Array, funding_ratio: Array | None, on_bases: Mapping[str, Array]) -> Array:
@@ -208,7 +213,7 @@ class Portfolio:
             share = ratio(overlay.swap_risk, hedged.inflation_risk, otherwise=0.0)
             sizes, gains = (book if hedge.basis is None else self._bases[hedge.basis]).swaps(i)
             self.swaps = share * present_value(owed.units, sizes)
-            self._swap_gain = share * present_value(owed.units, gains)
+            self.swap_gain = share * present_value(owed.units, gains)
 
     def _charges(self, opening: Array) -> Array:
         """The cost of every purchase and sale, those that meet cash flows included, and the step's fees."""
@@ -222,7 +227,7 @@ class Portfolio:
         else:
             before = self.weights * opening
         charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
-        hedges = universe.matches[:1] if self._hedged_with is None else [self._hedged_with]
+        hedges = universe.matches[:1] if self.hedged_with is None else [self.hedged_with]
         for j in hedges if self._mandate.hedge is not None else ():
             charges += universe.costs[j] * (
                 np.abs(overlay - overlay_before) + np.abs(self.swaps - swaps_before)

@@ -10,14 +10,15 @@ import numpy as np
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models import Scenarios, ScenarioSource
-from alm.projection._interface import Ledger, require_finite
+from alm.projection._interface import FirstYear, Ledger, require_finite
 from alm.projection._policy import MARKET_VALUE, ActuarialProjection, Policy
-from alm.projection.assets import Asset, Mandate, OwnRisk, Universe, universe_on
+from alm.projection.assets import Asset, AssetSources, Mandate, OwnRisk, Universe, universe_on
 from alm.projection.fund._bases import with_bases
 from alm.projection.fund._collateral import OVERLAY_SERIES
 from alm.projection.fund._ledger import FUND_METRICS, Accounts
 from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step, roll_forward
+from alm.projection.fund._surplus_sources import SurplusSources
 from alm.projection.metrics import Metrics
 from alm.projection.valuation import (
     FIRST_COHORT,
@@ -30,6 +31,7 @@ from alm.projection.valuation import (
     Leg,
     Longevity,
     PathMortality,
+    PricedInflation,
     Terms,
     fit_options,
     plan_book,
@@ -179,6 +181,20 @@ class FundProjection:
         return roll_forward(self._universe, self._books[terms], self._plan.initial_assets, mandate, bases)
 
     def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
+        return self._ledgers(mandates, years, ())
+
+    def attributed(self, mandates: Sequence[Mandate]) -> tuple[list[Ledger], list[FirstYear]]:
+        assets, priced = AssetSources(self._universe), PricedInflation(self._curves)
+        sources = [SurplusSources(assets, self._books[Terms.of(m.policy)], priced) for m in mandates]
+        ledgers = self._ledgers(mandates, None, sources)
+        return ledgers, [
+            FirstYear(ledger["surplus"][0, 0], ledger["surplus"][1], each.gains)
+            for ledger, each in zip(ledgers, sources, strict=True)
+        ]
+
+    def _ledgers(
+        self, mandates: Sequence[Mandate], years: int | None, sources: Sequence[SurplusSources]
+    ) -> list[Ledger]:
         per_year = self._curves.steps_per_year
         years = len(self._universe.growth) // per_year if years is None else years
         accounts = [
@@ -187,6 +203,8 @@ class FundProjection:
         for steps in islice(zip(*map(self.steps, mandates), strict=True), years * per_year + 1):
             for account, step in zip(accounts, steps, strict=True):
                 account.add(step)
+            for each, step in zip(sources, steps, strict=False):
+                each.add(step)
         ledgers = [account.close() for account in accounts]
         require_finite(*(ledger["surplus"] for ledger in ledgers))
         return ledgers

@@ -9,6 +9,8 @@ from alm.projection.valuation import ACCRUED, FIRST_COHORT, Book, Curves, Leg, U
 class ProjectedBook(Book):
     """The same on every path, so it has no risks. Within a year, what is still owed grows at the rate."""
 
+    follows_inflation = False
+
     def __init__(self, legs: tuple[Leg, ...], curves: Curves, projection: ActuarialProjection) -> None:
         super().__init__(legs, curves, keep=False)
         self._projection, self._rate = projection, legs[-1].measure.rate or 0.0

@@ -12,6 +12,7 @@ from alm.projection.metrics._metrics import (
 )
 from alm.projection.metrics._samples import Samples, without_repeats
 from alm.projection.metrics._statistics import Sample, Statistic, paired_errors
+from alm.projection.metrics._value_at_risk import ValueAtRisk
 
 __all__ = [
     "FAN",
@@ -21,6 +22,7 @@ __all__ = [
     "Samples",
     "Statistic",
     "Tally",
+    "ValueAtRisk",
     "averages",
     "paired_errors",
     "spread",

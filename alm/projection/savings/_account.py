@@ -1,6 +1,6 @@
 """A savings account: as described, as planned, and on one block of paths."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -11,9 +11,18 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.models import Scenarios, ScenarioSource
-from alm.projection._interface import Ledger, require_finite
+from alm.projection._interface import FirstYear, Ledger, require_finite
 from alm.projection._policy import Policy
-from alm.projection.assets import Asset, Earnings, Mandate, OwnRisk, Portfolio, Universe, universe_on
+from alm.projection.assets import (
+    Asset,
+    AssetSources,
+    Earnings,
+    Mandate,
+    OwnRisk,
+    Portfolio,
+    Universe,
+    universe_on,
+)
 from alm.projection.metrics import FAN, Metrics
 from alm.projection.savings._income import AnnuityPrices, outliving
 from alm.projection.savings._terms import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary
@@ -127,8 +136,13 @@ class SavingsProjection:
         self._cpi = scenarios.cpi[:: self._per_year]
         self._deposits = plan.account.deposits(self._cpi) / self._per_year
 
-    def steps(self, mandate: Mandate) -> Iterator[Step]:
-        """The account at each date. The last date's flows are those that would follow the horizon."""
+    def steps(
+        self, mandate: Mandate, watch: Callable[[int, Portfolio], None] | None = None
+    ) -> Iterator[Step]:
+        """The account at each date. The last date's flows are those that would follow the horizon.
+
+        watch: is shown the portfolio as invested at each date index of the first year.
+        """
         account, per_year, fees = self._account, self._per_year, self._account.fees
         payout = account.retirement and account.retirement.payout
         portfolio = Portfolio(self._universe, mandate)
@@ -161,6 +175,8 @@ class SavingsProjection:
             if i < len(self._universe.growth):
                 opening = np.minimum(wealth, invested + withdrawal) if i == 0 else None
                 portfolio.invest(i, invested, opening=opening)
+                if watch is not None and not year:
+                    watch(i, portfolio)
                 earnings = portfolio.earn()
                 wealth = earnings.value
                 if pooled:
@@ -187,6 +203,16 @@ class SavingsProjection:
     def ledgers(self, mandates: Sequence[Mandate], years: int | None = None) -> list[Ledger]:
         """Row y holds the position at year y and the flows of the year before."""
         return [self._ledger(list(self.steps(mandate))) for mandate in mandates]
+
+    def attributed(self, mandates: Sequence[Mandate]) -> tuple[list[Ledger], list[FirstYear]]:
+        assets = AssetSources(self._universe)
+        found = [self._attributed(mandate, assets) for mandate in mandates]
+        return [ledger for ledger, _ in found], [first for _, first in found]
+
+    def _attributed(self, mandate: Mandate, assets: AssetSources) -> tuple[Ledger, FirstYear]:
+        gains: list[Array] = []
+        ledger = self._ledger(list(self.steps(mandate, lambda i, held: gains.append(assets.of(i, held)))))
+        return ledger, FirstYear(self._account.initial, ledger["wealth"][1], assets.carried(gains))
 
     def _ledger(self, steps: list[Step]) -> Ledger:
         account, s = self._account, self._scenarios

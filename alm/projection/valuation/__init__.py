@@ -23,6 +23,7 @@ from alm.projection.valuation._inflation_options import (
 )
 from alm.projection.valuation._legs import Leg, in_deferment, with_steps
 from alm.projection.valuation._longevity import Longevity, PathMortality
+from alm.projection.valuation._priced_inflation import PricedInflation
 from alm.projection.valuation._replication import SAME_TIME
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "Leg",
     "Longevity",
     "PathMortality",
+    "PricedInflation",
     "Terms",
     "Tranche",
     "UnitValues",

@@ -5,7 +5,7 @@ tranches; the other benefits accrued by today; and in an open fund each later ye
 differ only in how many units of each they owe, so all that share a guarantee and a measure share one book.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from alm.projection.valuation._legs import (
     later_by_term,
     leg_level,
     leg_present_value,
+    leg_repriced,
     leg_values,
     plan_leg,
 )
@@ -168,6 +169,30 @@ class Book:
                 [leg_present_value(leg, self.curves, i, owed) for leg, owed in self._owed(i, 1)]
             ),
         )
+
+    @cached_property
+    def follows_inflation(self) -> bool:
+        """Whether any of its values moves with inflation."""
+        return any(
+            leg.guarantee.linked or (leg.deferment and leg.deferment.linked) or leg.measure.curve == "real"
+            for leg in self._legs
+            if leg.on_base[0].terms.size
+        )
+
+    def repriced(self, i: int, curves: Curves) -> Sequence[Array]:
+        """`due`, `later` and `measured` on other `curves`, of the payments that are expected today."""
+        streams, paths = slice(2 + i // curves.steps_per_year), self.index.shape[1]
+        return curves.recall(
+            i,
+            (self, "repriced"),
+            lambda: list(self._streams([leg_repriced(leg, curves, i, streams, paths) for leg in self._legs])),
+        )
+
+    def without_longevity(self, i: int) -> Sequence[Array]:
+        """The same on its own curves."""
+        if self._mortality is None or i < self.curves.steps_per_year:
+            return self.at(i)[:3]
+        return self.repriced(i, self.curves)
 
     def may_die_out(self, i: int) -> bool:
         """Whether payments are expected from this date on, but some paths may have nobody left to pay."""

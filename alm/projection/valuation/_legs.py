@@ -146,6 +146,20 @@ def leg_present_value(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     return np.asarray(amounts @ _prices(leg, weights, curves, i, leg.base, scale)[0] * index)
 
 
+def leg_repriced(leg: Leg, curves: Curves, i: int, streams: slice, paths: int) -> Array:
+    """(3, streams, paths) the first three of `leg_values`, with no longevity."""
+    due, later = _rows(leg, leg.on_base[i], streams)
+    found = np.zeros((3, len(due), paths))
+    if leg.on_base[i].terms.size:
+        found[:2] = np.stack([due, later]) @ _prices(leg, leg.on_base[i], curves, i, leg.base, None)[0]
+        found[2] = found[0] + found[1]
+        if leg.measure != leg.base:
+            total = np.add(*_rows(leg, leg.measured[i], streams))
+            found[2] = total @ _prices(leg, leg.measured[i], curves, i, leg.measure, None)[0]
+        found *= curves.index(leg.guarantee)[i]
+    return found
+
+
 class ByTerm(NamedTuple):
     """A leg's later benefits: (streams, terms) `weights` on (terms, paths) `values` and `inflation_risk`."""
 

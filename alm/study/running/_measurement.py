@@ -13,6 +13,7 @@ from alm._arrays import Array
 from alm.models import is_antithetic
 from alm.projection import Estimate, Sample, Samples, Tally, averages, paired_errors, spread, spread_gaps
 from alm.study._study import Study
+from alm.study.running._one_year import OneYearLoss
 from alm.study.running._projection import BlockResult, Job
 from alm.study.running._trial_mixes import Trial, fixed_trial, gain_over_fixed, judge
 
@@ -32,10 +33,12 @@ class Measurement:
         self._returns: dict[str, list[Array]] = defaultdict(list)
         self._rechecks: list[list[Array]] = []
         self._spreads: dict[Hashable, list[Estimate]] = {}
+        self._one_year = OneYearLoss(study.path_counts(job.name)[0], self._antithetic)
 
     def add(self, block: BlockResult) -> None:
         self._samples.add(block.paths, block.samples)
         self._rechecks.append(block.rechecks)
+        self._one_year.add(block.first_years)
         for name, tally in block.tallies.items():
             self._tallies[name] = self._tallies[name] + tally if name in self._tallies else tally
         for trial, outcomes in block.outcomes.items():
@@ -55,6 +58,7 @@ class Measurement:
         rows["metrics"] = [_tidy(job.name, name, years, self._levels(name)) for name in job.mandates]
         gaps = [_tidy(job.name, name, years[[job.year]], self._gaps(name, current)) for name in candidates]
         rows["portfolios"] = [pd.DataFrame(map(self._portfolio, job.mandates))]
+        rows["one_year_loss"] = [self._one_year.table(job.name, self._study.longevity is not None)]
         rows["differences"] = gaps or [rows["metrics"][0][:0]]
         for series in (self._study.fund.outcome, "real_income"):
             if series in job.metrics.distributions:

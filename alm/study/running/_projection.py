@@ -7,7 +7,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.models import Block, Scenarios, ScenarioSource, is_antithetic
-from alm.projection import Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
+from alm.projection import FirstYear, Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
 from alm.study.running._rounding_checks import Recheck
 from alm.study.running._trial_mixes import Trial
 
@@ -26,6 +26,7 @@ class BlockResult:
     outcomes: dict[Trial, Array]
     returns: dict[str, Array]
     rechecks: list[Array]
+    first_years: dict[str, FirstYear]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Job:
         # Prices that overflow are refused by the projection, in words.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed))
-            ledgers = projection.ledgers(list(self.mandates.values()))
+            ledgers, first_years = projection.attributed(list(self.mandates.values()))
             outcomes: dict[Trial, Array] = {}
             for year in sorted({trial.year for trial in self.trials}):
                 due = {trial: mandate for trial, mandate in self.trials.items() if trial.year == year}
@@ -72,6 +73,7 @@ class Job:
             outcomes,
             dict(zip(self.mandates, returns, strict=True)),
             rechecks,
+            dict(zip(self.mandates, first_years, strict=True)),
         )
 
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
