@@ -57,6 +57,12 @@ def run_study(folder, **settings):
     return alm.run(alm.load_study(write_study(folder, **settings)))
 
 
+def other_warnings(notes):
+    """The warnings among (topic, text) pairs, but for the omissions that these small studies share."""
+    shared = ("market.presets", "Deaths are taken as certain", "no more than cash earns", "no collateral,")
+    return [text for topic, text in notes if topic == "warning" and not any(part in text for part in shared)]
+
+
 def metric(results, name, strategy=None, model=None, column="value"):
     """A metric by year, for the first strategy and model unless they are named."""
     rows = results.metrics

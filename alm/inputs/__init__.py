@@ -1,6 +1,6 @@
 """Everything that reads the user's files: the study schema, and the tables that it names. Internal."""
 
-from alm.inputs._section import Reading, Section
+from alm.inputs._section import Reading, Section, UnreadColumns
 from alm.inputs.cash_flows import read_cash_flows, read_cash_flows_in_tranches
 from alm.inputs.curves import CurveSource, read_curve
 from alm.inputs.members import read_members
@@ -11,6 +11,7 @@ __all__ = [
     "MortalitySource",
     "Reading",
     "Section",
+    "UnreadColumns",
     "read_cash_flows",
     "read_cash_flows_in_tranches",
     "read_curve",

@@ -1,5 +1,6 @@
 """What every part of the study schema, and every file reader, has in common."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
 
@@ -29,6 +30,18 @@ class Section(BaseModel):
             if unknown:
                 raise ValueError(" ".join(unknown))
         return given
+
+
+class UnreadColumns(str):
+    """A reader's warning that a file has `columns` that it did not take in."""
+
+    columns: tuple[str, ...]
+
+    @classmethod
+    def of(cls, columns: Iterable[str], warning: str) -> "UnreadColumns":
+        text = cls(warning)
+        text.columns = tuple(columns)
+        return text
 
 
 @dataclass(frozen=True)

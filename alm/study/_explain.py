@@ -8,9 +8,11 @@ from alm.study._study import Note, Study
 from alm.study.results import (
     class_tables,
     class_warnings,
+    find_omissions,
     first_day_metrics,
     funding_ratio_warnings,
     hedge_warnings,
+    omission_notes,
     residual_notes,
 )
 from alm.study.running import check_size
@@ -72,4 +74,4 @@ def explain(study: Study) -> list[Note]:
         )
     if first_day:
         notes += [Note("warning", text) for text in hedge_warnings(study, pd.concat(first_day))]
-    return notes
+    return notes + omission_notes(study, find_omissions(study))

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import pandas as pd
 
@@ -38,6 +38,14 @@ class Note(NamedTuple):
 
     topic: str
     text: str
+
+
+class Omission(NamedTuple):
+    """Something left out that could change the decision: what it concerns, and the warning that says so."""
+
+    kind: Literal["illustrative", "no_longevity", "free_borrowing", "no_collateral", "unread_columns"]
+    subjects: tuple[str, ...]
+    warning: str
 
 
 class Reconciled(NamedTuple):
@@ -149,6 +157,7 @@ class Study:
     classes: the table of asset classes, which `assets` lists before any model is fitted to it.
     presets: the market whose presets the models take, if the study names one.
     reconciliation: the figures of [fund.expect], each within its tolerance.
+    omissions: those that only the study's files show.
     """
 
     name: str
@@ -172,6 +181,7 @@ class Study:
     classes: AssetClasses | None = None
     presets: str | None = None
     reconciliation: tuple[Reconciled, ...] = ()
+    omissions: tuple[Omission, ...] = ()
 
     def with_simulation(self, *, paths: int | None = None, seed: int | None = None) -> Self:
         """A copy with another number of paths, or another seed."""

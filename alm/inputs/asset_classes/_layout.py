@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from alm._errors import InputError
 from alm.inputs.asset_classes._labels import is_figure, key_of, known_key, names_of, number_of, numbering
 from alm.inputs.asset_classes._source import AssetClassFile
-from alm.inputs.tables import HEADER_ROWS, Field, Grid, Table, find_table, fold
+from alm.inputs.tables import HEADER_ROWS, Field, Grid, Table, find_table, fold, readings, unread
 
 _Texts = NDArray[np.object_]
 
@@ -78,6 +78,15 @@ def find_classes(grid: Grid, source: AssetClassFile) -> Listing:
     )
     counter = next((each for each in before if all(map(number_of, each)) and numbering(each)), labels)
     return Listing(table, names_of(labels), numbering(counter))
+
+
+def unread_figures(table: Table) -> tuple[str, ...]:
+    """Warnings on the file, and of spare columns of figures that are no numbering, nor another return."""
+    for i, header in table.spare.items():
+        other = fold(header) in (*_COUNTERS, "rank") or re.search(_HEADERS["return"], header.lower())
+        if other or not any(map(readings, table.grid.cells[table.rows, i])):
+            table.used.add(i)
+    return unread(table, remarks=False)
 
 
 def _candidates(header: _Texts, name: str, source: AssetClassFile) -> list[int]:

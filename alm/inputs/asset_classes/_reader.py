@@ -14,7 +14,7 @@ from alm.inputs._section import Reading
 from alm.inputs.asset_classes._correlations import read_correlations
 from alm.inputs.asset_classes._figures import check_meaning, read_figures
 from alm.inputs.asset_classes._labels import key_of
-from alm.inputs.asset_classes._layout import Listing, find_classes
+from alm.inputs.asset_classes._layout import Listing, find_classes, unread_figures
 from alm.inputs.asset_classes._matrix import find_matrix
 from alm.inputs.asset_classes._source import AssetClassFile
 from alm.inputs.tables import FileOptions, Grid, Table, read_grid
@@ -51,7 +51,7 @@ def read_asset_classes(section: AssetClassFile, find: Callable[[str], Path]) -> 
         for name in names
         if _NO_INVESTMENT.fullmatch(key_of(name))
     ]
-    warnings += grid.warnings
+    warnings += unread_figures(table)
     check_meaning(table, section, warnings)
     figures = read_figures(table, section, warnings)
     notes = table.finish()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from alm.inputs._section import UnreadColumns
 from alm.inputs.members._amounts import DASHES, holds_periods
 from alm.inputs.members._settings import MemberFile, columns_line, toml
 from alm.inputs.tables import Table, as_date, fold, readings, unread
@@ -25,8 +26,11 @@ def unused(table: Table, source: MemberFile, names: Collection[str]) -> tuple[st
     spelt = {i: text for i, text in table.spare.items() if fold(text) in ours and fold(text) not in ignored}
     table.used |= spelt.keys()
     found = [
-        f"Column '{text}' is not used. To use it, set {columns_line(source, ours[fold(text)], text)}; "
-        "if not, list it under `ignore`."
+        UnreadColumns.of(
+            [text],
+            f"Column '{text}' is not used. To use it, set {columns_line(source, ours[fold(text)], text)}; "
+            "if not, list it under `ignore`.",
+        )
         for text in spelt.values()
     ]
     table.understand(re.compile(r"\b(?:details|pensioners?|actives?|deferreds?|survivors?)\b", re.IGNORECASE))

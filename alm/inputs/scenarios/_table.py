@@ -6,7 +6,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError, suggest
-from alm.inputs._section import Reading
+from alm.inputs._section import Reading, UnreadColumns
 from alm.inputs.scenarios._columns import Columns, read_columns
 from alm.inputs.scenarios._contents import Contents
 from alm.inputs.scenarios._files import Progress
@@ -69,9 +69,8 @@ def read_table(
         states=states if (order >= 0).all() else {},
     )
     unread = ", ".join(f"'{text}'" for text in columns.unread[:20]) + " and more" * (len(columns.unread) > 20)
-    warnings = (
-        [f"These columns are not read: {unread}. Name any that you need in `columns`."] if unread else []
-    )
+    text = f"These columns are not read: {unread}. Name any that you need in `columns`."
+    warnings: list[str] = [UnreadColumns.of(columns.unread[:20], text)] if unread else []
     if whole_years > MAX_YEARS:
         warnings.append(f"The times run to {whole_years} years. If they count steps, set time_unit.")
     return Reading(contents, tuple(notes), tuple(warnings))

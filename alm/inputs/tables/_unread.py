@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from alm.inputs._section import UnreadColumns
 from alm.inputs.tables._grid import Texts
 from alm.inputs.tables._names import fold
 from alm.inputs.tables._numbers import CURRENCY, readings
@@ -39,6 +40,7 @@ def unread(
     *,
     ignore: Sequence[str] | None = None,
     columns: bool = True,
+    remarks: bool = True,
     headers: Iterable[str] = (),
 ) -> tuple[str, ...]:
     """Warnings that quote the unused columns that could matter, and the text that was not understood.
@@ -47,6 +49,7 @@ def unread(
     advice: a sentence that names this kind of file's settings. ignore: if the options hold none.
     columns: false where unused columns are other series. headers: our names of the columns whose
     headers were matched only in part, so that the rest of their text is judged as a title is.
+    remarks: false where titles and footnotes are not to be judged.
     No cell of a row of data is quoted.
     """
     listed = list(getattr(table.options, "ignore", ()) if ignore is None else ignore)
@@ -63,7 +66,7 @@ def unread(
     lines = [
         (kind, text)
         for kind, text in dict.fromkeys([*table.lines, *(("header", table.headers[x]) for x in headers)])
-        if fold(text) not in ignored and not _understood(text, table.understood)
+        if remarks and fold(text) not in ignored and not _understood(text, table.understood)
     ]
     lines = [(kind, text if kind == "header" else masked(table, text)) for kind, text in lines]
     lines = [(kind, text) for kind, text in lines if fold(text) not in ignored]
@@ -85,10 +88,8 @@ def unread(
     if not found:
         return of_grid
     text = " ".join([*found, advice]).strip()
-    return (
-        *of_grid,
-        f"{table.grid.place}: {text} Once nothing here is left to apply, set {paste}.",
-    )
+    text = f"{table.grid.place}: {text} Once nothing here is left to apply, set {paste}."
+    return (*of_grid, UnreadColumns.of(spare, text) if spare else text)
 
 
 def _understood(text: str, patterns: Sequence[re.Pattern[str]]) -> bool:

@@ -9,9 +9,9 @@ from typing import TypeVar
 
 from alm._errors import InputError, suggest
 from alm._fingerprints import record_fingerprint
-from alm.inputs import Reading
+from alm.inputs import Reading, UnreadColumns
 from alm.inputs.tables import MAX_BYTES
-from alm.study._study import Note
+from alm.study._study import Note, Omission
 
 T = TypeVar("T")
 
@@ -23,6 +23,7 @@ class InputLog:
     folder: Path
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
 
     def find(self, name: str, limit: int = MAX_BYTES) -> Path:
         """The file that the study calls `name`, relative to the study's folder."""
@@ -49,7 +50,10 @@ class InputLog:
     def keep(self, topic: str, reading: Reading[T]) -> T:
         """The reading's value, with its notes filed under `topic`."""
         self.note(topic, *reading.notes)
-        self.note("warning", *(f"{topic.capitalize()}: {text}" for text in reading.warnings))
+        for text in reading.warnings:
+            self.note("warning", warning := f"{topic.capitalize()}: {text}")
+            if isinstance(text, UnreadColumns):
+                self.omissions.append(Omission("unread_columns", text.columns, warning))
         return reading.value
 
     def note(self, topic: str, *sentences: str) -> None:

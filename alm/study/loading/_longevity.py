@@ -8,6 +8,7 @@ import numpy as np
 from alm._errors import located
 from alm.inputs.schema import FundSection
 from alm.projection import Longevity, Policy
+from alm.study._study import Omission
 from alm.study.loading._benefits import Promises
 from alm.study.loading._input_log import InputLog
 from liabilities import LiabilityError
@@ -19,6 +20,7 @@ def load_longevity(
     fund: FundSection, promises: Promises, policies: Sequence[Policy], years: int, log: InputLog
 ) -> Longevity | None:
     """For valuations up to `years` ahead."""
+    log.omissions += _left_out(fund)
     if (section := fund.longevity) is None:
         return None
     # The parts are the real flows, the tranches, the other accrued benefits, and each accrual.
@@ -74,3 +76,35 @@ def load_longevity(
             + " Pensions yet to be earned have no random deaths." * any(p.accrual for p in policies),
         )
     return replace(longevity, accruals=accruals, facts=facts)
+
+
+def _left_out(fund: FundSection) -> list[Omission]:
+    """Which of the `trend` in death rates and the members' own `deaths` are taken as certain."""
+    trend, deaths = (bool(fund.longevity and getattr(fund.longevity, key)) for key in ("trend", "deaths"))
+    if trend and deaths:
+        return []
+    add_trend = 'trend = "lee-carter"' + " with the members' mean_age" * (fund.cash_flows is not None)
+    if trend:
+        text = "Death rates follow a random trend, but who dies is not left to chance, a risk that is larger "
+        text += "in a smaller fund. " + (
+            "Set deaths = true in [fund.longevity]."
+            if fund.members
+            else "Cash flows have no lives to draw: for that, give the fund as a member file."
+        )
+    elif deaths:
+        text = (
+            "Who dies is random, but death rates are taken as certain, so the figures leave out the risk "
+            f"that all members live longer. Set {add_trend} in [fund.longevity]."
+        )
+    else:
+        text = "Deaths are taken as certain, so the figures leave out the risk that members live longer. "
+        if fund.projection is not None:
+            text += (
+                "An actuary's projection cannot be given that risk. Run the study again on a projection with "
+                "longer lives, or give the fund as members or cash flows, with [fund.longevity]."
+            )
+        elif fund.members is None:
+            text += f"Set {add_trend} in [fund.longevity]. Random deaths need a member file."
+        else:
+            text += f"Set {add_trend} and deaths = true in [fund.longevity]."
+    return [Omission("no_longevity", ("trend",) * (not trend) + ("deaths",) * (not deaths), text)]

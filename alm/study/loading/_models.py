@@ -16,7 +16,6 @@ from alm.study.loading._input_log import InputLog
 from alm.study.loading._scenario_files import load_scenario_file
 
 _DEFAULT_PRESET = "long-horizon"
-_MARKET_PRESETS = ("euro", "uk", "us")
 _WIDE_PREMIUM = (
     0.005  # an inflation view that adds this much to linkers, or leaves them as much, is warned of
 )
@@ -58,7 +57,6 @@ def load_models(
     """Each model by name, anchored if there is a market."""
     models: dict[str, ScenarioSource] = {}
     presets = spec.market.presets if spec.market else None
-    illustrative = []
     for number, section in enumerate(spec.models or [ModelSection(kind=kind) for kind in KINDS], start=1):
         name = section.name or section.kind
         with located(f"models[{number}]" if spec.models else f"model {name}"):
@@ -75,24 +73,11 @@ def load_models(
                     f"{name}: cash and equity are one series in this model, as after a global fit of one "
                     'portfolio. Its figures cannot compare mixes. Refit it with variant = "multivariate".',
                 )
-            origin = model.provenance
-            if preset not in _MARKET_PRESETS and any(
-                origin.origins[key] == "illustrative" for key in origin.from_preset
-            ):
-                illustrative.append(name)
-            log.note(
-                "warning", *(f"{name}, from the fit of its parameters: {text}" for text in origin.warnings)
-            )
+            doubts = model.provenance.warnings
+            log.note("warning", *(f"{name}, from the fit of its parameters: {text}" for text in doubts))
             models[name] = model if market is None else _anchored(name, model, section, market, log)
             # A model refuses here a step that it cannot take.
             models[name].simulate(paths=2, years=1, steps_per_year=spec.simulation.steps_per_year)
-    if illustrative:
-        log.note(
-            "warning",
-            f"The presets of {', '.join(illustrative)} have illustrative parameters, which are not estimated "
-            'from history and may understate risk. For estimated ones, set market.presets to "euro", "uk" '
-            'or "us", and leave out the models\' own preset.',
-        )
     if market is None and not all(map(available_paths, models.values())):
         log.note(
             "warning",

@@ -89,6 +89,7 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             annuities=annuities,
             presentation=presentation,
             classes=classes,
+            omissions=tuple(log.omissions),
             presets=spec.market.presets if spec.market else None,
         )
         study = replace(study, notes=(*study.notes, *slow_repair_warnings(study), *smoothing_warnings(study)))

@@ -5,6 +5,7 @@ from alm.study.results._hedges import first_day_metrics, hedge_tables, hedge_war
 from alm.study.results._holdings import describe_strategies, first_holdings
 from alm.study.results._inputs import describe_inputs, run_facts, study_facts
 from alm.study.results._limits_and_stresses import check_limits, stress_moves, stress_tests
+from alm.study.results._omissions import find_omissions, omission_notes, omission_table
 from alm.study.results._results import Results, load_results, write_reports
 from alm.study.results._sense import funding_ratio_warnings
 
@@ -15,12 +16,15 @@ __all__ = [
     "class_warnings",
     "describe_inputs",
     "describe_strategies",
+    "find_omissions",
     "first_day_metrics",
     "first_holdings",
     "funding_ratio_warnings",
     "hedge_tables",
     "hedge_warnings",
     "load_results",
+    "omission_notes",
+    "omission_table",
     "residual_notes",
     "run_facts",
     "stress_moves",

@@ -22,10 +22,13 @@ from alm.study.results import (
     class_warnings,
     describe_inputs,
     describe_strategies,
+    find_omissions,
     first_holdings,
     funding_ratio_warnings,
     hedge_tables,
     hedge_warnings,
+    omission_notes,
+    omission_table,
     residual_notes,
     run_facts,
     stress_moves,
@@ -126,7 +129,9 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
         tables |= class_tables(study.classes, fits)
         warnings += class_warnings(tables)
     notes = [*study.notes, *path_notes(study), *(Note("warning", text) for text in warnings)]
-    notes += residual_notes(study, fits)
+    omissions = find_omissions(study, tables)
+    notes += [*residual_notes(study, fits), *omission_notes(study, omissions)]
+    tables["omissions"] = omission_table(omissions)
     tables["notes"] = pd.DataFrame(notes, columns=list(Note._fields))
     return Results(run_facts(study), study_facts(study), tables)
 

@@ -16,7 +16,7 @@ from alm.study._blocks import plan_for
 from alm.study.results import first_holdings
 from reports import render_html, render_workbook
 from strategies import Derisking, FundState, StrategyError
-from tests.studies import ASSETS, MARKET, metric, run_study, write_study
+from tests.studies import ASSETS, MARKET, metric, other_warnings, run_study, write_study
 
 FUND = """cash_flows = "flows.csv"
 bases.buyout = { measure = { spread = -0.005 }, loading = 0.05 }
@@ -276,6 +276,6 @@ def test_a_check_warns_of_a_cut_on_the_first_day(tmp_path):
         "Unsolved": 'optimize = { objective = "min-cvar" }' + backed,
     }
     notes = explain(alm.load_study(write_study(tmp_path, **BULLET, strategies=strategies)))
-    (warning,) = (text for topic, text in notes if topic == "warning" and "market.presets" not in text)
+    (warning,) = other_warnings(notes)
     assert warning.startswith("Short: the hedge is cut from the first day")
     assert f"is {0.1 / (1 - np.exp(-20 * 0.025)):.0%}, and not 95%" in warning

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import alm
-from tests.studies import metric, run_study, write_study
+from tests.studies import metric, other_warnings, run_study, write_study
 
 MARKET = "[market]\nnominal = { rate = 0.03 }\nbreakeven = { rate = 0.02 }"
 CASH = "weights = { cash = 1 }"
@@ -246,7 +246,7 @@ def test_purchasing_power_counts_benefits_left_unpaid_between_whole_years(tmp_pa
 
 def test_another_measure_is_not_passed_off_as_a_gain(tmp_path):
     results = calm(tmp_path, "", strategies={"Cash": CASH, "Rosy": CASH + "\npolicy.measure.rate = 0.06"})
-    (warning,) = results.notes.query("topic == 'warning' and not text.str.contains('market.presets')")["text"]
+    (warning,) = other_warnings(results.notes.itertuples(index=False))
     assert warning.startswith("Rosy changes the measure of the liabilities")
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import alm
 from alm.study import explain, export_scenarios
-from tests.studies import MARKET, metric, write_study
+from tests.studies import MARKET, metric, other_warnings, write_study
 
 TABLE = """class,return,volatility,fee
 Home,0.07,0.16,0
@@ -46,10 +46,6 @@ def study(folder, section=SECTION, extra="", **settings):
     return alm.load_study(write_study(folder, extra=section + extra, **usual | settings))
 
 
-def warnings(notes):
-    return [text for topic, text in notes if topic == "warning" and "market.presets" not in text]
-
-
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     strategies = {
@@ -82,7 +78,7 @@ def test_each_strategys_return_and_volatility_are_the_tables(results):
     for _, row in rows.loc[["Current", "Home", "Abroad", "Credit", "Wrapped"]].iterrows():
         assert abs(row["expected_return"] - row["table_return"]) < 4 * row["return_error"]
         assert abs(row["volatility"] - row["table_volatility"]) < 4 * row["volatility_error"]
-    (only,) = warnings(results.notes.itertuples(index=False))
+    (only,) = other_warnings(results.notes.itertuples(index=False))
     assert "unexplained for Credit" in only  # with which one strategy hedges
 
 
@@ -133,7 +129,7 @@ def test_the_export_holds_the_indices_that_a_saver_earns(tmp_path):
 
 
 def test_a_duration_that_the_volatility_cannot_hold_gets_a_warning(tmp_path):
-    found = warnings(explain(study(tmp_path, SECTION.replace("Credit = 6", "Credit = 20"))))
+    found = other_warnings(explain(study(tmp_path, SECTION.replace("Credit = 6", "Credit = 20"))))
     assert any("volatility of Credit is 1" in text and "asks for 7.00%" in text for text in found)
     assert all("A stated duration wins" in text for text in found)
 
@@ -147,7 +143,7 @@ def test_equity_in_custom_assets_is_counted_and_twins_are_named_once(tmp_path):
         long = { kind = "nominal-bond", maturity = 20 }"""
     mix = {"Current": "weights = { equity = 0.18, asia = 0.18, small = 0.18, long = 0.46 }"}
     loaded = study(tmp_path, "", assets=assets, strategies=mix, simulation="paths = 2\nyears = 1")
-    (warning,) = warnings(loaded.notes)
+    (warning,) = other_warnings(loaded.notes)
     assert warning.startswith("equity, europe and asia follow the same index")
     assert alm.run(loaded).mixes.loc[0, ["equity_held", "equity_exposure"]].tolist() == pytest.approx(
         [0.54] * 2
@@ -185,13 +181,13 @@ def test_a_bond_class_with_much_risk_of_its_own_points_to_a_bond_index(tmp_path)
 
 def test_a_blend_that_borrows_is_said_to_pay_no_spread(tmp_path):
     assets = 'pooled = { kind = "custom", blend = { Credit = 3, Cash = -2 } }'
-    found = warnings(study(tmp_path, assets=assets, market=MARKET + "borrowing_spread = 0.004").notes)
+    found = other_warnings(study(tmp_path, assets=assets, market=MARKET + "borrowing_spread = 0.004").notes)
     assert any("pooled borrows 200%" in text and "0.8% off its premium" in text for text in found)
-    assert not warnings(study(tmp_path, assets=assets).notes)
+    assert not other_warnings(study(tmp_path, assets=assets).notes)
 
 
 def test_a_borrowing_spread_with_no_cash_to_borrow_gets_a_warning(tmp_path):
     market = MARKET + "borrowing_spread = 0.004"
-    (found,) = warnings(study(tmp_path, SECTION.replace('cash = "Cash"', ""), market=market).notes)
+    (found,) = other_warnings(study(tmp_path, SECTION.replace('cash = "Cash"', ""), market=market).notes)
     assert "no negative weight pays borrowing_spread" in found
-    assert not warnings(study(tmp_path, market=market).notes)
+    assert not other_warnings(study(tmp_path, market=market).notes)

@@ -24,12 +24,6 @@ def test_presets_serve_the_models_that_name_none(tmp_path):
     assert not warnings(study)
 
 
-def test_illustrative_presets_get_one_warning_that_names_the_key(tmp_path):
-    (warning,) = warnings(load(tmp_path, models=BOTH))
-    assert "five-factor, jarrow-yildirim" in warning
-    assert "market.presets" in warning
-
-
 @pytest.mark.parametrize("own", ['preset = "uk"', 'file = "own.toml"'])
 def test_presets_still_choose_the_history_where_no_model_takes_them(tmp_path, own):
     values = "".join(f"{key} = {value}\n" for key, value in alm.make_model("five-factor").parameters.items())
