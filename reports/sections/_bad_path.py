@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reports._results import Record, Results, finite
 from reports.document import (
@@ -10,9 +11,9 @@ from reports.document import (
     PLAIN,
     Block,
     Column,
+    Detail,
     Format,
     Paragraph,
-    PerModel,
     Rule,
     Section,
     Table,
@@ -21,9 +22,13 @@ from reports.document import (
     listed,
     span,
 )
+from reports.judging import choose_measures
 from reports.sections._plots import line_chart
+from reports.sections._terms import ratio_basis
+from reports.sections._worst_model import ByModel, against, by_model, which_first, worst_first
 
 _RETURN = Format("percent", 1, signed=True)
+_ROUNDING = 1e-9
 Path = Sequence[Record]  # a row for each year from 0
 
 
@@ -33,14 +38,31 @@ def build(results: Results) -> Section | None:
         paths.setdefault(row["model"], {}).setdefault(row["strategy"], []).append(row)
     if not paths or not results.focus_year:
         return None
-    outcome = f"less {results.outcome()}" if results.savings else "a lower net funding ratio"
-    opening = Paragraph(
-        "Averages hide what a bad spell is like. This is one simulated path: under the current policy, one "
-        f"path in twenty has {outcome} {results.after}. It is an example and not a forecast. Other "
-        "paths end as badly for other reasons, and a strategy that does well here need not do well on those."
+    metric = results.outcome().replace(" ", "_")
+    ends = {model: finite(own[results.current][-1].get(metric)) for model, own in paths.items()}
+    tables = worst_first(results, ends, lambda model: [_table(results, model, paths[model][results.current])])
+    stories = worst_first(results, ends, lambda model: _told(results, model, paths[model]))
+    blocks: list[Block] = [Paragraph(_opening(results, metric, ends)), stories, Detail([tables])]
+    return Section("A bad path", "One bad path, year by year", blocks)
+
+
+def _opening(results: Results, metric: str, ends: ByModel) -> str:
+    """How the path was chosen, where it could be told from the others."""
+    show = results.money if results.savings else PERCENT
+    noun = results.outcome() if results.savings or choose_measures(results).net else "funding ratio"
+    low, high = (by_model(results, f"{metric}_p{p}") for p in (5, 95))
+    found, text = span(ends.values()), "This is one simulated path, an example and not a forecast."
+    if found is None:
+        return text
+    if all(low[model] is not None and show(low[model]) == show(high[model]) for model in ends):
+        return f"{text} Under the current policy, nearly every path ends with the same {noun}, {show(found)}."
+    if results.savings and not found.high:
+        return f"{text} Under the current policy, at least one path in twenty has no {noun} {results.after}."
+    return (
+        f"{text} Under the current policy, its {noun} {results.after} is {show(found)}, and only one path "
+        f"in twenty does worse.{which_first(results, ends, show)} Other paths end as badly for other "
+        "reasons, and a strategy that does well here need not do well on those."
     )
-    parts = [(model, _told(results, model, paths[model])) for model in results.models if model in paths]
-    return Section("A bad path", "One bad path, year by year", [opening, PerModel(parts)])
 
 
 def _told(results: Results, model: str, paths: dict[str, list[Record]]) -> list[Block]:
@@ -52,16 +74,14 @@ def _told(results: Results, model: str, paths: dict[str, list[Record]]) -> list[
     else:
         key, noun, show, story = "funding_ratio", "the funding ratio", PERCENT, _fund(results, path)
     series = {name: [finite(row[key]) for row in paths[name]] for name in results.strategies}
-    blocks: list[Block] = [Paragraph(f"{_markets(model, path)} {story}")]
+    blocks: list[Block] = [Paragraph(f"{_markets(results.phrase(model), path)} {story}")]
     if (end := series[results.current][-1]) is not None:
-        title = f"On this path {noun} ends at {show(end)} under the current policy"
-        if others := span(series[name][-1] for name in results.candidates):
-            title += f", against {show(others)} for {results.alternatives}"
-        what = f"{noun.removeprefix('the ').capitalize()} on the same bad path, under {model}"
-        blocks.append(
-            line_chart(results, series, show, title, what, [] if results.savings else [Rule("y", 1.0)])
-        )
-    return [*blocks, _table(results, model, path)]
+        title = f"On this path {noun} ends at {show(end)}"
+        title += against(results, show, (series[name][-1] for name in results.candidates))
+        what = f"{noun.removeprefix('the ').capitalize()} on the same bad path, under {results.phrase(model)}"
+        chart = line_chart(results, series, show, title, what, [] if results.savings else [Rule("y", 1.0)])
+        blocks.append(chart if results.savings else replace(chart, note=ratio_basis(results)))
+    return blocks
 
 
 def _markets(model: str, path: Path) -> str:
@@ -85,7 +105,7 @@ def _fund(results: Results, path: Path) -> str:
     if not measured:
         return ""
     low, last = min(measured, key=lambda row: row["funding_ratio"]), path[-1]
-    short = [row["year"] for row in measured if row["funding_ratio"] < 1 - 1e-9]
+    short = [row["year"] for row in measured if row["funding_ratio"] < 1 - _ROUNDING]
     if not short:
         events = ["shows no deficit at any year's end"]
     else:
@@ -97,9 +117,10 @@ def _fund(results: Results, path: Path) -> str:
         sentences.append(f"It has no money left at the end of year {empty[0]}.")
     if paid := sum(row["contributions"] for row in path[1:]):
         sentences.append(f"Contributions come to {results.money(paid)} in all.")
-    if cuts := [row["year"] for row in path if row["cut_share"]]:
+    if cuts := [row["year"] for row in path if row["cut_share"] > _ROUNDING]:
         first = f"in year {cuts[0]}" if cuts[0] else "today"
-        when = first if len(cuts) == 1 else f"in {counted(len(cuts), 'year')}, starting {first}"
+        times = "twice" if len(cuts) == 2 else counted(len(cuts), "time")
+        when = first if len(cuts) == 1 else f"{times}, starting {first}"
         sentences.append(f"Pensions are cut {when}.")
     if finite(last["purchasing_power"]) is not None:
         sentences.append(f"A pension ends with {PERCENT(last['purchasing_power'])} of its purchasing power.")
@@ -113,14 +134,15 @@ def _fund(results: Results, path: Path) -> str:
 
 def _saver(results: Results, paths: dict[str, list[Record]]) -> str:
     money, path, retired = results.money, paths[results.current], results.study["savings"].get("retired")
-    last, paid = path[-1], path[0]["wealth"] + sum(row["deposits"] for row in path[1:])
-    start = f"puts in {money(paid)}"
-    if retired:
-        start = f"starts with {money(paid)}, takes out {money(sum(row['withdrawals'] for row in path))}"
-    text = (
-        f"The saver {start} and ends with {money(last['wealth'])}, which is "
-        f"{money(last['real_wealth'])} in today's prices."
-    )
+    last = path[-1]
+    amounts = {
+        "starts with": path[0]["wealth"],
+        "puts in": sum(row["deposits"] for row in path[1:]),
+        "takes out": sum(row["withdrawals"] for row in path) if retired else 0,
+    }
+    events = [f"{verb} {money(amount)}" for verb, amount in amounts.items() if amount]
+    events.append(f"ends with {money(last['wealth'])}")
+    text = f"The saver {listed(events)}, which is {money(last['real_wealth'])} in today's prices."
     if results.outcome() == "real income" and not retired:
         if "annuity_price" in last:
             text += f" An annuity of 1 a year then costs {last['annuity_price']:.1f}."
@@ -152,7 +174,7 @@ def _table(results: Results, model: str, path: Path) -> Table:
         }
         amounts |= {"assets": "Assets", "liabilities": "Liabilities"}
         ratios = {"funding_ratio": "Funding ratio"}
-        if any(row["cut_share"] for row in path):
+        if any(row["cut_share"] > _ROUNDING for row in path):
             ratios["cut_share"] = "Pension cut"
     largest = max(abs(row[key]) for row in path for key in amounts)
     money = COUNT if 1e3 <= largest < 1e7 else Format("amount")
@@ -170,4 +192,6 @@ def _table(results: Results, model: str, path: Path) -> Table:
     note = f"Amounts are in {currency}. " * bool(currency) + "Flows are those of the year that ends then."
     if not results.savings and any(row["costs"] for row in path):
         note += f" Costs, {results.money(sum(row['costs'] for row in path[1:]))} in all, are not shown."
-    return Table(f"The current policy on this path, under {model}", list(columns.values()), rows, note)
+    return Table(
+        f"The current policy on this path, under {results.phrase(model)}", list(columns.values()), rows, note
+    )

@@ -1,6 +1,7 @@
 """The named bases: today's balance sheet on each, and when the fund becomes fully funded on it."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from reports._results import Record, Results, finite
 from reports.document import (
@@ -10,9 +11,9 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Detail,
     Heading,
     Paragraph,
-    PerModel,
     Rule,
     Section,
     Table,
@@ -24,8 +25,11 @@ from reports.document import (
     span,
 )
 from reports.sections._plots import line_chart
+from reports.sections._worst_model import against, by_model, worst_first
+from reports.wording import basis_name, measure_name
 
 _EVEN = 0.5
+_MOST_ANSWERS = 3  # in the board's part
 
 
 def build(results: Results) -> Section | None:
@@ -33,16 +37,23 @@ def build(results: Results) -> Section | None:
         return None
     blocks: list[Block] = [
         Paragraph(
-            "A basis is another way to value the same benefits. The fund reaches a basis when its assets "
-            "first cover the liabilities on it, with the help of any contributions and cuts. The paths run "
-            "on from there: nothing is bought out, and the ratio can fall back."
+            "A basis is another way to value the same benefits. The fund reaches it when the assets first "
+            "cover the liabilities on it, helped by any contributions and cuts. Nothing is then bought out, "
+            "so the ratio can fall back."
         )
     ]
-    for basis in sorted(results.bases, key=lambda name: -_size(results, name)):
-        blocks += [Heading(f"The {quoted(basis)} basis"), Paragraph(_answer(results, basis))]
-        blocks.append(_table(results, basis))
+    bases = sorted(results.bases, key=lambda name: -_size(results, name))
+    blocks += [Paragraph(_answer(results, basis)) for basis in bases[:_MOST_ANSWERS]]
+    blocks.append(_table(results, bases[0]))
+    more: list[Block] = []
+    for place, basis in enumerate(bases):
+        own: list[Block] = [Paragraph(_answer(results, basis))] if place >= _MOST_ANSWERS else []
+        own += [_table(results, basis)] if place else []
         if any(year != 0 for year in _even_years(results, basis, results.strategies)):
-            blocks.append(PerModel([(model, [_chart(results, basis, model)]) for model in results.models]))
+            chances = by_model(results, f"{basis}_reached_probability")
+            own.append(worst_first(results, chances, partial(_chart, results, basis)))
+        more += [Heading(f"The {quoted(basis)} basis"), *own] if own else []
+    blocks += [Detail(more)] if more else []
     return Section("Bases", "When the fund reaches each basis", blocks)
 
 
@@ -54,13 +65,11 @@ def summary_line(results: Results) -> list[Paragraph]:
     return [Paragraph(_answer(results, basis))]
 
 
-def discounting(measure: Record) -> str:
-    """Completes "discounted at ..."."""
-    if (rate := finite(measure["rate"])) is not None:
-        return f"a fixed {setting(rate)}"
-    text = "real rates" if measure["curve"] == "real" else "market rates"
-    if spread := measure["spread"]:
-        text += f" {'plus' if spread > 0 else 'less'} {setting(abs(spread))}"
+def _discounting(results: Results, measure: Record) -> str:
+    """Completes "Valued at"."""
+    text = capitalised(
+        measure_name({**measure, "rate": finite(measure["rate"])}, market=results.study["anchored"])
+    )
     return f"{text}, as if fully indexed" if measure["curve"] == "real" else text
 
 
@@ -77,13 +86,14 @@ def balance_sheets(results: Results) -> list[Table]:
         return [owed, span(assets[row["model"]] - row["liabilities"] for row in rows), ratio, duration]
 
     own = results.table("balance_sheet")
-    rows: list[list[Value]] = [["The fund's own", capitalised(discounting(results.benefits)), *figures(own)]]
+    rows: list[list[Value]] = [["The fund's own", _discounting(results, results.benefits), *figures(own)]]
     for basis in results.bases:
         found = _rows(results, basis)
-        terms = [capitalised(discounting(found[0]))]
+        terms = [_discounting(results, found[0])]
         terms += [f"a loading of {setting(found[0]['loading'])}"] * bool(found[0]["loading"])
         terms += ["its own mortality"] * found[0]["own_mortality"]
         rows.append([basis, "; ".join(terms), *figures(found)])
+    own_measure = (basis_name(results, name) != basis_name(results) for name in results.strategies)
     ratios = span(finite(row["funding_ratio"]) for row in (*own, *results.table("bases")))
     return [
         Table(
@@ -97,7 +107,8 @@ def balance_sheets(results: Results) -> list[Table]:
             ],
             rows,
             f"The assets are {results.money(results.opening('assets'))} on every basis; a negative surplus "
-            "is a deficit. Where this report names no basis, it means the fund's own.",
+            "is a deficit. Where this report names no basis, it means the fund's own"
+            + (", or a strategy's own." if any(own_measure) else "."),
         )
     ]
 
@@ -188,13 +199,11 @@ def _table(results: Results, basis: str) -> Table:
     )
 
 
-def _chart(results: Results, basis: str, model: str) -> Chart:
+def _chart(results: Results, basis: str, model: str) -> list[Chart]:
     series = {name: _chances(results, basis, model, name) for name in results.strategies}
     title = (
         f"By year {results.focus_year}, the chance of reaching {quoted(basis)} is "
-        f"{CHANCE(series[results.current][results.focus_year])} under the current policy"
-    )
-    if others := span(series[name][results.focus_year] for name in results.candidates):
-        title += f", against {CHANCE(others)} for {results.alternatives}"
-    what = f"Chance of having reached {quoted(basis)} by each year, under {model}"
-    return line_chart(results, series, CHANCE, title, what, [Rule("y", _EVEN)])
+        f"{CHANCE(series[results.current][results.focus_year])}"
+    ) + against(results, CHANCE, (series[name][results.focus_year] for name in results.candidates))
+    what = f"Chance of having reached {quoted(basis)} by each year, under {results.phrase(model)}"
+    return [line_chart(results, series, CHANCE, title, what, [Rule("y", _EVEN)])]

@@ -20,6 +20,7 @@ from reports.document import (
     value_axis,
     year_axis,
 )
+from reports.sections._terms import is_open, stated, under_first_model
 
 _DRAWN_SHARE = 0.9999  # of all payments: a mortality table's last ages leave decades of invisible bars
 _INDEXED = Key("Indexed to prices, in today's money", REAL)
@@ -61,18 +62,34 @@ def benefit_chart(results: Results) -> list[Chart]:
         folded=True,
     )
     notes = []
-    if _INCREASES in layers:
-        notes.append(f"The increases are those that today's curves price in{results.first_model}.")
-    if results.benefits.get("indexation") == "conditional":
+    indexation = _indexation(results)
+    rules = [
+        indexation,
+        *(row[key] for row in results.table("tranches") for key in ("increases", "deferment")),
+    ]
+    if _INCREASES in layers and (_INDEXED in layers or "full" in rules):
+        notes.append(f"The increases are those that today's curves price in{under_first_model(results)}.")
+    if indexation == "conditional":
         notes.append("Conditional indexation is not promised, and is left out.")
+    if indexation == "unknown":
+        notes.append("Any increases that the fund promises come on top, and are not drawn.")
+    if is_open(results, results.current):
+        notes.append("Pensions still to be earned are not drawn.")
+    if results.benefits and (own := results.policy(results.current)) and own["indexation"] != indexation:
+        notes.append("This is the fund's own indexation: the current policy has another.")
     if sizes[shown - 1] < sizes[-1]:
         notes.append(
             f"Payments after year {years[shown - 1]} are at most 0.01% of the total and are not drawn."
         )
     terms = " with increases" if _INCREASES in layers else " before inflation" if _INDEXED in layers else ""
+    title = _finding(results, years, totals, terms)
+    if indexation in ("conditional", "unknown"):
+        title = _finding(results, years, totals, "")
+        left_out = "conditional" if _INCREASES in layers else "any"
+        title = f"Before {left_out} increases, {title[0].lower()}{title[1:]}"
     return [
         Chart(
-            _finding(results, years, totals, terms),
+            title,
             "Expected benefit payments a year" + (f", in {units}." if units else "."),
             plot,
             data,
@@ -82,10 +99,20 @@ def benefit_chart(results: Results) -> list[Chart]:
     ]
 
 
+def _indexation(results: Results) -> str:
+    """The kind of the fund's own. Earlier results hold no increases, so any that they promise are unknown."""
+    if results.benefits:
+        return str(results.benefits["indexation"])
+    said = stated(results, "indexation")
+    if said.startswith("Indexation is conditional"):
+        return "conditional"
+    return "none" if said == "The fund grants no indexation." else "unknown"
+
+
 def _layers(results: Results) -> dict[Key, list[float]]:
     """The yearly amounts of each kind that the fund has."""
     rows = sorted(results.table("cash_flows"), key=lambda row: row["year"])
-    fixed = results.benefits.get("indexation", "none") == "none"
+    fixed = _indexation(results) == "none"
     nominal = Key("Fixed in money terms" if fixed else "Before the fund's indexation", NOMINAL)
     layers = {
         key: [finite(row.get(name)) or 0.0 for row in rows]

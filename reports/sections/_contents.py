@@ -17,6 +17,7 @@ from reports.sections import (
     _frontier,
     _fund,
     _funding,
+    _glossary,
     _hedging,
     _longevity,
     _mixes,
@@ -96,7 +97,7 @@ def build_document(results: Results) -> Document:
     logo, accent = results.study.get("logo") or "", results.study.get("accent") or ""
     if (logo and not logo.startswith("data:image/")) or not re.fullmatch("(#[0-9a-fA-F]{6})?", accent):
         raise ValueError("The logo or the accent colour in these results is damaged. Run the study again.")
-    sections = _with_commentary(results, sections)
+    sections = _glossary.with_used_terms(_with_commentary(results, sections))
     return Document(results.study["name"], subtitle, sections, _NAMES[kind], logo, accent)
 
 

@@ -1,4 +1,4 @@
-"""The frontier of each optimiser, and today's risk by factor."""
+"""The frontier of each optimiser, in one section with today's risk by factor."""
 
 from reports._results import Record, Results, finite
 from reports.document import (
@@ -7,71 +7,88 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Detail,
     Grid,
     Key,
     Line,
     Panel,
     Paragraph,
-    PerModel,
     Point,
     Section,
-    Strip,
-    Strips,
     Table,
-    Value,
-    asset_colour,
     capitalised,
     quoted,
+    span,
 )
-from reports.sections._plots import axis_for, stacked, strategy_points
+from reports.sections._plots import axis_for, strategy_points
+from reports.sections._risk_factors import risk_by_factor, risk_sentence
 from reports.sections._weights import mix_tables
-
-_FACTORS = {
-    "equity": "equity",
-    "rates": "interest rates",
-    "inflation": "inflation",
-    "own": "other sources",
-    "trend": "the longevity trend",
-    "deaths": "who dies",
-}
+from reports.sections._worst_model import which_first, worst_first
 
 
 def build(results: Results) -> Section | None:
-    blocks: list[Block] = []
+    """The board gets one chart: the first frontier, or else the risk by factor."""
     rows = [row for row in results.table("frontier") if None not in map(finite, (row["mean"], row["risk"]))]
+    blocks: list[Block] = []
+    more: list[Block] = []
     for name in dict.fromkeys(row["optimizer"] for row in rows if row["point"]):
-        own = [row for row in rows if row["optimizer"] == name]
-        by_model = {model: [row for row in own if row["model"] == model] for model in results.models}
-        blocks += [
-            Paragraph(
-                f"The frontier joins the fixed mixes that the optimiser of {quoted(name)} found, from the "
-                "safest to the one with the highest average. A strategy with a hedge, a rule or another "
-                "policy can lie beyond it"
-                + (", and so can one that suits a single model." if len(results.models) > 1 else ".")
-                + " The mixes on it need not meet the study's limits." * bool(results.table("limits"))
-                + "".join(
-                    f" {quoted(row['optimizer'])} answers another question, so it need not lie on it."
-                    for row in results.table("optima")
-                )
-            ),
-            PerModel([(model, _frontier(results, found)) for model, found in by_model.items()]),
-            *_mixes(results, name),
-        ]
-    title = "The frontier, and where risk comes from" if blocks else "Where risk comes from"
-    if not results.table("risk"):
-        return Section("Frontier", "The frontier", blocks) if blocks else None
-    return Section("Frontier" if blocks else "Risk factors", title, [*blocks, *_factors(results)])
+        (more if blocks else blocks).extend(
+            _frontiers(results, [row for row in rows if row["optimizer"] == name])
+        )
+        more += _mixes(results, name)
+    risks = risk_by_factor(results)
+    if not blocks:
+        if not risks:
+            return None
+        more = risks[1:]
+        return Section("Risk factors", "Where risk comes from", [risks[0], *([Detail(more)] if more else [])])
+    blocks += [risk_sentence(results, chart) for chart in risks if isinstance(chart, Chart)]
+    title = "The frontier, and where risk comes from" if risks else "The frontier"
+    return Section("Frontier", title, [*blocks, Detail([*more, *risks])] if more or risks else blocks)
+
+
+def _frontiers(results: Results, rows: list[Record]) -> list[Block]:
+    """Of one optimiser, with first the model in which its safest mix is least safe."""
+    text = (
+        f"The frontier joins the fixed mixes that the optimiser of {quoted(rows[0]['optimizer'])} found, "
+        "from the safest to the one with the highest average. A strategy with a hedge, a rule or another "
+        "policy can lie beyond it"
+        + (", and so can one that suits a single model." if len(results.models) > 1 else ".")
+        + " The mixes on it need not meet the study's limits." * bool(results.table("limits"))
+        + "".join(
+            f" {quoted(row['optimizer'])} answers another question, so it need not lie on it."
+            for row in results.table("optima")
+        )
+    )
+    found = {model: [row for row in rows if row["model"] == model] for model in results.models}
+    safest = {
+        model: min(mixes, key=lambda row: row["point"])["risk"]
+        for model, own in found.items()
+        if (mixes := [row for row in own if row["point"]])
+    }
+    show, spread = results.money if results.savings else PERCENT, rows[0]["measure"] != "tail_mean"
+    if first := which_first(results, safest, show, spread):
+        text += f" For the safest mix, the {_risk(rows[0])} is {show(span(safest.values()))}.{first}"
+    return [
+        Paragraph(text),
+        worst_first(results, safest, lambda model: _frontier(results, found[model]), spread),
+    ]
+
+
+def _risk(row: Record) -> str:
+    if row["measure"] != "tail_mean":
+        return "standard deviation"
+    share = f"{100 * (1 - row['level']):.6g}"
+    return "bad case" if share == "5" else f"average of the worst {share}%"
 
 
 def _frontier(results: Results, rows: list[Record]) -> list[Block]:
     mixes = sorted((row for row in rows if row["point"]), key=lambda row: row["point"])
-    if not mixes:
-        return []
     first, last = mixes[0], mixes[-1]
     show = results.money if results.savings else PERCENT
     outcome = results.outcome(first["optimizer"])
     tail = first["measure"] == "tail_mean"
-    risk = "bad case" if tail else "standard deviation"
+    risk = _risk(first)
     risk_label = (
         f"Average of the worst {100 * (1 - first['level']):.6g}% of paths" if tail else capitalised(risk)
     )
@@ -87,7 +104,7 @@ def _frontier(results: Results, rows: list[Record]) -> list[Block]:
         f"Average {outcome}",
     )
     data = Table(
-        f"The frontier of {quoted(first['optimizer'])} under {first['model']}",
+        f"The frontier of {quoted(first['optimizer'])} under {results.phrase(first['model'])}",
         [Column("Mix"), Column(plot.y_label, show), Column(risk_label, show)],
         [[f"Mix {r['point']}" if r["point"] else r["strategy"], r["mean"], r["risk"]] for r in rows],
         folded=True,
@@ -99,8 +116,8 @@ def _frontier(results: Results, rows: list[Record]) -> list[Block]:
         else f"The frontier is a single mix, with an average of {show(first['mean'])}"
     )
     subtitle = (
-        f"{capitalised(outcome)} in year {first['year']} under {first['model']}. Higher and further "
-        f"{'right' if tail else 'left'} is better."
+        f"{capitalised(outcome)} in year {first['year']} under {results.phrase(first['model'])}. "
+        f"Higher and further {'right' if tail else 'left'} is better."
     )
     return [Chart(title, subtitle, plot, data, [Key("Frontier", MUTED, "line"), *legend])]
 
@@ -112,79 +129,3 @@ def _mixes(results: Results, optimizer: str) -> list[Table]:
             mixes.setdefault(row["point"], {})[row["asset"]] = row["weight"]
     title = f"The mixes on the frontier of {quoted(optimizer)}, from the safest"
     return mix_tables(title, {f"Mix {point}": mix for point, mix in sorted(mixes.items())})
-
-
-def _factors(results: Results) -> list[Block]:
-    rows = results.table("risk")
-    basis = "surplus" if any(row["basis"] == "surplus" for row in rows) else "assets"
-    shares = {
-        (row["strategy"], row["factor"]): finite(row["contribution"]) or 0.0
-        for row in rows
-        if row["basis"] == basis
-    }
-    names = [name for name in results.strategies if (name, "total") in shares]
-    factors = [factor for factor in _FACTORS if any(shares.get((name, factor)) for name in names)]
-    keys = {factor: Key(capitalised(_FACTORS[factor]), asset_colour(i)) for i, factor in enumerate(factors)}
-    bars = [
-        stacked(
-            (size, key.colour, PERCENT(size), f"{key.label}: {PERCENT(size)}")
-            for factor, key in keys.items()
-            for size in [shares[name, factor]]
-        )
-        for name in names
-    ]
-    if not factors:
-        return [Paragraph("No strategy starts with any market risk.")]
-    ends = [end for bar in bars for segment in bar for end in (segment.low, segment.high)]
-    data = Table(
-        "Risk by factor",
-        [
-            Column("Strategy"),
-            *(Column(key.label, PERCENT) for key in keys.values()),
-            Column("Total", PERCENT),
-        ],
-        [[name, *(shares[name, factor] for factor in (*factors, "total"))] for name in names],
-        folded=True,
-    )
-    subject = "the current policy" if names[0] == results.current else quoted(names[0])
-    total, largest = shares[names[0], "total"], max(factors, key=lambda factor: shares[names[0], factor])
-    title = (
-        f"The largest risk in {subject} comes from {_FACTORS[largest]}: "
-        f"{PERCENT(shares[names[0], largest])} of a total volatility of {PERCENT(total)}"
-        if round(total, 3)
-        else f"{capitalised(subject)} starts with almost no market risk"
-    )
-    what = "the surplus, as a share of the liabilities" if basis == "surplus" else "the assets"
-    notes = ["A part to the left of zero offsets the other risks."] if min(ends) < -5e-4 else []
-    if "own" in factors:
-        notes.append("Other sources are all that equity, interest rates and inflation leave unexplained.")
-    if results.table("longevity"):
-        notes.append("Longevity is independent of markets, and is measured over the first year.")
-    chart = Chart(
-        title,
-        f"What each factor adds to the yearly volatility of {what}, today, in the five-factor model.",
-        Strips(names, [Strip("", axis_for([0.0, *ends], PERCENT, 7), bars)]),
-        data,
-        list(keys.values()),
-        " ".join(notes),
-    )
-    return [chart, *_splits(results)]
-
-
-def _splits(results: Results) -> list[Table]:
-    aimed = [row for row in results.table("risk") if finite(row["target"]) is not None]
-    rows: list[list[Value]] = []
-    for row in aimed:
-        gross = sum(abs(other["exposure"]) for other in aimed if other["strategy"] == row["strategy"])
-        reached = row["exposure"] / gross if gross else None
-        rows.append(
-            [row["strategy"], capitalised(_FACTORS[row["factor"]]), row["target"], reached, row["exposure"]]
-        )
-    figures = [Column(label, PERCENT) for label in ("Share sought", "Share reached", "Exposure")]
-    table = Table(
-        "Factor mixes: the split of risk sought and reached",
-        [Column("Strategy"), Column("Factor"), *figures],
-        rows,
-        "An exposure is the yearly volatility of the assets from that factor alone.",
-    )
-    return [table] if rows else []

@@ -7,81 +7,77 @@ from reports.document import (
     YEARS,
     Block,
     Column,
+    Detail,
     Paragraph,
     Section,
     Table,
     capitalised,
-    quoted,
 )
-from reports.sections._bases import balance_sheets, discounting
+from reports.sections._bases import balance_sheets
 from reports.sections._benefit_chart import benefit_chart
+from reports.sections._hedge_today import hedge_table, hedge_today
 from reports.sections._projected_fund import projected_fund
 from reports.sections._reconciliation import reconciliation
+from reports.sections._terms import fixed_rate, is_open, real_curve, valued
 from reports.sections._tranches import option_values, tranche_table
+from reports.wording import basis_name
 
 
 def build(results: Results) -> Section:
     if results.table("projection"):
-        return Section("Fund", "What the fund owes", [*projected_fund(results), *reconciliation(results)])
-    blocks: list[Block] = [Paragraph(_introduction(results)), *option_values(results)]
-    blocks += [*benefit_chart(results), *tranche_table(results)]
+        return _section(projected_fund(results), [*reconciliation(results)])
+    blocks: list[Block] = [Paragraph(_introduction(results)), *benefit_chart(results)]
+    blocks += [*balance_sheets(results), *hedge_today(results)]
+    more: list[Block] = [*option_values(results), *tranche_table(results)]
     if results.table("members"):
-        blocks.append(_members(results))
-    blocks += [*reconciliation(results), *balance_sheets(results)]
+        more.append(_members(results))
+    more += reconciliation(results)
     if not results.study["anchored"]:
-        blocks.append(_balance_sheets(results))
-    return Section("Fund", "What the fund owes", [*blocks, *_hedges(results)])
+        more.append(_balance_sheets(results))
+    return _section(blocks, [*more, *hedge_table(results)])
 
 
-def _hedges(results: Results) -> list[Table]:
-    interest = results.over_models(results.current, "interest_hedge_ratio_mean", 0)
-    if interest is None:
-        return []
-    columns = {
-        "interest_hedge_ratio_mean": Column("Interest hedge ratio", PERCENT),
-        "inflation_hedge_ratio_mean": Column("Inflation hedge ratio", PERCENT),
-        "overlay_mean": Column("Overlay", results.money),
-        "collateral_100bp_mean": Column("Collateral if rates rise 1 point", results.money),
-        "collateral_250bp_mean": Column("Collateral if rates rise 2.5 points", results.money),
-    }
-    names = results.strategies
-    shown = [metric for metric in columns if any(results.over_models(name, metric, 0) for name in names)]
-    note = "A hedge ratio is the share of a change in the liabilities that the assets match, today."
-    bases = {
-        row["strategy"]: f" on the {quoted(row['basis'])} basis"
-        for row in results.table("hedges")
-        if row["basis"]
-    }
-    note += "".join(f" For {quoted(name)} it is measured{basis}." for name, basis in bases.items())
-    if "inflation_hedge_ratio_mean" not in shown:
-        note += " No increase in line with prices is guaranteed, so there is no inflation hedge ratio."
-    return [
-        Table(
-            f"The current policy hedges {PERCENT(interest)} of the liabilities' interest-rate risk"
-            + bases.get(results.current, ""),
-            [Column("Strategy"), *(columns[metric] for metric in shown)],
-            [[name, *(results.over_models(name, metric, 0) for metric in shown)] for name in names],
-            note,
-            list(results.colours.values()),
-        )
-    ]
+def _section(blocks: list[Block], more: list[Block]) -> Section:
+    return Section("Fund", "What the fund owes", [*blocks, Detail(more)] if more else blocks)
 
 
 def _introduction(results: Results) -> str:
-    rates = "the study's market rates" if results.study["anchored"] else "each model's own interest rates"
-    fixed = results.benefits.get("rate") is not None
-    if results.benefits:
-        rates = discounting(results.benefits).replace("market rates", rates)
-    text = f"The liabilities are the expected benefits, valued at {rates}"
+    owed = "the expected benefits"
+    if members := results.table("members"):
+        count = sum(row["count"] for row in members)
+        owed = f"the benefits earned so far by {COUNT(count)} member{'s' * (count != 1)}"
     value, duration = results.opening("liabilities"), results.opening("duration")
+    current = results.over_models(results.current, "liabilities_mean", 0)
+    if not results.benefits and results.money(current) != results.money(value):
+        # Earlier results describe only the strategies' policies, and the current one is not the fund's.
+        return f"The liabilities are {owed}, valued under the fund's own policy: {results.money(value)}."
+    text = f"The liabilities are {owed}, {valued(results)}"
     text += "." if value is None else f": {results.money(value)}."
     if duration is not None and duration.low > 0:
+        rise, rates = (duration.low + duration.high) / 2000, "interest rates"
+        if fixed_rate(results):
+            text += " On that basis they do not move with market interest rates"
+            linked = results.over_models(results.current, "inflation_hedge_ratio_mean", 0)
+            text += ", though they do with expected inflation." if linked else "."
+            rise, rates = rise / (1 + _own_rate(results)), "that rate"
+        elif real_curve(results):
+            rates = "real interest rates"
         text += (
-            f" Their duration is {YEARS(duration)} years, so a fall in "
-            f"{'that rate' if fixed else 'interest rates'} of a tenth of a "
-            f"percentage point raises them by about {PERCENT((duration.low + duration.high) / 2000)}."
+            f" Their duration is {YEARS(duration)} years, so a fall in {rates} of a tenth of a "
+            f"percentage point raises them by about {PERCENT(rise)}."
         )
+    if is_open(results, results.current):
+        text += " Active members go on earning pension, which is in the projection but not in these figures."
+    if basis_name(results) != basis_name(results, results.current):
+        text += f" Under the current policy they are instead {valued(results, results.current)}."
     return text
+
+
+def _own_rate(results: Results) -> float:
+    """From the measure's name, which earlier results have too."""
+    return (
+        float(basis_name(results).removeprefix("a fixed ").rstrip("%").replace("\N{MINUS SIGN}", "-")) / 100
+    )
 
 
 def _members(results: Results) -> Table:
@@ -100,7 +96,6 @@ def _members(results: Results) -> Table:
 
 def _balance_sheets(results: Results) -> Table:
     columns = {
-        "model": Column("Model"),
         "assets": Column("Assets", results.money),
         "liabilities": Column("Liabilities", results.money),
         "funding_ratio": Column("Funding ratio", PERCENT),
@@ -108,7 +103,10 @@ def _balance_sheets(results: Results) -> Table:
     }
     return Table(
         "Today's balance sheet on each model's own rates",
-        list(columns.values()),
-        [[row[name] for name in columns] for row in results.table("balance_sheet")],
+        [Column("Model"), *columns.values()],
+        [
+            [results.title(row["model"]), *(row[name] for name in columns)]
+            for row in results.table("balance_sheet")
+        ],
         "The study gives no market curves, so these are not market values.",
     )

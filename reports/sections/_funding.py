@@ -10,22 +10,24 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Detail,
     Grid,
     Key,
     Line,
     Panel,
     Paragraph,
-    PerModel,
     Rule,
     Section,
     Table,
     capitalised,
-    span,
+    quoted,
     year_axis,
 )
 from reports.judging import RATE_CHANCE, metric_words
-from reports.sections._outlook import Fan, Subject, fan_charts, fans_of, values_of
+from reports.sections._outlook import Subject, fan_charts, fans_of, values_of
 from reports.sections._plots import axis_for
+from reports.sections._terms import stated
+from reports.sections._worst_model import by_model, worst_first
 
 _BAND = 0.2
 
@@ -34,10 +36,18 @@ def build(results: Results) -> Section | None:
     asked = any("contribution_rate" in limit["metric"] for limit in results.table("limits"))
     if not (results.study.get("funding_rules") or asked):
         return None
-    blocks: list[Block] = [_rules(results), *_rates(results), *_chances(results), *_shares(results)]
+    chances = _chances(results)
+    more: list[Block] = [_rules(results), *chances, *_shares(results)]
     if smoothing := [name for name in results.strategies if _smooths(results, name)]:
-        blocks.append(PerModel([(model, [_smoothed(results, model, smoothing)]) for model in results.models]))
-    return Section("Funding", "Contributions under the funding rules", blocks)
+        lows = by_model(results, "funding_ratio_p5", smoothing[0])
+        more.append(worst_first(results, lows, lambda model: [_smoothed(results, model, smoothing)]))
+    blocks = _rates(results, chances) or [Paragraph(_own_rule(results))]
+    return Section("Funding", "Contributions under the funding rules", [*blocks, Detail(more)])
+
+
+def _own_rule(results: Results) -> str:
+    rule = f"{stated(results, 'contributions')} {stated(results, 'repair')}"
+    return f"Under the current policy, {rule[:1].lower()}{rule[1:]}"
 
 
 def _rules(results: Results) -> Table:
@@ -45,22 +55,25 @@ def _rules(results: Results) -> Table:
     return Table(
         "How each strategy is funded",
         [Column("Strategy"), Column("Contributions"), Column("Deficits")],
-        [
-            [name, *(results.row("policies", strategy=name, lever=lever)["description"] for lever in levers)]
-            for name in results.strategies
-        ],
+        [[name, *(stated(results, lever, name) for lever in levers)] for name in results.strategies],
         "",
         list(results.colours.values()),
     )
 
 
-def _rates(results: Results) -> list[Block]:
+def _rates(results: Results, chances: list[Table]) -> list[Block]:
     if results.over_models(results.current, "contribution_rate_p95") is None or not results.focus_year:
         return []
     marked = f"Shares of payroll; the dashed line marks year {results.focus_year}."
     rules = [Rule("x", results.focus_year)]
     subject = Subject(
-        "contribution_rate", "the contribution rate", PERCENT, results.years[1:], rules, marked, _high_rate
+        "contribution_rate",
+        "the contribution rate",
+        PERCENT,
+        results.years[1:],
+        rules,
+        marked,
+        high_is_bad=True,
     )
     fans = fans_of(results, subject)
     axis = axis_for([0.0, *values_of([fan for each in fans.values() for fan in each.values()])], PERCENT, 7)
@@ -69,18 +82,8 @@ def _rates(results: Results) -> list[Block]:
         f"{PERCENT(results.over_models(results.current, 'contribution_rate_mean', 1))} of payroll. The rate "
         "counts all that is paid in, by the sponsor and the members, with any payment for a deficit."
     )
+    text += "".join(f" {table.title}." for table in chances)
     return [Paragraph(text), *fan_charts(results, subject, fans, axis, lambda drawn: "")]
-
-
-def _high_rate(results: Results, fans: dict[str, Fan]) -> str:
-    year = results.focus_year
-    finding = (
-        f"In year {year}, one path in twenty needs {PERCENT(fans[results.current][95][year])} "
-        f"of payroll or more"
-    )
-    if (others := span(fans[name][95][year] for name in results.candidates)) is None:
-        return finding
-    return f"{finding} under the current policy, against {PERCENT(others)} for {results.alternatives}"
 
 
 def _chances(results: Results) -> list[Table]:
@@ -181,7 +184,7 @@ def _smoothed(results: Results, model: str, strategies: list[str]) -> Chart:
     axis = axis_for([1.0, *(min(value, cut) for value in values)], PERCENT, 7)
     labels = [f"{kind}, {p}th percentile" for kind in ("Market", "Smoothed") for p in (5, 95)]
     data = Table(
-        f"The funding ratio on market and smoothed assets, under {model}",
+        f"The funding ratio on market and smoothed assets, under {results.phrase(model)}",
         [Column("Strategy"), Column("Year", PLAIN), *(Column(label, PERCENT) for label in labels)],
         [
             [name, shown, *(series[shown] for series in each)]
@@ -192,10 +195,10 @@ def _smoothed(results: Results, model: str, strategies: list[str]) -> Chart:
     )
     market, _, smoothed, _ = (series[year] for series in found[strategies[0]])
     return Chart(
-        f"For {strategies[0]}, one path in twenty is at or below {PERCENT(smoothed)} funded on "
-        f"smoothed assets "
-        f"in year {year}, and {PERCENT(market)} at market value",
-        f"Funding ratio on smoothed and on market assets, 5th to 95th percentile, under {model}.",
+        f"For {quoted(strategies[0])}, one path in twenty is at or below {PERCENT(smoothed)} funded on "
+        f"smoothed assets in year {year}, and {PERCENT(market)} at market value",
+        f"Funding ratio on smoothed and on market assets, 5th to 95th percentile, "
+        f"under {results.phrase(model)}.",
         Grid(year_axis(0, years[-1]), axis, "Years after the valuation date", panels),
         data,
         [Key("Smoothed assets", INK, "line"), Key("Market value", INK, opacity=_BAND)],

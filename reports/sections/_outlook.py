@@ -20,7 +20,6 @@ from reports.document import (
     Mark,
     Panel,
     Paragraph,
-    PerModel,
     Rule,
     Section,
     Table,
@@ -30,6 +29,8 @@ from reports.document import (
     year_axis,
 )
 from reports.judging import choose_measures
+from reports.sections._terms import net_of, ratio_basis
+from reports.sections._worst_model import against, which_first, worst_first
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 _OUTER, _INNER = 0.16, 0.28
@@ -43,7 +44,7 @@ Fan = dict[int, list[float | None]]  # percentile -> value in each year
 class Subject:
     """What a set of fans shows: `series` in `years`, with dashed `rules` that `marked` explains.
 
-    finding: words a chart's title from its fans, where the low end is not the bad one.
+    high_is_bad: for a share of payroll that is paid in.
     """
 
     series: str
@@ -52,7 +53,7 @@ class Subject:
     years: range
     rules: Sequence[Rule]
     marked: str
-    finding: Callable[[Results, dict[str, Fan]], str] | None = None
+    high_is_bad: bool = False
 
 
 def build(results: Results) -> Section | None:
@@ -64,13 +65,13 @@ def build(results: Results) -> Section | None:
     if not values_of(every):
         return None
     axis = _axis(results, every)
-    blocks = fan_charts(results, subject, fans, axis, lambda drawn: _note(drawn, axis))
+    text = ratio_basis(results)
+    if results.study.get("funding_rules"):
+        text += " The assets are at market value."
     if choose_measures(results).net:
-        text = "This is the funding ratio as it would be reported, after any extra payments and pension cuts."
-        if results.study.get("funding_rules"):
-            text = "This is the funding ratio on the assets' market value, after any extra payments and cuts."
-        blocks.insert(0, Paragraph(f"{text} The net funding ratio leaves that help out."))
-    return Section("Funding ratio", "The funding ratio over time", blocks)
+        text += f" This is the ratio as it would be reported. {net_of(results)}"
+    blocks = fan_charts(results, subject, fans, axis, lambda drawn: _note(results, drawn, axis))
+    return Section("Funding ratio", "The funding ratio over time", [*blocks, Paragraph(text.strip(), "note")])
 
 
 def fans_of(results: Results, subject: Subject) -> dict[str, dict[str, Fan]]:
@@ -93,18 +94,25 @@ def fan_charts(
     axis: Axis,
     note: Callable[[list[Fan]], str],
 ) -> list[Block]:
-    """A guide, and each model's chart with a `note` on its fans."""
+    """The range of the bad end over the models, and each model's chart with a `note` on its fans."""
+    year, high = results.focus_year, subject.high_is_bad
+    ends = {model: drawn[results.current][95 if high else 5][year] for model, drawn in fans.items()}
+    text = ""
+    if first := which_first(results, ends, subject.format, high):
+        text = (
+            f"Under the current policy, on one path in twenty {subject.noun} in year {year} is at or "
+            f"{'above' if high else 'below'} {subject.format(span(ends.values()))}.{first}"
+        )
     guide = Paragraph(
-        f"Each fan shows how widely {subject.noun} may spread. In any one year, half of the simulated "
-        "paths lie in the dark band and nine in ten within the whole fan. A single path moves up and down "
-        "through the bands. All fans share the same axes.",
+        "In any one year, half of the simulated paths lie in a fan's dark band, and nine in ten within the "
+        "whole fan. A single path moves up and down through the bands.",
         "guide",
     )
-    charts = [
-        (model, [_chart(results, subject, model, drawn, axis, note(list(drawn.values())))])
-        for model, drawn in fans.items()
-    ]
-    return [guide, PerModel(charts)]
+
+    def chart(model: str) -> list[Chart]:
+        return [_chart(results, subject, model, fans[model], axis, note(list(fans[model].values())))]
+
+    return [*([Paragraph(text)] if text else []), guide, worst_first(results, ends, chart, high)]
 
 
 def values_of(fans: list[Fan], years: int | None = None) -> list[float]:
@@ -135,11 +143,11 @@ def _panel(results: Results, subject: Subject, strategy: str, fan: Fan) -> Panel
 def _chart(
     results: Results, subject: Subject, model: str, fans: dict[str, Fan], axis: Axis, note: str
 ) -> Chart:
-    first, last = subject.years[0], subject.years[-1]
+    first, last, under = subject.years[0], subject.years[-1], results.phrase(model)
     panels = [_panel(results, subject, strategy, fan) for strategy, fan in fans.items()]
     years = sorted({results.focus_year, last, *(first + n for n in (1, 5, 10, 20, 30) if first + n < last)})
     data = Table(
-        f"Percentiles of {subject.noun} under {model}",
+        f"Percentiles of {subject.noun} under {under}",
         [
             Column("Strategy"),
             Column("Year", PLAIN),
@@ -149,8 +157,8 @@ def _chart(
         folded=True,
     )
     return Chart(
-        subject.finding(results, fans) if subject.finding else _finding(results, subject.format, fans),
-        f"{capitalised(subject.noun.removeprefix('the '))} under {model}. {subject.marked}".strip(),
+        _finding(results, subject, fans),
+        f"{capitalised(subject.noun.removeprefix('the '))} under {under}. {subject.marked}".strip(),
         Grid(year_axis(first, last), axis, "Years after the valuation date", panels),
         data,
         [
@@ -162,25 +170,36 @@ def _chart(
     )
 
 
-def _finding(results: Results, show: Format, fans: dict[str, Fan]) -> str:
-    low = span(fan[5][results.focus_year] for fan in fans.values())
-    if low is None:
-        return f"The liabilities have run off by year {results.focus_year}"
-    current = show(fans[results.current][5][results.focus_year])
-    finding = f"In year {results.focus_year}, one path in twenty is at or below {current}"
-    others = span(fans[name][5][results.focus_year] for name in results.candidates)
-    if others is None:
-        return finding
-    return f"{finding} under the current policy, against {show(others)} for {results.alternatives}"
+def _finding(results: Results, subject: Subject, fans: dict[str, Fan]) -> str:
+    year, show, own = results.focus_year, subject.format, fans[results.current]
+    end, next_in = (95, 75) if subject.high_is_bad else (5, 25)
+    if (value := own[end][year]) is None:
+        return f"The liabilities have run off by year {year}" + against(results, show, [None])
+    others = against(results, show, (fans[name][end][year] for name in results.candidates))
+    if show(own[5][year]) == show(own[95][year]):
+        whose = against(results, show, [None])
+        return f"In year {year}, at least nine paths in ten are at {show(value)}{whose}"
+    # Paths pile up at nothing, and at a cap.
+    share = "at least one" if value == own[next_in][year] or not value else "one"
+    if subject.high_is_bad:
+        return f"In year {year}, {share} path in twenty pays {show(value)} of payroll or more{others}"
+    return f"In year {year}, {share} path in twenty is at or below {show(value)}{others}"
 
 
-def _note(fans: list[Fan], axis: Axis) -> str:
+def _run_off(results: Results) -> bool:
+    """Whether the liabilities at least halve, under every strategy and model."""
+    owed = (
+        results.series(m, name, "liabilities_mean") for m in results.models for name in results.strategies
+    )
+    return all(each[0] and each[-1] is not None and each[-1] <= each[0] / 2 for each in owed)
+
+
+def _note(results: Results, fans: list[Fan], axis: Axis) -> str:
     values, notes = values_of(fans), []
     if any(value > axis.high + 1e-9 for value in values):
-        notes.append(
-            f"The axis is cut at {axis.ticks[-1][1]}, and some fans go higher. As liabilities run off, even "
-            "a modest surplus makes a very high ratio."
-        )
+        notes.append(f"The axis is cut at {axis.ticks[-1][1]}, and some fans go higher.")
+        if _run_off(results):
+            notes.append("As liabilities run off, even a modest surplus makes a very high ratio.")
     if any(value < axis.low - 1e-9 for value in values):
         notes.append(f"The axis is cut at {axis.ticks[0][1]}, and some fans go lower.")
     if any(fan[50][-1] is None for fan in fans):

@@ -17,6 +17,7 @@ from reports.document import (
     year_axis,
 )
 from reports.sections._plots import axis_for
+from reports.sections._terms import stated
 
 _LABELS = {
     "payroll": "Payroll",
@@ -29,13 +30,12 @@ _LABELS = {
 def projected_fund(results: Results) -> list[Block]:
     rows, money = results.table("projection"), results.money
     first, last, years = rows[0], rows[-1], [row["year"] for row in rows]
-    measure = results.row("policies", strategy=results.current, lever="measure")["description"]
     text = (
         f"The fund is given as its actuary's projection, which puts the liabilities at "
         f"{money(first['liability'])} "
-        f"today. {measure} Payroll, benefits and liabilities are the same on every path, so the "
-        f"risks in this "
-        "report are those of the assets alone."
+        f"today. {stated(results, 'measure')} Payroll, benefits and liabilities are the same on every path, "
+        "whatever inflation, interest rates and deaths turn out to be. So the risks in this report are those "
+        "of the assets alone."
     )
     lines = [
         Line(years, [row[key] for row in rows], colour, _LABELS[key])

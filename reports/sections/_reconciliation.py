@@ -12,7 +12,9 @@ def reconciliation(results: Results) -> list[Table]:
     unit = f" ({currency})" if currency else ""
     labels = {"pensions": f"Accrued pensions a year{unit}", "liabilities": f"Liabilities{unit}"}
     note = "The study states the expected figures."
-    note += "".join(f" The liabilities are those under {row['model']}." for row in rows if row["model"])
+    note += "".join(
+        f" The liabilities are those under {results.phrase(row['model'])}." for row in rows if row["model"]
+    )
     return [
         Table(
             f"The figures checked are within {100 * rows[0]['tolerance']:g}% of the last valuation",

@@ -1,6 +1,7 @@
 """Stress tests on today's balance sheet."""
 
 from dataclasses import replace
+from functools import partial
 
 from reports._results import Record, Results, finite
 from reports.document import (
@@ -11,6 +12,7 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Detail,
     Format,
     Paragraph,
     Section,
@@ -24,6 +26,7 @@ from reports.document import (
 )
 from reports.sections._markets import credits_for, market_names
 from reports.sections._plots import axis_for, stacked
+from reports.sections._terms import fixed_rate, ratio_basis, under_first_model, valued
 
 _MOST_COLUMNS = 9
 
@@ -33,19 +36,40 @@ def build(results: Results) -> Section | None:
     if len(own) < 2 or any(finite(row["funding_ratio"]) is None for row in own):
         return None
     today, *stresses = own
-    blocks: list[Block] = [
-        Paragraph(
-            "Each test is a sudden shock to today's balance sheet, before anyone can respond. It shows what "
-            "would happen, and not how likely that is."
-        ),
-        _chart(results, today, stresses),
-    ]
     names = [row["stress"] for row in own]
+    more: list[Block] = [_balance_sheets(results, own)]
     if results.candidates:
         tables = -(-len(names) // _MOST_COLUMNS)
         size = -(-len(names) // tables)
-        blocks += [_table(results, names, start, size) for start in range(0, len(names), size)]
-    return Section("Stress tests", "Stress tests", [*blocks, *_past_years(results)])
+        more += [_table(results, names, start, size) for start in range(0, len(names), size)]
+    blocks: list[Block] = [Paragraph(_introduction(results, names)), _chart(results, today, stresses)]
+    return Section("Stress tests", "Stress tests", [*blocks, Detail([*more, *_past_years(results)])])
+
+
+def _introduction(results: Results, names: list[str]) -> str:
+    text = (
+        f"Each test is a sudden shock to today's balance sheet{under_first_model(results)}, before anyone "
+        f"can respond. It shows what would happen, and not how likely that is. {ratio_basis(results)}"
+    )
+    if fixed_rate(results, results.current):
+        text += " Under the current policy, a change in interest rates therefore moves only the assets."
+    if any(row["collateral"] for row in results.table("hedges")):
+        text += " Each overlay is taken to stay in place, whatever collateral it would need."
+    return f"{text} {_hardest(results, names)}." if results.candidates else text
+
+
+def _hardest(results: Results, names: list[str]) -> str:
+    lowest = span(
+        ratios and ratios.low
+        for strategy in results.candidates
+        for ratios in [span(_figure(results, strategy, name, "funding_ratio") for name in names[1:])]
+    )
+    whose = "the alternative's" if len(results.candidates) == 1 else "each alternative's"
+    return f"In {whose} hardest test, the funding ratio is {PERCENT(lowest)}"
+
+
+def _figure(results: Results, strategy: str, stress: str, key: str) -> float | None:
+    return finite(results.row("stresses", stress=stress, strategy=strategy).get(key))
 
 
 def _past_years(results: Results) -> list[Block]:
@@ -97,6 +121,19 @@ def _chart(results: Results, today: Record, stresses: list[Record]) -> Chart:
     ]
     axis = axis_for([0.0, *(row["change"] for row in stresses)], CHANGE, 7)
     axis = replace(axis, ticks=[(at, label.removesuffix("%")) for at, label in axis.ticks])
+    data = Table(
+        "The change in each test",
+        [Column("Test"), Column("Change in points", CHANGE)],
+        [[row["stress"], row["change"]] for row in stresses],
+        folded=True,
+    )
+    plot = Strips([row["stress"] for row in stresses], [Strip("", axis, bars)])
+    note = f"{quoted(worst['stress'])}: {worst['description'][:1].lower()}{worst['description'][1:]}"
+    what = "Change in the funding ratio under the current policy, in points."
+    return Chart(title, what, plot, data, note=note if worst["change"] < -5e-4 else "")
+
+
+def _balance_sheets(results: Results, rows: list[Record]) -> Table:
     columns = {
         "stress": Column("Test"),
         "funding_ratio": Column("Funding ratio", PERCENT),
@@ -105,29 +142,20 @@ def _chart(results: Results, today: Record, stresses: list[Record]) -> Chart:
         "liabilities": Column("Liabilities", results.money),
         "description": Column("What happens"),
     }
-    data = Table(
+    return Table(
         "The current policy in each test",
         list(columns.values()),
-        [[row[key] for key in columns] for row in (today, *stresses)],
+        [[row[key] for key in columns] for row in rows],
+        f"The liabilities are {valued(results, results.current)}{under_first_model(results)}.",
     )
-    plot = Strips([row["stress"] for row in stresses], [Strip("", axis, bars)])
-    return Chart(title, "Change in the funding ratio under the current policy, in points.", plot, data)
 
 
 def _table(results: Results, every: list[str], start: int, size: int) -> Table:
-    def figure(strategy: str, stress: str, key: str) -> float | None:
-        return finite(results.row("stresses", stress=stress, strategy=strategy).get(key))
-
+    figure = partial(_figure, results)
     names, strategies = every[start : start + size], results.strategies
     largest = max(abs(figure(s, name, "change") or 0.0) for s in strategies for name in every) or 1.0
-    lowest = span(
-        ratios and ratios.low
-        for strategy in results.candidates
-        for ratios in [span(figure(strategy, name, "funding_ratio") for name in every[1:])]
-    )
-    whose = "the alternative's" if len(results.candidates) == 1 else "each alternative's"
     return Table(
-        "The other tests" if start else f"In {whose} hardest test, the funding ratio is {PERCENT(lowest)}",
+        "The other tests" if start else _hardest(results, every),
         [Column("Strategy"), *(Column(name, PERCENT) for name in names)],
         [[strategy, *(figure(strategy, name, "funding_ratio") for name in names)] for strategy in strategies],
         "The funding ratio just after each shock. Orange marks a fall and blue a rise.",

@@ -14,6 +14,7 @@ from reports.document import (
     quoted,
     setting,
 )
+from reports.sections._terms import under_first_model, valued
 
 
 def tranche_table(results: Results) -> list[Table]:
@@ -53,7 +54,7 @@ def tranche_table(results: Results) -> list[Table]:
                 Column("Inflation sensitivity", PERCENT),
             ],
             rows,
-            f"Valued today on the fund's own basis{results.first_model}. Inflation sensitivity is 0% if "
+            f"{capitalised(valued(results))}{under_first_model(results)}. Inflation sensitivity is 0% if "
             "all increases are fixed, and 100% if they follow prices in full. The policy on indexation "
             "does not apply to a tranche.",
         )
@@ -96,6 +97,6 @@ def option_values(results: Results) -> list[Paragraph]:
         text += "with the model's own volatility of inflation."
     else:
         text += "with each model's own volatility of inflation, so their value can differ between models."
-    if files := [row["model"] for row in results.table("stored_paths")]:
+    if files := [results.phrase(row["model"]) for row in results.table("stored_paths")]:
         text += f" For {listed(files)}, that is the volatility of the paths in the file."
     return [Paragraph(text)]

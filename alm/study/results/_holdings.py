@@ -12,9 +12,11 @@ from alm.projection import (
     Curves,
     DefinedBenefitFund,
     Mandate,
+    Measure,
     OverlayToday,
     OwnRisk,
     Plan,
+    Policy,
     SavingsAccount,
     equity_exposures,
     hedged_today,
@@ -32,6 +34,7 @@ from alm.study._risk_factors import (
 )
 from alm.study._study import Strategy, Study
 from alm.study.facts import policy_facts
+from alm.study.results._own_measure import as_measured, measured_drivers, measured_hedge_ratio
 from alm.study.wording import policy_in_words, strategy_in_words
 
 _RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
@@ -66,14 +69,12 @@ def first_holdings(
 def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]) -> dict[str, pd.DataFrame]:
     """Each strategy in words, its first weights, and its risk by factor. `assets` is the fund's amount."""
     weights, risks = [], []
-    owed = {id(each.benefits): each.benefits for each in holdings if each.benefits}
-    lives = {
-        key: longevity_volatilities(study.longevity, each) for key, each in owed.items() if study.longevity
-    }
+    owed = {each.strategy.policy: each.benefits for each in holdings if each.benefits}
+    valued = {policy: _valuations(study, policy, benefits) for policy, benefits in owed.items()}
     for holding in holdings:
         name = holding.strategy.name
         weights += [(name, a.name, float(w)) for a, w in zip(study.assets, holding.mix, strict=True)]
-        risks += _risks(study, assets, holding, lives.get(id(holding.benefits), {}))
+        risks += _risks(study, assets, holding, valued.get(holding.strategy.policy, {}))
     words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
     governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
     tranches = not isinstance(study.fund, SavingsAccount) and bool(study.fund.benefits.tranches)
@@ -104,19 +105,46 @@ def _mix(study: Study, assets: float, holding: Holding) -> dict[str, object]:
         weights = np.array([by_name.pop(asset.name) for asset in classes.assets])
         if not any(by_name.values()):
             table_return, table_volatility = classes.figures_of(weights)
+    strategy, hedged = holding.strategy, np.nan
+    if holding.benefits is not None and strategy.policy.measure.rate is None:
+        hedged = measured_hedge_ratio(
+            study.assets, assets * mix, strategy.hedge, holding.overlay.amount, holding.benefits
+        )
     return {
-        "strategy": holding.strategy.name,
+        "strategy": strategy.name,
         "equity_exposure": mix @ equity_exposures(study.assets),
         "equity_held": np.nan if held[kinds == "class"].any() else held[kinds == "equity"].sum(),
         "borrowing": max(0.0, -mix[kinds == "cash"].sum()),
         "overlay": holding.overlay.amount / assets if holding.overlay.amount else 0.0,
+        "measured_hedge_ratio": hedged,
         "table_return": table_return,
         "table_volatility": table_volatility,
     }
 
 
+class _Valuation(NamedTuple):
+    """The benefits on a measure, and the volatilities that longevity gives them."""
+
+    benefits: BenefitValues
+    measure: Measure
+    longevity: Mapping[str, float]
+
+
+def _valuations(study: Study, policy: Policy, benefits: BenefitValues) -> dict[str, _Valuation]:
+    """At market value, as `surplus`; and as `measured`, if the policy has another measure."""
+    found = {"surplus": (benefits, Measure())}
+    if policy.measure != Measure() and policy.projection is None:
+        found["measured"] = (as_measured(benefits), policy.measure)
+    return {
+        basis: _Valuation(
+            each, measure, longevity_volatilities(study.longevity, each) if study.longevity else {}
+        )
+        for basis, (each, measure) in found.items()
+    }
+
+
 def _risks(
-    study: Study, assets: float, holding: Holding, longevity: Mapping[str, float]
+    study: Study, assets: float, holding: Holding, valued: Mapping[str, _Valuation]
 ) -> list[tuple[object, ...]]:
     """Volatilities: of the assets as a share of themselves, and of the surplus over the liabilities."""
     strategy, mix, (overlay, times, swaps), benefits = holding
@@ -125,21 +153,19 @@ def _risks(
     if overlay and in_asset:
         mix = mix + overlay / assets * (np.array(factors.names) == in_asset)
     drivers, own = mix @ factors.drivers, float(np.sqrt(max(float(mix @ factors.own @ mix), 0.0)))
-    bases = {"assets": (drivers, own)}
     if benefits is not None:
-        owed = liability_drivers(factors.model, benefits)
         if overlay and not in_asset:
-            drivers = drivers + overlay / assets * owed
+            drivers = drivers + overlay / assets * liability_drivers(factors.model, benefits)
         if swaps.any():
             drivers = drivers + payment_drivers(factors.model, times, 0 * swaps, swaps / assets)
-        funded = assets / benefits.market.sum()
-        bases = {"assets": (drivers, own), "surplus": (funded * drivers - owed, funded * own)}
+    bases: dict[str, tuple[Array, float, Mapping[str, float]]] = {"assets": (drivers, own, {})}
+    for basis, (values, measure, longevity) in valued.items():
+        funded, owed = assets / values.market.sum(), measured_drivers(factors.model, values, measure)
+        bases[basis] = (funded * drivers - owed, funded * own, longevity)
     split = strategy.split or {}
     targets = {("assets", name): split[name] / sum(map(abs, split.values())) for name in FACTORS if split}
     return [
         (strategy.name, basis, factor, exposure, contribution, targets.get((basis, factor), np.nan))
         for basis, loads in bases.items()
-        for factor, exposure, contribution in breakdown(
-            factors.model, *loads, longevity if basis == "surplus" else {}
-        )
+        for factor, exposure, contribution in breakdown(factors.model, *loads)
     ]

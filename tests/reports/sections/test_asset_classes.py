@@ -100,7 +100,7 @@ def test_borrowing_is_shown_where_there_is_some_and_its_cost_always():
     assert page.tables[title][3] == ["Growth", "20.0%", "65.0%"]
     assert "overlays pay the cash rate plus a spread of 0.30% a year." in page.text
     assert "counts an overlay but not the liabilities that it hedges" in page.text
-    assert "Borrowing spread" in dict(page.tables["Glossary"])
+    assert "Overlay" in dict(page.tables["Glossary"])
 
 
 def test_gaps_within_the_tolerances_bring_no_warning():

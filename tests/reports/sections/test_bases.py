@@ -66,13 +66,13 @@ def test_the_table_of_chances_and_todays_balance_sheets():
     assert head[2:5] == ["Chance by year 5", "Chance by year 10", "Chance by year 12"]
     assert current[2:] == ["50.0%", "60.0%", "60.0%", "90.0%", "70.0%"]
     assert page.tables["Across the bases, today's funding ratio is 80.0% to 110.0%"][1:] == [
-        ["The fund's own", "Market rates plus 0.5%", "EUR 1.13 bn", "EUR 113 m", "110.0%", "16.2"],
+        ["The fund's own", "The market's curves plus 0.5%", "EUR 1.13 bn", "EUR 113 m", "110.0%", "16.2"],
         [
-            *("buyout", "Market rates less 0.2%; a loading of 2%; its own mortality"),
+            *("buyout", "The market's curves less 0.2%; a loading of 2%; its own mortality"),
             *("EUR 1.55 bn", "EUR \N{MINUS SIGN}310 m", "80.0%", "17.0"),
         ],
     ]
-    assert "valued at the study's market rates plus 0.5%:" in page.text
+    assert "valued on the market's curves plus 0.5%:" in page.text
 
 
 def test_the_summary_takes_the_basis_that_asks_the_most():

@@ -32,7 +32,7 @@ def test_the_sentences_hold_the_studys_figures(results):
     first = 0.135 + 0.24 * 9600 / 1800 / sum((1.03 / 1.07) ** k for k in range(30))
     for sentence in (
         f"contributions in the first year are {first:.1%} of payroll",
-        f"one path in twenty needs {metric(results, 'contribution_rate_p95')[10]:.1%} of payroll or more",
+        f"one path in twenty pays {metric(results, 'contribution_rate_p95')[10]:.1%} of payroll or more",
         f"the sponsor pays a median {metric(results, 'contribution_rate_p50')[10] - 0.06:.1%} of payroll",
         f"at or below {metric(results, 'smoothed_funding_ratio_p5')[10]:.1%} funded on smoothed assets",
         "passing 30% of payroll by year 30 is "

@@ -32,7 +32,7 @@ def page():
         "The hardest test, “Crash”, takes the funding ratio from 110.0% to 95.2%",  # 1.1 (1 - 0.3 x 0.45)
         f"equity loses {1 - 0.9**10:.1%} over ten years, while prices rise by {1.02**10 - 1:.1%}",
         f"first ends a year in deficit in year 3 and is at its lowest, {1.1 * 0.955**10:.1%}, in year 10",
-        "Contributions come to EUR 10.0 m in all. Pensions are cut in two years, starting in year 9.",
+        "Contributions come to EUR 10.0 m in all. Pensions are cut twice, starting in year 9.",
         "the average goes from 115.0% to 125.0%, and the bad case from 87.5% to 62.5%",
         "comes from equity: 6.8% of a total volatility of 9.0%",
         "Trusting one model can cost up to 3.0 points",

@@ -97,7 +97,7 @@ def test_models_that_value_a_cap_differently_are_named(tmp_path):
     fund = 'assets = 5e4\ncash_flows = "flows.csv"\npolicy.indexation = { rule = "full", cap = 0.025 }'
     page = Page(run_study(tmp_path, simulation="paths = 40\nyears = 2", models=models, fund=fund).to_dict())
     assert "of what it owes today, depending on the model's value of caps and floors." in page.text
-    assert "today's curves price in, under five-factor." in page.text
+    assert "today's curves price in, under the “Market cycles” model." in page.text
     assert "Fixed in money terms" not in page.text
 
 
@@ -107,6 +107,6 @@ def test_conditional_increases_are_said_to_be_left_out(tmp_path):
     flows = "time,nominal\n0.5,100\n5.5,200\n"
     page = Page(run_study(tmp_path, simulation="paths = 40\nyears = 2", fund=fund, flows=flows).to_dict())
     assert "Conditional indexation is not promised, and is left out." in page.text
-    assert "Benefits peak at EUR 200 in year 6" in page.text
+    assert "Before any increases, benefits peak at EUR 200 in year 6" in page.text
     assert f"valued at a fixed 5%: EUR {100 / 1.05**0.5 + 200 / 1.05**5.5:.0f}." in page.text
     assert "a fall in that rate of a tenth" in page.text

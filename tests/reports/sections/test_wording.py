@@ -98,5 +98,11 @@ def test_description_warnings_and_origins_are_on_the_first_page():
 )
 def test_the_cash_flow_chart_states_its_finding(flows, said):
     results = make_results(1, years=2)
+    unindexed = {
+        "strategy": "Current",
+        "lever": "indexation",
+        "description": "The fund grants no indexation.",
+    }
+    results["policies"] = [*results.get("policies", ()), unindexed]
     results["cash_flows"] = [{"year": i + 1, "nominal": flow, "real": 0.0} for i, flow in enumerate(flows)]
     assert said in Page(results).pieces
