@@ -28,13 +28,13 @@ class PricedInflation(Curves):
         return np.asarray(np.log(s.real_prices(0, times)[:1] / s.nominal_prices(0, times)[:1]).T)
 
     def prices(self, i: int, terms: Array, real: bool = False) -> Array:
-        nominal: Array = self._actual.prices(i, terms)
+        nominal = self._actual.prices(i, terms)
         return np.asarray(nominal * np.exp(self.log_index(i, terms))) if real else nominal
 
     def log_index(self, i: int, terms: Array) -> Array:
         s = self.scenarios
-        return self.recall(
-            i,
-            ("log index", terms.tobytes()),
-            lambda: self._log_forward(s.times[i] + terms) - np.log(s.cpi[i]),
-        )
+
+        def from_today() -> Array:
+            return np.asarray(self._log_forward(s.times[i] + terms) - np.log(s.cpi[i]))
+
+        return self.recall(i, ("log index", terms.tobytes()), from_today)
