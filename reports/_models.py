@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from reports.document import word
+
 PLAIN_NAMES = {
     "five-factor": "Market cycles",
     "jump-affine": "Sudden crashes",
@@ -45,5 +47,5 @@ def _jumps(parameters: Mapping[str, Any]) -> str:
     if chance == 0 or not any(sizes):
         return "As this study sets it, there are no crashes."
     years = round(1 / (4 * chance))
-    often = f"about once in {years} years" if years > 1 else "in most years"
+    often = f"about once in {word(years)} years" if years > 1 else "in most years"
     return f"{'Shares crash' if sizes[_EQUITY_JUMP] < 0 else 'Markets jump'} without warning, {often}."

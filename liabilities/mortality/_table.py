@@ -202,11 +202,13 @@ class MortalityTable:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences for a report: the source, each adjustment, and the closing and fractional-age rules."""
+        shared = [note for note in self._bases[0].notes if all(note in b.notes for b in self._bases)]
         notes = [
-            f"{basis.rates.name}: {note}" if len(self._bases) > 1 else note
+            f"{basis.rates.name}: {' '.join(own)}"
             for basis in self._bases
-            for note in basis.notes
+            if (own := [note for note in basis.notes if note not in shared])
         ]
+        notes = shared + notes
         notes += [f"From age {b.from_age}, the rates are those of {b.rates.name}." for b in self._bases[1:]]
         if self.is_generational:
             valued = "" if self.year is None else f"The valuation date is {self.year:.2f} in calendar years. "

@@ -1,6 +1,5 @@
 """Renders the document as one self-contained page."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,10 +8,9 @@ from markupsafe import Markup, escape
 from reports._results import Results
 from reports.document import Accent, Document, Table, readable, shade_colour
 from reports.html import _svg
+from reports.html._heights import LONG, SHORT, paragraphs
 from reports.html._layout import lay_out
 from reports.sections import build_document
-
-_LONG = 28  # characters, beyond which a cell wraps
 
 
 def render_html(results: Mapping[str, Any]) -> str:
@@ -24,7 +22,7 @@ def render_html(results: Mapping[str, Any]) -> str:
 
 
 def _cell(text: str, accent: Accent | None, *, numeric: bool) -> str:
-    names = " ".join(["n"] * numeric + ["long"] * (len(text) > _LONG))
+    names = " ".join(["n"] * numeric + ["long"] * (len(text) > LONG))
     attributes, remark = f' class="{names}"' if names else "", ""
     if accent and accent.shade:
         attributes += f' style="background:{shade_colour(accent.shade)}"'
@@ -59,10 +57,10 @@ def page(document: Document) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
-    environment.filters["paragraphs"] = lambda text: re.split(r"\n\s*\n", text.strip())
+    environment.filters["paragraphs"] = paragraphs
     return (
         environment.get_template("report.html.j2").render(
-            document=document, parts=lay_out(document), svg=_svg, readable=readable, rows=_rows
+            document=document, parts=lay_out(document), svg=_svg, readable=readable, rows=_rows, short=SHORT
         )
         + "\n"
     )

@@ -25,7 +25,7 @@ from reports.document import (
     readable,
     text_colour,
 )
-from reports.html._labels import Place, place_labels
+from reports.html._labels import Place, dodge, lanes, place_labels
 
 # Lines and areas are drawn in whole units on a square of this side, then stretched over the plot.
 _SIDE = 1000
@@ -39,7 +39,7 @@ _MARKERS = (
 )
 _NARROWEST_LABELLED = 7.5  # percent of a strip
 _MOST_ON_A_PHONE = 5  # labels along an axis
-_PLOT_SIZES = {"narrow": (290, 190), "wide": (600, 175)}  # pixels, on a phone and on paper
+_LANE, _SHRUNK = 8.5, 0.75  # in a strip: the pixels that a marker takes, and its scale
 _PER_CHARACTER = 3.6  # percent of a strip on a phone, where a text with less room is hidden
 
 
@@ -96,36 +96,62 @@ def _x_labels(axis: Axis, y: str) -> str:
     )
 
 
+def _place(grid: Grid, x: float, y: float) -> Place:
+    return _position(grid.x, x), 100 - _position(grid.y, y)
+
+
+def _tagged(grid: Grid, marks: Sequence[Mark]) -> tuple[list[Point], list[Place], dict[str, list[Place]]]:
+    """The points with a text, their places, and for each size of plot how far they give way to each other."""
+    points = [mark for mark in marks if isinstance(mark, Point) and mark.text]
+    places = [_place(grid, point.x, point.y) for point in points]
+    return points, places, {style: dodge(places, *size) for style, size in _plot_sizes(grid).items()}
+
+
+def _plot_sizes(grid: Grid) -> dict[str, tuple[int, int]]:
+    """In pixels, on a phone and on paper."""
+    if len(grid.panels) == 1:
+        return {"narrow": (290, 190), "wide": (600, 175)}
+    return {"narrow": (110, 128), "wide": (280, 140) if len(grid.panels) in (2, 4) else (165, 100)}
+
+
+def any_moved(grid: Grid) -> bool:
+    """Whether a dot is drawn off its place, which the page must then say."""
+    moves = (_tagged(grid, panel.marks)[2] for panel in grid.panels)
+    return any(any(move) for by_size in moves for found in by_size.values() for move in found)
+
+
 def _points(grid: Grid, marks: Sequence[Mark]) -> str:
     """The dots, and above them their texts, placed once for each size of plot."""
 
-    def place(x: float, y: float) -> Place:
-        return _position(grid.x, x), 100 - _position(grid.y, y)
+    def dot(point: Point, style: str = "") -> str:
+        x, y = _place(grid, point.x, point.y)
+        return (
+            f'<circle class="dot" cx="{x:.1f}%" cy="{y:.1f}%" r="{5.5 if point.text else 3.5}" '
+            f'fill="{point.colour}"{style}><title>{escape(point.label)}</title></circle>'
+        )
 
-    points = [mark for mark in marks if isinstance(mark, Point)]
-    parts = [
-        f'<circle class="dot" cx="{x:.1f}%" cy="{y:.1f}%" r="{5.5 if point.text else 3.5}" '
-        f'fill="{point.colour}"><title>{escape(point.label)}</title></circle>'
-        for point in points
-        for x, y in [place(point.x, point.y)]
-    ]
-    tagged = [point for point in points if point.text]
+    tagged, places, moves = _tagged(grid, marks)
+    parts = [dot(mark) for mark in marks if isinstance(mark, Point) and not mark.text]
+    for i, point in enumerate(tagged):
+        shifts = [f"--{k}:{m[i][0]:.0f}px {m[i][1]:.0f}px" for k, m in moves.items() if any(m[i])]
+        parts.append(dot(point, f' style="{";".join(shifts)}"' if shifts else ""))
     on_lines = [
-        place(x0 + (x1 - x0) * k / 6, y0 + (y1 - y0) * k / 6)
+        _place(grid, x0 + (x1 - x0) * k / 6, y0 + (y1 - y0) * k / 6)
         for line in marks
         if tagged and isinstance(line, Line)
         for (x0, y0), (x1, y1) in pairwise(zip(line.x, line.y, strict=True))
         if y0 is not None and y1 is not None
         for k in range(6)
     ]
-    places = [place(point.x, point.y) for point in tagged]
-    for style, size in _PLOT_SIZES.items():
-        offsets = place_labels(places, [point.text for point in tagged], on_lines, *size)
-        for point, (x, y), (dx, dy) in zip(tagged, places, offsets, strict=True):
+    for style, (width, height) in _plot_sizes(grid).items():
+        both = list(zip(places, moves[style], strict=True))
+        drawn = [(x + 100 * u / width, y + 100 * v / height) for (x, y), (u, v) in both]
+        offsets = place_labels(drawn, [point.text for point in tagged], on_lines, width, height)
+        for point, ((x, y), (u, v)), (dx, dy) in zip(tagged, both, offsets, strict=True):
             parts.append(
                 f'<svg class="{style}" x="{x:.1f}%" y="{y:.1f}%" overflow="visible"><text class="tag" '
-                f'x="{dx:.0f}" y="{dy:.0f}" dy=".35em" fill="{readable(point.colour)}">{escape(point.text)}'
-                "</text></svg>"
+                f'x="{u + dx:.0f}" y="{v + dy:.0f}" dy=".35em" fill="{readable(point.colour)}">'
+                f"{escape(point.text)}</text></svg>"
             )
     return "".join(parts)
 
@@ -150,11 +176,12 @@ def _marker(shape: int, colour: str) -> str:
     return f'<path class="dot" fill="{colour}" d="{_MARKERS[shape % len(_MARKERS)]}"/>'
 
 
-def _strip_mark(axis: Axis, mark: Dot | Segment) -> str:
+def _strip_mark(axis: Axis, mark: Dot | Segment, lane: float = 0.0) -> str:
     tip = f"<title>{escape(mark.label)}</title>"
     if isinstance(mark, Dot):
         place = f'x="{_position(axis, mark.value):.1f}%" y="50%"'
-        return f'<svg {place} overflow="visible">{tip}{_marker(mark.shape, mark.colour)}</svg>'
+        moved = f'<g transform="translate(0 {lane * _LANE:g}) scale({_SHRUNK})">'
+        return f'<svg {place} overflow="visible">{tip}{moved}{_marker(mark.shape, mark.colour)}</g></svg>'
     left, right = _position(axis, mark.low), _position(axis, mark.high)
     box = f'x="{left:.2f}%" width="{right - left:.2f}%" y="14%" height="72%"'
     drawn = f'<rect class="segment" {box} fill="{mark.colour}">{tip}</rect>'
@@ -170,15 +197,28 @@ def _strip_mark(axis: Axis, mark: Dot | Segment) -> str:
     )
 
 
-def strip(axis: Axis, marks: Sequence[Dot | Segment]) -> Markup:
-    """One row of a strip: its grid, a bar across the range of its dots, and its marks."""
+def _lanes(axis: Axis, marks: Sequence[Dot | Segment], strips: int) -> list[float]:
+    """Of the dots, on the narrowest that one of so many strips is drawn: on a phone, or on paper."""
+    width = max(min(185, 524 / strips - 42), _LANE)
+    return lanes([_position(axis, m.value) * width / 100 for m in marks if isinstance(m, Dot)], _LANE)
+
+
+def row_height(axis: Axis, marks: Sequence[Dot | Segment], strips: int) -> float:
+    """The pixels that a row's dots need, with a gap to the next row's."""
+    found = _lanes(axis, marks, strips)
+    return (max(found) - min(found) + 2) * _LANE if found else 0.0
+
+
+def strip(axis: Axis, marks: Sequence[Dot | Segment], strips: int) -> Markup:
+    """One row of one of so many strips: its grid, a bar across the range of its dots, and its marks."""
     ticks = (f"{_position(axis, value):.1f}%" for value, _ in axis.ticks)
     parts = [f'<line class="grid" x1="{x}" x2="{x}" y2="100%"/>' for x in ticks]
     if dots := [mark for mark in marks if isinstance(mark, Dot)]:
         places = [_position(axis, dot.value) for dot in dots]
         ends = f'x1="{min(places):.1f}%" x2="{max(places):.1f}%" y1="50%" y2="50%"'
         parts.append(f'<line class="range" stroke="{dots[0].colour}" {ends}/>')
-    parts += [_strip_mark(axis, mark) for mark in marks]
+    parts += [_strip_mark(axis, mark) for mark in marks if isinstance(mark, Segment)]
+    parts += [_strip_mark(axis, *each) for each in zip(dots, _lanes(axis, marks, strips), strict=True)]
     return Markup(f'<svg class="row">{"".join(parts)}</svg>')
 
 

@@ -1,10 +1,10 @@
 """An optimiser's objective in words, and changes in it that claim nothing within sampling error."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from reports._results import Estimate, Record, Results
-from reports.document import PERCENT, Format, Span, listed, setting
+from reports.document import PERCENT, Format, Span, listed, quoted, setting
 from reports.judging import Change, judge
 
 _POINTS = Format("points", 2)
@@ -51,7 +51,13 @@ def aim_of(results: Results, row: Record) -> Aim:
     return Aim(noun, sign, results.money, results.money, max(sizes, default=1.0))
 
 
-def by_model(aim: Aim, gains: Mapping[str, Estimate]) -> str:
+def phrases(results: Results, models: Iterable[str]) -> str:
+    """Models within a sentence: 'the "Market cycles" and "Rate floor" models'."""
+    titles = [quoted(results.title(model)) for model in models]
+    return f"the {listed(titles)} model{'s' * (len(titles) > 1)}"
+
+
+def by_model(results: Results, aim: Aim, gains: Mapping[str, Estimate]) -> str:
     """'better by 1.20 points under a, and within sampling error under b'."""
     groups: dict[Change, dict[str, float]] = {}
     for model, gain in gains.items():
@@ -64,6 +70,6 @@ def by_model(aim: Aim, gains: Mapping[str, Estimate]) -> str:
             Change.LOWER: f"worse by {size}",
             Change.CLOSE: "the same to within sampling error",
         }.get(change, change.value)
-        where = f" under {listed(list(groups[change]))}" if len(groups) > 1 else " in every model"
+        where = f" under {phrases(results, groups[change])}" if len(groups) > 1 else " in every model"
         parts.append(said + where * (len(gains) > 1))
     return "; ".join(parts)

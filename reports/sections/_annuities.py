@@ -6,6 +6,7 @@ from reports.document import (
     YEARS,
     Block,
     Column,
+    Detail,
     Format,
     Paragraph,
     Section,
@@ -48,18 +49,25 @@ def build(results: Results) -> Section | None:
             note + " A range runs from the lowest model to the highest." * several,
         )
     ]
+    terms, mortality = _terms(results)
+    blocks += [Paragraph(terms, "note")] * bool(terms)
+    detail: list[Block] = [Paragraph(mortality)] * bool(mortality)
     if several:
-        blocks.append(
-            Table(
-                "Annuity prices, model by model",
-                [Column("Model"), *lives, *figures.values()],
-                [
-                    [r["model"], capitalised(r["sex"] or "any"), r["age"], *(r[k] for k in figures)]
-                    for r in rows
-                ],
-                folded=True,
-            )
-        )
-    if terms := [row["text"] for row in results.table("notes") if row["topic"] == "annuities"]:
-        blocks.insert(1, Paragraph(" ".join(terms), "note"))
-    return Section("Annuities", "Annuity prices", blocks)
+        prices: list[list[Value]] = [
+            [results.title(r["model"]), capitalised(r["sex"] or "any"), r["age"], *(r[k] for k in figures)]
+            for r in rows
+        ]
+        columns = [Column("Model"), *lives, *figures.values()]
+        detail.append(Table("Annuity prices, model by model", columns, prices, folded=True))
+    return Section("Annuities", "Annuity prices", [*blocks, Detail(detail)])
+
+
+def _terms(results: Results) -> tuple[str, str]:
+    """The annuity's terms, and its mortality, which is not given again if it is the fund's."""
+    notes = results.table("notes")
+    own = [row["text"] for row in notes if row["topic"] == "annuities"]
+    tables = [text for text in own if text.startswith(("Male: ", "Female: ", "Both sexes: "))]
+    terms = " ".join(text for text in own if text not in tables)
+    if tables and set(tables) <= {row["text"] for row in notes if row["topic"] == "mortality"}:
+        return f"{terms} Mortality is that of the rest of the study.".strip(), ""
+    return terms, " ".join(tables)

@@ -21,6 +21,7 @@ from reports.document import (
 from reports.sections._assumptions import side_by_side
 from reports.sections._economic_sense import beside_history
 from reports.sections._glossary import glossary
+from reports.sections._likeness import line_on
 
 _ORIGINS = {
     "published": "taken from the paper",
@@ -59,12 +60,12 @@ def _notes(results: Results) -> list[list[str]]:
         what = "Negative cash pays" if results.savings else "Negative cash and overlays pay"
         cost = f" plus a spread of {RATE(spread)} a year" if spread else ", with no spread"
         topics.setdefault("borrowing", []).insert(0, f"{what} the cash rate{cost}.")
-    return [[capitalised(topic), " ".join(texts)] for topic, texts in topics.items()]
+    return [[capitalised(topic), " ".join(dict.fromkeys(texts))] for topic, texts in topics.items()]
 
 
 def _basis(results: Results) -> str:
     study = results.study
-    own = [row["model"] for row in results.table("stored_paths") if not row["anchored"]]
+    own = [results.title(row["model"]) for row in results.table("stored_paths") if not row["anchored"]]
     sentences = [
         "The figures are simulated: they show what follows from the assumptions and are not forecasts.",
         "Every model starts from the study's market curves."
@@ -103,17 +104,18 @@ def parameter_value(value: object) -> Value:
 
 
 def _model(results: Results, model: Record) -> list[Block]:
-    name = model["model"]
+    name, title = model["model"], results.title(model["model"])
     parameters = [row for row in results.table("parameters") if row["model"] == name]
     source = [f"{key.title()}: {model[key].rstrip('.')}." for key in ("paper", "preset") if model[key]]
     if model["additions"]:
         source.append(model["additions"])
-    blocks: list[Block] = [Heading(f"Model: {name}")]
+    blocks: list[Block] = [Heading(f"Model: {title}" + f" ({name})" * (title != name))]
+    blocks.append(Paragraph(line_on(results, name)))
     blocks += [Paragraph(text) for text in (model["description"], " ".join(source)) if text]
     if parameters:
         blocks.append(
             Table(
-                f"Parameters of {name}",
+                f"Parameters of {title}",
                 [Column("Parameter"), Column("Value", NUMBER), Column("Origin")],
                 [[row["parameter"], parameter_value(row["value"]), row["origin"]] for row in parameters],
                 folded=True,
@@ -131,8 +133,9 @@ def _origins(results: Results) -> list[Table]:
         "Where each model's parameters come from",
         [*_columns("Model", "Preset"), *(Column(capitalised(origin), COUNT) for origin in origins)],
         [
-            [row["model"], row["preset"] or "none", *(counts[row["model"], origin] for origin in origins)]
+            [results.title(name), row["preset"] or "none", *(counts[name, origin] for origin in origins)]
             for row in results.table("models")
+            for name in [row["model"]]
         ],
         " ".join(["The number of parameters of each origin.", *meanings]),
     )
@@ -140,7 +143,7 @@ def _origins(results: Results) -> list[Table]:
 
 
 def _validation(results: Results) -> list[Table]:
-    rows = results.table("validation")
+    rows = [{**row, "model": results.title(row["model"])} for row in results.table("validation")]
     failed = [row["model"] for row in rows if row["failed"]]
     columns = {
         "model": Column("Model"),
@@ -148,7 +151,7 @@ def _validation(results: Results) -> list[Table]:
         "largest_z": Column("Largest gap, in standard errors", YEARS),
     }
     title = f"Validation: some tests failed for {listed(failed)}" if failed else "Validation: no test failed"
-    if stored := [row["model"] for row in results.table("stored_paths")]:
+    if stored := [results.title(row["model"]) for row in results.table("stored_paths")]:
         title = title if any(row["tests"] for row in rows) else "Validation: no test was run"
         title += f"; the tests under Q do not apply to {listed(stored)}"
     if untested := [row["model"] for row in rows if not row["tests"] and row["model"] not in stored]:
@@ -166,7 +169,9 @@ def _validation(results: Results) -> list[Table]:
 def _run(results: Results) -> Table:
     run = results.run
     stored = {row["model"]: row["paths"] for row in results.table("stored_paths")}
-    counts = {f"Paths for {model}": stored.get(model, run["paths"]) for model in results.models}
+    counts = {
+        f"Paths for {results.title(model)}": stored.get(model, run["paths"]) for model in results.models
+    }
     rows: list[list[Value]] = [
         *([*item] for item in (counts if stored else {"Paths for each model": run["paths"]}).items()),
         ["Years", run["years"]],

@@ -116,7 +116,7 @@ def _method(results: Results) -> str:
             "risk to come close to the table. The model still decides how bad the bad years are, and how "
             "the class moves with interest rates and inflation."
         )
-    if read := list(dict.fromkeys(row["model"] for row in rows if row["source"] == "file")):
+    if read := list(dict.fromkeys(results.title(row["model"]) for row in rows if row["source"] == "file")):
         text += f" Under {listed(read)}, a class that the scenario file holds is read from it instead."
     if facts["repair"]:
         size = f"{facts['repair']:.4f}" if facts["repair"] >= 1e-4 else "less than 0.0001"
@@ -248,7 +248,7 @@ def _each_model(results: Results, title: str, figures: Sequence[Figure], *, fold
         title,
         [
             Column("Pair" if paired else "Class"),
-            *(Column(x, format_) for x in ("Asked for", *results.models)),
+            *(Column(x, format_) for x in ("Asked for", *map(results.title, results.models))),
         ],
         [[figure.label, figure.asked, *figure.reached.values()] for figure in figures],
         " ".join(notes),
@@ -273,7 +273,7 @@ def _largest_gaps(results: Results, figures: Figures) -> Table:
     for i, model in enumerate(results.models):
         gaps = [max(figure.gap(model) for figure in figures[kind]) for kind in formats]
         large = [sum(model in figure.missed_in for figure in figures[kind]) for kind in formats]
-        rows.append([model, *gaps, sum(large)])
+        rows.append([results.title(model), *gaps, sum(large)])
         accents |= {(i, j): _LARGE for j, count in enumerate(large, start=1) if count}
     columns = [Column(capitalised(kind) + ", in points" * (f is _POINTS), f) for kind, f in formats.items()]
     return Table(

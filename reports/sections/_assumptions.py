@@ -35,6 +35,7 @@ def side_by_side(results: Results) -> list[Table]:
     )
     for row in results.table("stored_paths"):
         if (row["years"] or 20) < 20:
-            note += f" The paths of {row['model']} end in year {row['years']}, and so do its averages."
-    columns = [Column("Assumption"), *(Column(model, RATE) for model in results.models)]
+            title = results.title(row["model"])
+            note += f" The paths of {title} end in year {row['years']}, and so do its averages."
+    columns = [Column("Assumption"), *(Column(results.title(model), RATE) for model in results.models)]
     return [Table("What each model expects", columns, rows, note)] if rows else []

@@ -26,17 +26,17 @@ def beside_history(results: Results) -> list[Block]:
     models = list(dict.fromkeys(row["model"] for row in rows))
     short = short_of_sense(results)
     table = Table(
-        f"Beside history: some figures are out of range for {listed(short)}"
+        f"Beside history: some figures are out of range for {listed([results.title(m) for m in short])}"
         if short
         else "Beside history: every figure is in range",
-        [Column(label) for label in ("Figure", "History", "Range", *models)],
+        [Column(label) for label in ("Figure", "History", "Range", *map(results.title, models))],
         [
             [row["label"], _history(row), _range(row), *(cells.get((name, model)) for model in models)]
             for name, row in figures.items()
         ],
         _note(results, list(figures.values()), bool(short)),
     )
-    return [table, *(_misses(model, rows) for model in short)]
+    return [table, *(_misses(results, model, rows) for model in short)]
 
 
 def _shown(row: Record, key: str) -> str:
@@ -57,13 +57,14 @@ def _range(row: Record) -> str:
     return f"{_shown(row, 'low')} to {_shown(row, 'high')}"
 
 
-def _misses(model: str, rows: Sequence[Record]) -> Paragraph:
+def _misses(results: Results, model: str, rows: Sequence[Record]) -> Paragraph:
     missed = [
         f"{row['label']}: {_shown(row, 'value')}, where the range is {_range(row)}."
         for row in rows
         if row["model"] == model and not row["met"]
     ]
-    return Paragraph(" ".join([f"What {model} does not reach, as this study sets it.", *missed]), "note")
+    opening = f"What {results.phrase(model)} does not reach, as this study sets it."
+    return Paragraph(" ".join([opening, *missed]), "note")
 
 
 def _note(results: Results, figures: list[Record], any_missed: bool) -> str:

@@ -81,7 +81,8 @@ def _ranks(results: Results, median: Measure) -> Table:
         if limits
         else "With no limits, places go by the median alone, which says nothing of the risk taken for it."
     )
-    note += " A star marks a limit not met." * any(a.remark.endswith("*") for a in accents.values())
+    if any(accent.remark.endswith("*") for accent in accents.values()):
+        note += " A star marks a limit not met; a close call costs no place."
     note += " Strategies that differ only by sampling error can share a place."
     if None in found[results.models[0]].values():
         note += " A strategy that is not like for like with the current policy is not ranked."

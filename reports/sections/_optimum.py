@@ -4,6 +4,7 @@ from reports._results import Estimate, Record, Results, finite
 from reports.document import (
     Block,
     Column,
+    Detail,
     Heading,
     Paragraph,
     Section,
@@ -24,6 +25,7 @@ _FREED = {"hedge": "the hedge", "glide": "a glide path", "derisk": "a de-risking
 _STAGES = {"glide": " at the end of the glide path", "derisk": " after de-risking"}
 _RATIOS = {"hedge": "Interest hedge ratio", "inflation": "Inflation hedge ratio"}
 _FLOORS = {"min_mean": "The floor on the average", "min_tail": "The floor on the bad case"}
+_MOST_BINDING = 4  # rows for the board
 _CAPS = {"max_leverage": "leverage", "max_turnover": "turnover", "max_volatility": "volatility"}
 
 
@@ -31,19 +33,21 @@ def build(results: Results) -> Section | None:
     blocks: list[Block] = []
     for row in results.table("rounded"):
         aim, optimum = aim_of(results, row), results.row("optima", optimizer=row["optimizer"])
-        blocks += [Heading(row["optimizer"])] * (len(results.table("rounded")) > 1)
-        blocks += [Paragraph(_sought(results, row, aim, optimum), "lead"), *found_tables(results, row, aim)]
-        blocks += adoption(results, row, aim)
+        heading = [Heading(row["optimizer"])] * (len(results.table("rounded")) > 1)
+        blocks += [*heading, Paragraph(_sought(results, row, aim, optimum))]
+        detail = [*heading, *found_tables(results, row, aim), *adoption(results, row, aim)]
         if optimum:
-            blocks += [*_binding(results, optimum, aim), *_margins(results, optimum, aim)]
-            blocks += _gain(results, optimum, aim)
+            (gain, gains), (binds, others) = _gain(results, optimum, aim), _binding(results, optimum, aim)
+            blocks += [*gain, binds]
+            detail += [*others, *_margins(results, optimum, aim), *gains]
+        blocks.append(Detail(detail))
     return Section("Optimiser", "What the optimiser found", blocks) if blocks else None
 
 
 def _sought(results: Results, row: Record, aim: Aim, optimum: Record) -> str:
     count, name = len(results.models), row["optimizer"]
     where = "in the worse of the two models" if count == 2 else f"in the worst of the {word(count)} models"
-    where = "" if count == 1 else f", under {row['model']}" if row["model"] else f", {where}"
+    where = "" if count == 1 else f", under {results.phrase(row['model'])}" if row["model"] else f", {where}"
     freed = [_FREED[key] for key in (optimum.get("vary") or "").split(", ") if key]
     text = (
         f"For {quoted(name)} the optimiser chose {listed(['the mix', *freed])} for the "
@@ -62,7 +66,8 @@ def _sought(results: Results, row: Record, aim: Aim, optimum: Record) -> str:
     return text
 
 
-def _binding(results: Results, optimum: Record, aim: Aim) -> list[Block]:
+def _binding(results: Results, optimum: Record, aim: Aim) -> tuple[Block, list[Block]]:
+    """What holds the optimum back most, and the rest."""
     prices = rows_of(results, "optimum_prices", optimum["optimizer"])
     # That no asset is sold short, or held beyond the whole fund, goes without saying.
     usual = [
@@ -74,24 +79,19 @@ def _binding(results: Results, optimum: Record, aim: Aim) -> list[Block]:
         f"Each gain is in the {aim.noun}, with that one thing loosened. It is estimated from slopes on the "
         "optimiser's own paths and has no standard error, so read it as a rough guide."
     )
-    blocks: list[Block] = []
-    if own:
-        blocks.append(
-            Table(
-                "What binds, and what a little more room would buy",
-                columns,
-                [_price(results, p) for p in own],
-                note,
-            )
-        )
-    else:
-        blocks.append(
-            Paragraph("Nothing binds" + ", except that weights lie between 0% and 100%" * bool(usual) + ".")
-        )
+    rows = [_price(results, price) for price in own]
+    rest: list[Block] = []
+    if more := rows[_MOST_BINDING:]:
+        rest.append(Table("What else binds", columns, more, note))
     if usual:
-        rows = [_price(results, price) for price in usual]
-        blocks.append(Table("Weights that stand at 0% or 100%", columns, rows, note, folded=True))
-    return blocks
+        ends = [_price(results, price) for price in usual]
+        rest.append(Table("Weights that stand at 0% or 100%", columns, ends, note, folded=True))
+    if not own:
+        but = ", except that weights lie between 0% and 100%" * bool(usual)
+        return Paragraph(f"Nothing binds{but}."), rest
+    note += f" These are the {word(_MOST_BINDING)} largest gains of {word(len(rows))}." * bool(more)
+    title = "What binds, and what a little more room would buy"
+    return Table(title, columns, rows[:_MOST_BINDING], note), rest
 
 
 def _price(results: Results, price: Record) -> list[Value]:
@@ -130,28 +130,31 @@ def _margins(results: Results, optimum: Record, aim: Aim) -> list[Block]:
         show = metric_format(results, results.row("limits", limit=row["limit"])["metric"])
         aimed = row["bound"] + (row["margin"] if row["side"] == "min" else -row["margin"])
         figures = map(show, (row["bound"], aimed, row["value"]))
-        rows.append([f"Limit {row['limit']}", row["model"], *figures, "binds" if row["binds"] else ""])
+        model = results.title(row["model"])
+        rows.append([f"Limit {row['limit']}", model, *figures, "binds" if row["binds"] else ""])
     labels = ("Limit", "Model", "Bound", "With the margin", "Reached", "Reading")
     table = Table("The margins, on the optimiser's own paths", list(map(Column, labels)), rows, folded=True)
     return [Paragraph(text), table]
 
 
-def _gain(results: Results, optimum: Record, aim: Aim) -> list[Block]:
+def _gain(results: Results, optimum: Record, aim: Aim) -> tuple[list[Block], list[Block]]:
+    """The gain over the best fixed mix in a sentence, and the figures behind it."""
     if not optimum["vary"]:
-        return []
-    name, heading = optimum["optimizer"], Heading("Against the best fixed mix")
+        return [], []
+    name = optimum["optimizer"]
     if not (gains := rows_of(results, "optimum_gains", name)):
-        return [heading, Paragraph("The optimiser found no fixed mix that meets all that was asked.")]
+        return [Paragraph("The optimiser found no fixed mix that meets all that was asked.")], []
     found = {row["model"]: Estimate(finite(row["gain"]), finite(row["gain_error"])) for row in gains}
     columns = [Column("Model"), Column("As optimised", aim.format), Column("Best fixed mix", aim.format)]
     columns += [Column(f"Gain{aim.unit}", aim.fine), Column(f"Standard error{aim.unit}", aim.fine)]
-    rows = [[r["model"], finite(r["value"]), finite(r["fixed_value"]), *found[r["model"]]] for r in gains]
+    rows: list[list[Value]] = [
+        [results.title(r["model"]), finite(r["value"]), finite(r["fixed_value"]), *found[r["model"]]]
+        for r in gains
+    ]
     mix = {r["asset"]: r["weight"] for r in rows_of(results, "optimum_mixes", name) if r["stage"] == "fixed"}
-    return [
-        heading,
-        Paragraph(
-            f"Against the best fixed mix, on the reported paths, the result is {by_model(aim, found)}."
-        ),
+    said = by_model(results, aim, found)
+    return [Paragraph(f"Against the best fixed mix, on the reported paths, the result is {said}.")], [
+        Heading("Against the best fixed mix"),
         Table(f"The {aim.noun}", columns, rows),
         *mix_tables(
             "The best fixed mix, with any hedge left as the study states it", {"Best fixed mix": mix}

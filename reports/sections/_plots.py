@@ -50,7 +50,7 @@ def axis_for(values: Iterable[float], format_: Format, intervals: int = 5, margi
 def _strip(results: Results, measure: Measure) -> Strip | None:
     rows = [
         [
-            Dot(value, results.colours[strategy], shape, f"{model}: {measure.format(value)}")
+            Dot(value, results.colours[strategy], shape, f"{results.title(model)}: {measure.format(value)}")
             for shape, model in enumerate(results.models)
             if (value := results.at_focus(model, strategy, measure.metric)) is not None
         ]
@@ -69,7 +69,7 @@ def dot_chart(results: Results, measures: Sequence[Measure], title: str, what: s
         f"{what}, by strategy and model",
         [Column("Strategy"), Column("Model"), *(Column(m.label, m.format) for m in measures)],
         [
-            [strategy, model, *(results.at_focus(model, strategy, m.metric) for m in measures)]
+            [strategy, results.title(model), *(results.at_focus(model, strategy, m.metric) for m in measures)]
             for strategy in results.strategies
             for model in results.models
         ],
@@ -81,7 +81,9 @@ def dot_chart(results: Results, measures: Sequence[Measure], title: str, what: s
         f"{what} {results.after}." + (" Each marker is one model." if several else ""),
         Strips(results.strategies, strips),
         data,
-        [Key(model, INK, shape) for shape, model in enumerate(results.models)] if several else (),
+        [Key(results.title(model), INK, shape) for shape, model in enumerate(results.models)]
+        if several
+        else (),
     )
 
 

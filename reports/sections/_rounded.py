@@ -10,11 +10,10 @@ from reports.document import (
     Paragraph,
     Table,
     Value,
-    listed,
     quoted,
 )
 from reports.judging import metric_format, read_check
-from reports.sections._aim import Aim, by_model, rows_of
+from reports.sections._aim import Aim, by_model, phrases, rows_of
 from reports.sections._limit_checks import CLOSE, reading
 
 _WHOLE = Format("percent")
@@ -77,7 +76,7 @@ def adoption(results: Results, row: Record, aim: Aim) -> list[Block]:
         r["model"]: Estimate(None if finite(r["cost"]) is None else -r["cost"], finite(r["cost_error"]))
         for r in costs
     }
-    text = f"After rounding, on the reported paths, the result is {by_model(aim, gains)}."
+    text = f"After rounding, on the reported paths, the result is {by_model(results, aim, gains)}."
     blocks: list[Block] = [heading, Paragraph(text + _verdict(results, name))]
     if not row["keeps"]:
         blocks.append(
@@ -90,7 +89,7 @@ def adoption(results: Results, row: Record, aim: Aim) -> list[Block]:
     columns = [Column("Model"), Column("Optimum", aim.format), Column("Rounded", aim.format)]
     columns += [Column(f"Cost{aim.unit}", aim.fine), Column(f"Standard error{aim.unit}", aim.fine)]
     keys = ("exact_value", "value", "cost", "cost_error")
-    rows = [[r["model"], *(finite(r[key]) for key in keys)] for r in costs]
+    rows = [[results.title(r["model"]), *(finite(r[key]) for key in keys)] for r in costs]
     return [
         *blocks,
         Paragraph(
@@ -113,7 +112,8 @@ def _verdict(results: Results, name: str) -> str:
         close |= any(check.close for check in found.values())
         for state, said in ((False, missed), (None, unknown)):
             if models := [model for model, check in found.items() if check.met is state]:
-                where = results.every_model if len(models) == len(found) else f" under {listed(models)}"
+                some = f" under {phrases(results, models)}"
+                where = results.every_model if len(models) == len(found) else some
                 said.append(f"limit {limit['limit']}{where}")
     text = f" It misses {'; and '.join(missed)}." if missed else ""
     if unknown:
@@ -128,7 +128,7 @@ def _check_tables(results: Results, name: str) -> list[Table]:
     for limit in results.table("limits"):
         format_ = metric_format(results, limit["metric"])
         rows: list[list[Value]] = [
-            [row["model"], check.value, check.std_error, reading(check)]
+            [results.title(row["model"]), check.value, check.std_error, reading(check)]
             for row in rows_of(results, "rounded_checks", name)
             if row["limit"] == limit["limit"]
             for check in [read_check(limit, row)]

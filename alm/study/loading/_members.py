@@ -286,7 +286,7 @@ def load_tables(
     select: bool = False,
 ) -> dict[str, MortalityTable]:
     """The tables under `key` by sex, noted under `topic`. `select`: whether the lives are newly selected."""
-    tables = {}
+    tables, notes = {}, {}
     for sex in ("male", "female"):
         if (source := getattr(section, sex, None)) is not None:
             with located(f"{key}.{sex}", LiabilityError):
@@ -294,6 +294,12 @@ def load_tables(
                     raise InputError("A fund's members are not newly selected lives. Remove select.")
                 reading = read_mortality(source, log.find, calendar_year(date), sex, select=select)
             table = tables[sex] = reading.value
-            log.note(topic, " ".join([f"{sex.capitalize()}: {table.name}.", *reading.notes, *table.notes]))
+            notes[sex] = [*reading.notes, *table.notes]
             log.note("warning", *(f"{sex.capitalize()} mortality: {text}" for text in reading.warnings))
+    shared = [note for note in notes.get("male", ()) if note in notes.get("female", ())]
+    for sex, table in tables.items():
+        own = [note for note in notes[sex] if note not in shared]
+        log.note(topic, " ".join([f"{sex.capitalize()}: {table.name}.", *own]))
+    if shared:
+        log.note(topic, " ".join(["Both sexes:", *shared]))
     return tables

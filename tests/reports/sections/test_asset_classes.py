@@ -108,7 +108,7 @@ def test_gaps_within_the_tolerances_bring_no_warning():
     page = Page(change(results, "class_correlations", {"reached": None}, other="Cash"))
     assert "There is no large gap in any model." in page.text
     assert "beyond 0.25 points of return, 1 point of volatility or 0.1 of correlation" in page.text
-    assert page.tables["The largest gaps in each model"][2] == [SECOND, "0.20", "0.90", "0.00", "0"]
+    assert page.tables["The largest gaps in each model"][2] == ["Sudden crashes", "0.20", "0.90", "0.00", "0"]
     assert "has no correlation" in page.text
     assert not re.search("Warning|shaded|were adjusted", page.text.split("asked for and reached")[1])
 
@@ -181,8 +181,8 @@ def test_asked_stands_beside_reached_with_the_worst_pairs_first():
     assert worst[1] == [f"“{NAMES[5]}” with “{NAMES[9]}”", "0.30", "0.30", "\N{MINUS SIGN}0.10"]
     assert len(page.tables["Correlations asked for, and reached in each model"]) == 1 + 190
     assert page.tables["The largest gaps in each model"][1:] == [
-        ["five-factor", "0.00", "0.00", "0.15", "17"],
-        [SECOND, "0.00", "2.50", "0.40", "19"],
+        ["Market cycles", "0.00", "0.00", "0.15", "17"],
+        ["Sudden crashes", "0.00", "2.50", "0.40", "19"],
     ]
 
 
@@ -190,7 +190,7 @@ def test_twenty_classes_run_down_the_page_and_every_mix_keeps_its_total():
     page = Page(class_results(NAMES, strategies={f"Mix {i}": i / 7 for i in range(6)}))
     titles = ("Weights at the start", "The mixes on the frontier", "The mixes that the optimiser")
     tables = [rows for title, rows in page.tables.items() if title.startswith(titles)]
-    assert [len(rows[0]) - 1 for rows in tables] == [3, 3, 2, 6, 6]
+    assert sorted(len(rows[0]) - 1 for rows in tables) == [2, 3, 3, 6, 6]
     for _, *rows in tables:
         names, *mixes = zip(*rows, strict=True)
         assert list(names) == NAMES

@@ -55,7 +55,7 @@ def results():
 
 
 def test_the_sentences_and_tables_hold_the_facts(results):
-    page, (a, b) = Page(results), (row["model"] for row in results["models"])
+    page, (a, b) = Page(results), ("the “Market cycles” model", "the “Sudden crashes” model")
     for sentence in (
         "chose the mix and the hedge for the highest median net funding ratio in year 10, in the worse of "
         "the two models, within the limits. On the reported paths, which it had not seen, that is 110.0%.",
@@ -86,7 +86,7 @@ def test_a_miss_is_named_and_nothing_is_claimed_that_was_not_found(results):
     results["optimum_gains"] = results["optimum_prices"] = []
     text = Page(results).text
     for sentence in (
-        f"It misses limit 1 under {results['models'][1]['model']}. At least one check is a close call",
+        "It misses limit 1 under the “Sudden crashes” model. At least one check is a close call",
         "lowest average present value of contributions to year 10 on the costliest 5% of paths",
         "that is EUR 1.20.",
         "no rounding was found that keeps every floor and margin",

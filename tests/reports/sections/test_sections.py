@@ -16,7 +16,6 @@ OPTIONAL = {
     "A bad path": ["bad_path"],
     "Annuities": ["annuities"],
     "Frontier": ["frontier", "risk"],
-    "Model risk": ["pairs", "model_optima"],
 }
 KEYS = ("summary", "fund", "strategies", "models", "frontier", "stresses", "bad_path", "annuities")
 
@@ -49,11 +48,6 @@ def test_findings_follow_the_results(page, said):
 def test_a_factor_split_is_compared_as_shares(page):
     rows = page.tables["Factor mixes: the split of risk sought and reached"][1:]
     assert [row[2:4] for row in rows] == [["50.0%", "75.0%"], ["50.0%", "25.0%"]]
-
-
-def test_close_strategies_share_a_place_and_a_missed_limit_comes_last(page):
-    rows = page.tables["“Current” and “Nearly current” share first place in both models"]
-    assert [row[1].split(maxsplit=1)[1] for row in rows[1:]] == ["1st", "3rd", "4th *", "1st"]
 
 
 def test_displayed_weights_total_100_percent():
