@@ -40,11 +40,11 @@ def omission_table(omissions: Sequence[Omission]) -> pd.DataFrame:
 def _illustrative(study: Study) -> Iterator[Omission]:
     found = {name: origins for name, model in study.models.items() if (origins := _not_estimated(model))}
     if found:
-        origins = " or ".join(sorted(set.union(*found.values())))
+        kinds = " or ".join(sorted(set.union(*found.values())))
         yield Omission(
             "illustrative",
             tuple(found),
-            f"Some parameters of {listed(list(found))} are {origins}: they are not estimated from history, "
+            f"Some parameters of {listed(list(found))} are {kinds}: they are not estimated from history, "
             'and may understate risk. For estimated ones, set market.presets to "euro", "uk" or "us", and '
             "leave out any preset or file of the model's own.",
         )
