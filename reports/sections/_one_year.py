@@ -124,7 +124,7 @@ def _chart(results: Results) -> Chart:
     ]
     axis = axis_for([*ends, *(row["loss"] for row in rows)], money, 6)
     under = f" under {results.phrase(model)}" if several else ""
-    why = f", in which that of {quoted(results.current)} is largest" if several and rows[0]["loss"] else ""
+    why = f", the least favourable for {quoted(results.current)}" if several and rows[0]["loss"] else ""
     data = Table(
         f"The one-year loss by source{under}",
         [Column("Strategy"), Column("Loss", money), *_columns(results)],
@@ -133,7 +133,7 @@ def _chart(results: Results) -> Chart:
     )
     return Chart(
         _largest_source(results, rows[0], under),
-        f"Each strategy's one-year loss against its expected level, in {money.currency}{under}{why}.",
+        f"Each strategy's one-year loss against its expected level{under}{why}. Amounts in {money.currency}.",
         Strips(results.strategies, [Strip("", axis, marks)]),
         data,
         [*(Key(capitalised(label), _COLOURS[s]) for s, label in shown.items()), Key("Whole loss", INK, 0)],
@@ -142,23 +142,26 @@ def _chart(results: Results) -> Chart:
 
 
 def _largest_source(results: Results, row: Record, under: str) -> str:
+    """The next largest is named too, if sampling error could put it first."""
+    name, money = quoted(results.current), results.money
     if row["loss"] <= 0:
-        return f"{quoted(results.current)} has no one-year loss{under}"
-    source = max(_SOURCES, key=lambda each: row[each] or 0.0)
-    return (
-        f"{capitalised(_SOURCES[source])}, at {results.money(row[source])}, make{'s' * _singular(source)} "
-        f"the largest part of the {results.money(row['loss'])} that {quoted(results.current)} risks{under}"
-    )
-
-
-def _singular(source: str) -> bool:
-    return source not in ("rates", "remainder")
+        return f"{name} has no one-year loss{under}"
+    first, second = sorted(_simulated(results), key=lambda source: -row[source])[:2]
+    doubt = 2 * sum(finite(row[f"{source}_error"]) or 0.0 for source in (first, second))
+    close = row[second] > 0 and row[first] - row[second] < doubt
+    parts = listed([f"{_SOURCES[source]} ({money(row[source])})" for source in (first, second)[: 1 + close]])
+    return f"{name} risks {money(row['loss'])}{under}, led by {parts}"
 
 
 def _note(results: Results, offsets: bool) -> str:
     texts = ["A part to the left of zero lessens the loss."] if offsets else []
     if not results.savings:
-        texts.append("Interest rates and inflation are net: on the assets, any hedge and the liabilities.")
+        fixed = all(results.policy(name).get("rate") is not None for name in results.strategies)
+        texts.append(
+            "Liabilities at a fixed rate do not move with interest rates, so that part leaves them out."
+            if fixed
+            else "Interest rates and inflation are net: on the assets, any hedge and the liabilities."
+        )
         if "longevity" not in _simulated(results):
             texts.append("Longevity is not simulated, so its risk is left out.")
         for key in ("measure", "promise"):

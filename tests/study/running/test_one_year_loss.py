@@ -228,6 +228,25 @@ def test_a_file_of_a_models_paths_gives_that_models_loss(tmp_path):
     assert (ours - theirs).abs().max().max() < 1e-3 * ours["loss"].min()
 
 
+def test_a_file_of_equity_alone_is_enough(tmp_path):
+    growth = np.linspace(0.7, 1.3, 201)
+    rows = "".join(f"{path},0,1\n{path},1,{value}\n" for path, value in enumerate(growth, start=1))
+    (tmp_path / "paths.csv").write_text("path,time,equity\n" + rows)
+    study = load(
+        tmp_path,
+        paths=201,
+        market="",
+        models='[[models]]\nkind = "scenario-file"\nfile = "paths.csv"',
+        assets=EQUITY,
+        fund='assets = 1000\ncash_flows = "flows.csv"\n[fund.policy]\nmeasure = { rate = 0.07 }',
+        flows="time,nominal\n10,2000\n",
+        strategies={"Equity": "weights = { equity = 1 }"},
+    )
+    assert table(study).iloc[0][["loss", "equity", "rates"]].tolist() == pytest.approx(
+        [270, 270, 0], abs=1e-8
+    )
+
+
 def test_the_table_does_not_depend_on_the_workers(tmp_path):
     study = alm.load_study(write_study(tmp_path, simulation="paths = 3100\nyears = 2"))
     with ThreadPoolExecutor(3) as executor:
