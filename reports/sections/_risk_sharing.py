@@ -52,10 +52,11 @@ def build(results: Results) -> Section | None:
 
 def _ruin(results: Results) -> str:
     last = results.years[-1]
-    chance = results.over_models(results.current, "ruin_probability", last)
-    if chance is None or not chance.high:
+    own, *others = (results.over_models(name, "ruin_probability", last) for name in results.strategies)
+    if own is None or not any(chance and chance.high for chance in (own, *others)):
         return ""
-    return f"The chance that the fund runs out of money by year {last} is {CHANCE(chance)}."
+    rest = against(results, CHANCE, (end for chance in others for end in chance or [None]))
+    return f"The chance that the fund runs out of money by year {last} is {CHANCE(own)}{rest}."
 
 
 def _paid_alike(results: Results) -> bool:

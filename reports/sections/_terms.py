@@ -74,7 +74,7 @@ def net_of(results: Results) -> str:
         "contributions forced by a floor": used("contribution_min"),
         "cuts to pensions": used("cuts"),
         "increases withheld": any(policy.get("indexation") == "conditional" for policy in policies),
-        "debts and benefits left unpaid": any(chance and chance.high for chance in ruined),
+        "anything left unpaid when the money runs out": any(chance and chance.high for chance in ruined),
     }
     items = [item for item, applies in taken.items() if applies]
     if not all(policies):
