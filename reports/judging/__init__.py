@@ -2,7 +2,8 @@
 
 from reports.judging._limits import Check, checks, read_check, standing, wording
 from reports.judging._metric_names import RATE_CHANCE, metric_format, metric_words
-from reports.judging._ranking import Lead, comparable, lead, paired, places, rank, reversals, worst_model
+from reports.judging._ranking import Lead, ahead, comparable, in_order, lead, paired, places, rank, reversals, worst_model
+from reports.judging._sizes import describe, gains_and_costs
 from reports.judging._verdicts import (
     STANDARD_ERRORS,
     Change,
@@ -11,7 +12,6 @@ from reports.judging._verdicts import (
     Outcome,
     changes,
     choose_measures,
-    describe,
     judge,
     outcome,
     outcomes,
@@ -28,11 +28,14 @@ __all__ = [
     "Measure",
     "Measures",
     "Outcome",
+    "ahead",
     "changes",
     "checks",
     "choose_measures",
     "comparable",
     "describe",
+    "gains_and_costs",
+    "in_order",
     "judge",
     "lead",
     "metric_format",

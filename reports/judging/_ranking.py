@@ -46,9 +46,7 @@ def ahead(results: Results, median: Measure, model: str, strategy: str, other: s
 
 def comparable(results: Results) -> list[str]:
     """The strategies whose ratios are like for like with the current policy's, which is the first."""
-    measure = {name: results.row("policies", strategy=name, lever="measure") for name in results.strategies}
-    own = measure[results.current].get("description")
-    return [name for name, row in measure.items() if row.get("description") == own]
+    return [name for name in results.strategies if not results.unlike(name)]
 
 
 def rank(results: Results, median: Measure, model: str, strategy: str) -> int:
@@ -61,8 +59,8 @@ def reversals(results: Results, median: Measure) -> list[tuple[str, str]]:
     """The pairs of which each is clearly ahead in some model."""
     return [
         pair
-        for pair in combinations(results.strategies, 2)
-        if {Change.HIGHER, Change.LOWER} <= {paired(results, median, m, *pair) for m in results.models}
+        for pair in combinations(comparable(results), 2)
+        if all(any(ahead(results, median, m, *way) for m in results.models) for way in (pair, pair[::-1]))
     ]
 
 
@@ -90,11 +88,16 @@ def _higher_at_worst(results: Results, median: Measure, strategy: str, other: st
     return all(above(model) for model in results.models)
 
 
+def in_order(results: Results, median: Measure) -> list[str]:
+    """Those like for like: by the models in which the limits are met, then by the worst model's median."""
+    return sorted(
+        comparable(results), key=lambda s: (-len(standing(results, s).met), -worst_model(results, median, s)[0])
+    )
+
+
 def lead(results: Results, median: Measure) -> Lead:
-    """First by the models in which the limits are met, then by the median in the worst model."""
-    standings = {name: standing(results, name) for name in results.strategies}
-    order = sorted(standings, key=lambda s: (-len(standings[s].met), -worst_model(results, median, s)[0]))
-    first = order[0]
+    order = in_order(results, median)
+    first, standings = order[0], {name: standing(results, name) for name in order}
 
     def beaten(other: str) -> bool:
         margin = standings[first].fewest - standings[other].most

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from reports._results import Estimate, Results
-from reports.document import CHANCE, PERCENT, POINTS, Format, Span, capitalised, listed, word
+from reports.document import CHANCE, PERCENT, Format, capitalised, listed, word
 
 STANDARD_ERRORS = 2
 _ROUNDING = 1e-9
@@ -29,6 +29,7 @@ class Outcome(Enum):
     CLOSE = "too close to call"
     SAME = "no different"
     UNKNOWN = "not measurable"
+    UNLIKE = "not like for like"
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Measure:
     """A metric on which strategies are compared: `label` heads a column and `noun` stands in a sentence.
 
     scale: its usual size, against which a difference is told from rounding.
+    in_money: for a ratio, the metric that is its counterpart in money, and a noun for that.
     """
 
     metric: str
@@ -44,6 +46,7 @@ class Measure:
     format: Format
     better: Change
     scale: float = 1.0
+    in_money: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -76,9 +79,15 @@ def choose_measures(results: Results) -> Measures:
         metric, risk = "underfunding_probability", f"chance of a deficit in year {results.focus_year}"
     else:
         metric, risk = "ever_underfunded_probability", f"chance of a deficit by year {results.focus_year}"
+    surplus = "net surplus" if net else "surplus"
+    money = ("net_surplus_p50", surplus), ("net_surplus_cvar5", surplus)
+    if results.over_models(results.current, "net_surplus_p50") is None:  # results that predate it
+        surplus = "plain surplus" if net else surplus
+        money = ("surplus_p50", surplus), ("surplus_p5", f"5th-percentile {surplus}")
+    ratios = (PERCENT, Change.HIGHER, 1.0)
     return Measures(
-        Measure(f"{prefix}funding_ratio_p50", f"Median {ratio}", "median", PERCENT, Change.HIGHER),
-        Measure(f"{prefix}funding_ratio_cvar5", f"Bad-case {ratio}", "bad case", PERCENT, Change.HIGHER),
+        Measure(f"{prefix}funding_ratio_p50", f"Median {ratio}", "median", *ratios, money[0]),
+        Measure(f"{prefix}funding_ratio_cvar5", f"Bad-case {ratio}", "bad case", *ratios, money[1]),
         Measure(metric, capitalised(risk), "chance of a deficit", CHANCE, Change.LOWER),
         net,
     )
@@ -88,7 +97,7 @@ def side_effects(results: Results) -> list[Measure]:
     """What a change of strategy means for the sponsor and the members."""
     assets = results.opening("assets")
     scale = (assets and assets.high) or 1.0
-    paid = ("Average contributions", "value of contributions", results.money, Change.LOWER, scale)
+    paid = ("Average contributions", "average present value of contributions", results.money, Change.LOWER, scale)
     power = ("Median purchasing power", "median purchasing power", PERCENT, Change.HIGHER)
     measures = [
         Measure("contributions_pv_mean", *paid),
@@ -118,6 +127,8 @@ def changes(results: Results, strategy: str, measure: Measure) -> list[Change]:
 
 
 def outcome(results: Results, model: str, strategy: str, measures: Measures) -> Outcome:
+    if results.unlike(strategy):
+        return Outcome.UNLIKE
     found = [(judge(results.difference(model, strategy, m.metric), m.scale), m.better) for m in measures.all]
     clear = {change is better for change, better in found if change in (Change.HIGHER, Change.LOWER)}
     if clear:
@@ -132,29 +143,11 @@ def outcomes(results: Results, strategy: str, measures: Measures) -> list[Outcom
     return [outcome(results, model, strategy, measures) for model in results.models]
 
 
-def tally(results: Results, found: Sequence[Change] | Sequence[Outcome]) -> str:
-    """'higher in all five models', or 'higher in three models and too close to call in two'."""
+def tally(results: Results, found: Sequence[Outcome]) -> str:
+    """'a trade-off in all five models', or 'a trade-off in three models and too close to call in two'."""
     counts = Counter(str(item.value) for item in found).most_common()
     if len(counts) == 1:
         return counts[0][0] + results.every_model
     parts = [f"{what} in {word(count)}" for what, count in counts]
     parts[0] += " model" if counts[0][1] == 1 else " models"
     return listed(parts)
-
-
-def _size(sizes: Sequence[float], format_: Format) -> str:
-    low, high, nothing = min(sizes), max(sizes), POINTS(0.0)
-    if format_.kind == "amount":
-        return format_(Span(low, high)) if high >= 0.01 else f"less than {format_(0.01)}"
-    if POINTS(high) == nothing:
-        return "less than 0.1 points"
-    return f"up to {POINTS(high)} points" if POINTS(low) == nothing else f"{POINTS(Span(low, high))} points"
-
-
-def describe(results: Results, strategy: str, measure: Measure) -> str:
-    """A sentence on one measure, with the size of the change if every model agrees on its direction."""
-    found = changes(results, strategy, measure)
-    if set(found) in ({Change.HIGHER}, {Change.LOWER}):
-        sizes = [abs(results.difference(m, strategy, measure.metric).value or 0.0) for m in results.models]
-        return f"The {measure.noun} is {_size(sizes, measure.format)} {found[0].value}."
-    return f"The {measure.noun} is {found[0].value if len(set(found)) == 1 else tally(results, found)}."

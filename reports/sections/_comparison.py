@@ -11,6 +11,7 @@ from reports.document import (
     PERCENT,
     Block,
     Column,
+    Detail,
     Finding,
     Findings,
     Format,
@@ -32,14 +33,21 @@ from reports.judging import (
     Outcome,
     changes,
     choose_measures,
+    comparable,
     describe,
+    gains_and_costs,
     judge,
     outcome,
     outcomes,
     tally,
 )
+from reports.sections._decision import unlike_in
+from reports.sections._left_out import deaths_are_certain
 from reports.sections._limit_checks import limit_blocks
+from reports.sections._page_fit import PAGE, height
 from reports.sections._plots import dot_chart
+from reports.sections._standings import standings
+from reports.wording import basis_name
 
 # What is said of one alternative and of several. None stands for models that disagree.
 _GROUPS: dict[Outcome | None, tuple[str, str]] = {
@@ -49,6 +57,7 @@ _GROUPS: dict[Outcome | None, tuple[str, str]] = {
     Outcome.CLOSE: ("is too close to call", "are too close to call"),
     Outcome.SAME: ("is no different", "are no different"),
     Outcome.UNKNOWN: ("cannot be judged on these results", "cannot be judged on these results"),
+    Outcome.UNLIKE: ("is not like for like", "are not like for like"),
     None: ("has a verdict that depends on the model", "have verdicts that depend on the model"),
 }
 
@@ -70,17 +79,20 @@ def build(results: Results) -> Section:
         (Column("Average surplus", results.money), "surplus_mean", year),
     ]
     note = f"A deficit by year {year} is one at any date up to then, today included."
-    return compared(results, measures, shown, note)
+    basis = f"Ratios and surpluses use {basis_name(results, results.current)}."
+    basis += " Deaths are taken as certain." * deaths_are_certain(results)
+    return compared(results, measures, shown, f"{note} {basis}", basis)
 
 
-def compared(results: Results, measures: Measures, shown: Sequence[Shown], note: str) -> Section:
-    """The comparison for any kind of fund. `note` explains the `shown` columns."""
-    blocks: list[Block] = []
-    if chart := dot_chart(results, measures.all, _finding(results, measures), "The three measures"):
-        blocks.append(chart)
-    blocks += limit_blocks(results)
+def compared(results: Results, measures: Measures, shown: Sequence[Shown], note: str, basis: str) -> Section:
+    """The comparison for any kind of fund. `note` explains the `shown` columns, and `basis` all figures."""
+    table = standings(results, measures, basis)
+    board: list[Block] = [replace(table, title=_finding(results, measures))]
+    limits, by_model = limit_blocks(results)
+    detail: list[Block] = []
+    (board if sum(map(height, [*board, *limits])) < PAGE else detail).extend(limits)
     if results.candidates:
-        blocks += [
+        verdicts: list[Block] = [
             Heading(verdicts_headline(results, measures)),
             Findings([_verdict(results, name, measures) for name in results.candidates]),
             Paragraph(
@@ -91,12 +103,22 @@ def compared(results: Results, measures: Measures, shown: Sequence[Shown], note:
                 "note",
             ),
         ]
-    blocks.append(
-        PerModel([(model, [_table(results, model, measures, shown, note)]) for model in results.models])
-    )
+        if sum(map(height, [*board, *verdicts])) < PAGE:
+            board += verdicts
+        else:
+            board.append(Paragraph(f"{verdicts_headline(results, measures)}."))
+            detail += verdicts
+    if chart := dot_chart(results, measures.all, "The three measures in each model", "The three measures"):
+        detail.append(chart)
+    # The model in which the current policy's bad case is lowest comes first.
+    models = sorted(results.models, key=lambda m: results.at_focus(m, results.current, measures.bad_case.metric) or 0.0)
+    if len(models) > 1:
+        note += " The models run from the lowest bad case for the current policy to the highest."
+    detail.append(PerModel([(results.title(m), [_table(results, m, measures, shown, note)]) for m in models]))
+    detail += by_model
     if results.candidates:
-        blocks.append(_differences(results, measures))
-    return Section("Comparison", f"The strategies compared {results.after}", blocks)
+        detail.append(_differences(results, measures))
+    return Section("Comparison", f"The strategies compared {results.after}", [*board, Detail(detail)])
 
 
 def verdicts_headline(results: Results, measures: Measures) -> str:
@@ -111,6 +133,10 @@ def verdicts_headline(results: Results, measures: Measures) -> str:
 
 def _verdict(results: Results, strategy: str, measures: Measures) -> Finding:
     found = outcomes(results, strategy, measures)
+    if results.unlike(strategy):
+        effects = [text for part in gains_and_costs(results, measures, strategy, brief=False) for text in part]
+        text = " ".join([f"It {unlike_in(results, strategy)}, which moves its ratio by itself.", *effects])
+        return Finding(strategy, results.colours[strategy], "Not like for like.", text)
     if set(found) <= {Outcome.CLOSE, Outcome.SAME} and Outcome.CLOSE in found:
         text = "No difference from the current policy is larger than the simulation's sampling error."
     elif set(found) == {Outcome.SAME}:
@@ -121,12 +147,13 @@ def _verdict(results: Results, strategy: str, measures: Measures) -> Finding:
 
 
 def _finding(results: Results, measures: Measures) -> str:
-    if not results.candidates:
+    alternatives = comparable(results)[1:]
+    if not alternatives:
         risk = CHANCE(results.over_models(results.current, measures.risk.metric))
-        return f"The {measures.risk.label.lower()} is {risk}"
+        return f"The current policy's {measures.risk.label.lower()} is {risk}"
     parts = []
     for measure in (measures.bad_case, measures.median):
-        raised = [changes(results, name, measure).count(Change.HIGHER) for name in results.candidates]
+        raised = [changes(results, name, measure).count(Change.HIGHER) for name in alternatives]
         count, where = raised.count(len(results.models)), results.every_model
         if not count and (most := sum(2 * models > len(results.models) for models in raised)):
             count, where = most, " in most models"
@@ -136,6 +163,8 @@ def _finding(results: Results, measures: Measures) -> str:
         f"{word(bad_case)} {'alternatives clearly raise' if bad_case > 1 else 'alternative clearly raises'}"
     )
     second = f"{word(median) if median else 'none'} {'raise' if median > 1 else 'raises'} the median"
+    if alternatives != results.candidates:
+        first = first.replace("alternative", "like-for-like alternative")
     return f"{capitalised(first)} the bad case{where}, and {second}{where_median}"
 
 
@@ -151,7 +180,7 @@ def _table(results: Results, model: str, measures: Measures, shown: Sequence[Sho
         for row, name in zip(rows[1:], results.candidates, strict=True):
             row.append(capitalised(outcome(results, model, name, measures).value))
     return Table(
-        f"Results {results.after} under {model}",
+        f"Results {results.after} in {results.phrase(model)}",
         columns,
         rows,
         note,
@@ -174,7 +203,8 @@ def _differences(results: Results, measures: Measures) -> Table:
                 cells: list[Value] = [*difference]
                 if amounts:
                     cells = [*cells, "", ""] if measure.format.kind == "amount" else ["", "", *cells]
-                rows.append([strategy, model, measure.label, *cells, judge(difference, measure.scale).value])
+                reading = Outcome.UNLIKE if results.unlike(strategy) else judge(difference, measure.scale)
+                rows.append([strategy, results.title(model), measure.label, *cells, reading.value])
     return Table(
         "Differences from the current policy, with their sampling errors",
         [

@@ -1,28 +1,40 @@
-"""The summary's verdict: which strategy leads, what it costs, and where the models disagree."""
+"""The summary's verdict: what there is to decide, what it gains and costs, and where the models disagree."""
 
 from collections.abc import Sequence
 from itertools import permutations
+from typing import NamedTuple
 
 from reports._results import Results
 from reports.document import Finding, capitalised, counted, listed, quoted, word
 from reports.judging import (
-    Change,
     Lead,
     Measure,
     Measures,
-    changes,
-    describe,
+    ahead,
+    checks,
+    comparable,
+    gains_and_costs,
+    in_order,
     lead,
-    paired,
+    places,
     reversals,
-    side_effects,
     standing,
     wording,
     worst_model,
 )
+from reports.sections._moves import moves
 
 _MOST_NAMED = 70  # characters
-_ROOM_FOR_BOTH = 7  # with more strategies, the page has no room to describe two that tie
+_CHANGED = {"measure": "how liabilities are measured", "promise": "the promise", "contributions": "regular contributions"}
+
+
+class Choice(NamedTuple):
+    """What there is to decide, and the `options` that show it best. `leads`: the first is the leader."""
+
+    verdict: str
+    text: str
+    options: list[str]
+    leads: bool = False
 
 
 def named(names: Sequence[str], plural: str = "strategies") -> str:
@@ -46,45 +58,120 @@ def _limits(results: Results) -> str:
     return "the limit" if len(results.table("limits")) == 1 else "the limits"
 
 
+def _subject(results: Results, strategy: str) -> str:
+    return "the current policy" if strategy == results.current else quoted(strategy)
+
+
+def unlike_in(results: Results, strategy: str) -> str:
+    """'changes the promise and regular contributions'."""
+    return f"changes {listed([_CHANGED[way] for way in results.unlike(strategy)])}"
+
+
 def headline(results: Results, measures: Measures) -> str:
     """For a study with limits."""
-    if not results.candidates:
-        return f"The current policy {meets(results, results.current)}"
+    if len(comparable(results)) == 1:
+        apart = "; no alternative is like for like" * bool(results.candidates)
+        return f"The current policy {meets(results, results.current)}{apart}"
     first, rivals = lead(results, measures.median)
+    some_apart = comparable(results) != results.strategies
     if not standing(results, first).met:
-        return f"No strategy meets {_limits(results)}" + " in any model" * (len(results.models) > 1)
+        where = " in any model" * (len(results.models) > 1)
+        return f"No {'like-for-like ' * some_apart}strategy meets {_limits(results)}{where}"
     if rivals:
         return f"No clear leader: {named([first, *rivals])} are too close to rank"
-    subject = "The current policy" if first == results.current else quoted(first)
-    return f"{subject} leads, and {meets(results, first)}"
+    among = " the like-for-like strategies" * some_apart
+    return f"{capitalised(_subject(results, first))} leads{among}, and {meets(results, first)}"
 
 
-def findings(results: Results, measures: Measures, decider: str) -> list[Finding]:
-    found = []
-    if limits := results.table("limits"):
-        texts = [limit["label"] or wording(results, limit) for limit in limits]
-        numbered = texts if len(texts) == 1 else [f"({i}) {text}" for i, text in enumerate(texts, start=1)]
-        text = capitalised("; ".join(text.rstrip(".") for text in numbered))
-        found.append(Finding(capitalised(_limits(results)), "", "", f"{text}."))
-    if limits and results.candidates:
-        result = lead(results, measures.median)
-        found.append(Finding("The ranking", "", "", _ranking(results, measures.median, result)))
-        if not result.rivals and result.first != results.current:
-            gains, costs = _gains_and_costs(results, measures, result.first, brief=False)
-            found += [Finding("What it gains", "", "", gains), Finding("What it costs", "", "", costs)]
-        elif len(result.rivals) == 1 and len(results.strategies) <= _ROOM_FOR_BOTH:
-            for name in (name for name in (result.first, *result.rivals) if name != results.current):
-                text = " ".join(_gains_and_costs(results, measures, name, brief=True))
-                found.append(Finding(name, results.colours[name], "Against the current policy.", text))
-    elif results.candidates:
+def choice(results: Results, measures: Measures, decider: str) -> Choice:
+    """For a study with alternatives."""
+    order = in_order(results, measures.median)
+    others = [name for name in order if name != results.current]
+    if not others:
+        text = f"Whether to make the changes below is {decider}'s decision."
+        return Choice("The ratios cannot decide.", text, results.candidates[:2])
+    if not results.table("limits"):
         text = (
-            f"{_trade_off(results, measures)} The study sets no limits on risk, so this report names no "
-            f"best strategy: how much risk to take is {decider}'s decision."
+            f"The study sets no limits, so this report names no best strategy: that is {decider}'s "
+            f"decision. {_trade_off(results, measures)}"
         )
-        found.append(Finding("The trade-off", "", "", text.strip()))
-    if text := _disagreement(results, measures):
-        found.append(Finding("Where models differ", "", "", text))
+        safest = max(others, key=lambda name: worst_model(results, measures.bad_case, name)[0])
+        return Choice("How much risk to take.", text.strip(), list(dict.fromkeys([others[0], safest])))
+    first, rivals = lead(results, measures.median)
+    if not standing(results, first).met:
+        passed = {
+            name: sum(bool(c.met) for limit in results.table("limits") for c in checks(results, limit, name))
+            for name in others
+        }
+        nearest = max(others, key=lambda name: (passed[name], worst_model(results, measures.bad_case, name)[0]))
+        why = "passes the most checks against a limit" if len(set(passed.values())) > 1 else "has the highest bad case"
+        text = f"Of the alternatives, {quoted(nearest)} {why}." * (len(others) > 1)
+        return Choice("Loosen a limit, or look beyond these strategies.", text, [nearest])
+    if rivals:
+        tied = [first, *rivals]
+        verdict = f"Choose among {named(tied)}." if len(tied) > 2 else f"Choose between {named(tied)}."
+        options = [name for name in tied if name != results.current][:2]
+        return Choice(verdict, "These paths cannot rank them; more paths might.", options)
+    if first == results.current:
+        text = f"The best-placed alternative is {quoted(others[0])}." * (len(others) > 1)
+        return Choice("Keep the current policy.", text, others[:1])
+    return Choice(f"Move to {quoted(first)}.", "", [first], leads=True)
+
+
+def decision(results: Results, measures: Measures, chosen: Choice, *, brief: bool) -> list[Finding]:
+    """The choice, and for each of its options the moves, the gains and the costs."""
+    first, *others = chosen.options
+    if chosen.leads:
+        found = [Finding("The decision", "", chosen.verdict, moves(results, first, brief=brief))]
+    else:
+        found = [Finding("The choice", "", chosen.verdict, chosen.text)]
+    if others or results.unlike(first):
+        for name in chosen.options:
+            gains, costs = gains_and_costs(results, measures, name, brief=brief)
+            text = " ".join([moves(results, name, brief=brief), *gains, *costs])
+            found.append(Finding("An option", results.colours[name], f"{name}.", text))
+        return found
+    if not chosen.leads:
+        found.append(Finding("An option", results.colours[first], f"{first}.", moves(results, first, brief=brief)))
+    gains, costs = gains_and_costs(results, measures, first, brief=brief)
+    nothing = "No measure compared here is, on balance, clearly {} than under the current policy."
+    gain, cost = ("What it gains", "What it costs") if chosen.leads else ("It would gain", "It would cost")
+    return [
+        *found,
+        Finding(gain, "", "", " ".join(gains) or nothing.format("better")),
+        Finding(cost, "", "", " ".join(costs) or nothing.format("worse")),
+    ]
+
+
+def limits_and_ranking(results: Results, measures: Measures, *, brief: bool) -> list[Finding]:
+    """`brief` counts the limits where their words are many."""
+    limits = results.table("limits")
+    if not limits:
+        return []
+    texts = [limit["label"] or wording(results, limit) for limit in limits]
+    numbered = texts if len(texts) == 1 else [f"({i}) {text}" for i, text in enumerate(texts, start=1)]
+    text = capitalised("; ".join(text.rstrip(".") for text in numbered))
+    if brief and len(text) > 3 * _MOST_NAMED:
+        text = f"The comparison sets out the study's {counted(len(limits), 'limit')}"
+    found = [Finding(capitalised(_limits(results)), "", "", f"{text}.")]
+    if len(comparable(results)) > 1:
+        ranking = _ranking(results, measures.median, lead(results, measures.median))
+        found.append(Finding("The ranking", "", "", ranking))
     return found
+
+
+def set_apart(results: Results) -> list[Finding]:
+    groups: dict[str, list[str]] = {}
+    for name in results.candidates:
+        if results.unlike(name):
+            groups.setdefault(unlike_in(results, name), []).append(name)
+    said = [
+        f"{named(names)} {how if len(names) == 1 else how.replace('changes', 'change', 1)}"
+        for how, names in groups.items()
+    ]
+    text = f"{capitalised('; '.join(said))}. That moves the ratio by itself, so the ratio cannot rank "
+    text += "it." if sum(map(len, groups.values())) == 1 else "them."
+    return [Finding("Set apart", "", "Not like for like.", text)] if groups else []
 
 
 def _at_worst(results: Results) -> str:
@@ -93,15 +180,15 @@ def _at_worst(results: Results) -> str:
 
 def _ranking(results: Results, median: Measure, result: Lead) -> str:
     first, rivals = result
-    counts = {name: len(standing(results, name).met) for name in results.strategies}
-    level = [name for name in results.strategies if counts[name] == counts[first]]
+    counts = {name: len(standing(results, name).met) for name in comparable(results)}
+    level = [name for name in counts if counts[name] == counts[first]]
     subject = "The current policy" if first == results.current else quoted(first)
     value = results.over_models(first, median.metric)
     highest = f"the highest {median.label.lower()}{_at_worst(results)}, {median.format(value and value.low)}"
     if value is None and len(level) > 1:
         return f"The {median.label.lower()} is undefined {results.after}, so it cannot rank the strategies."
     if not counts[first]:
-        text = f"{subject} has {highest}, but it too {meets(results, first)}."
+        return f"{subject} has {highest}, but it too {meets(results, first)}."
     elif len(level) == 1:
         text = f"{subject} alone {meets(results, first)}."
     else:
@@ -115,38 +202,15 @@ def _ranking(results: Results, median: Measure, result: Lead) -> str:
         return f"{text}, so no leader is named."
     if first == results.current:
         return f"{text} No alternative ranks higher."
-    return text if not counts[first] else f"{text} The current policy {meets(results, results.current)}."
-
-
-def _gains_and_costs(results: Results, measures: Measures, leader: str, *, brief: bool) -> tuple[str, str]:
-    """A measure that is clearly worse in any model is a cost. `brief` keeps only costs of side effects."""
-    gains, costs = [], []
-    for measure in (*measures.all, *side_effects(results)):
-        found = changes(results, leader, measure)
-        clear = set(found) & {Change.HIGHER, Change.LOWER}
-        worse = [change for change in found if change in clear - {measure.better}]
-        if worse and brief and measure not in measures.all and len(worse) < len(found):
-            where = f"{word(len(worse))} of {word(len(found))} models"
-            costs.append(f"The {measure.noun} is {worse[0].value} in {where}.")
-        elif worse:
-            costs.append(describe(results, leader, measure))
-        elif clear and (not brief or measure in measures.all):
-            gains.append(describe(results, leader, measure))
-    call = results.over_models(leader, "collateral_100bp_mean", 0)
-    if call is not None and call.low > 0:
-        costs.append(
-            f"A rise in rates of one point today would call for {results.money(call)} of collateral."
-        )
-    nothing = "No measure compared here is clearly {} than under the current policy."
-    return " ".join(gains) or nothing.format("better"), " ".join(costs) or nothing.format("worse")
+    return text if results.current in level else f"{text} The current policy {meets(results, results.current)}."
 
 
 def _trade_off(results: Results, measures: Measures) -> str:
     sentences = []
     for measure in (measures.median, measures.bad_case):
-        if any(results.over_models(name, measure.metric) is None for name in results.strategies):
+        if any(results.over_models(name, measure.metric) is None for name in comparable(results)):
             continue
-        values = {name: worst_model(results, measure, name)[0] for name in results.strategies}
+        values = {name: worst_model(results, measure, name)[0] for name in comparable(results)}
         ends = min(values, key=values.__getitem__), max(values, key=values.__getitem__)
         if len({measure.format(values[name]) for name in ends}) > 1:
             low, high = (f"{measure.format(values[name])} for {quoted(name)}" for name in ends)
@@ -156,38 +220,56 @@ def _trade_off(results: Results, measures: Measures) -> str:
 
 
 def ranking_holds(results: Results, median: Measure) -> str:
-    """Whether the order of the medians depends on the model, without a full stop."""
-    swapped, count = reversals(results, median), len(results.strategies)
+    """Whether the order, by the rule that picks the leader, depends on the model; without a full stop."""
+    ranked = comparable(results)
+    swapped, count = reversals(results, median), len(ranked)
     if not swapped:
         settled = any(
-            all(paired(results, median, model, *pair) is Change.HIGHER for model in results.models)
-            for pair in permutations(results.strategies, 2)
+            all(ahead(results, median, model, *pair) for model in results.models)
+            for pair in permutations(ranked, 2)
         )
         text = "no two strategies clearly change places"
-        return f"The ranking by median holds: {text}" if settled else f"By median, {text} between models"
+        return f"The ranking holds: {text}" if settled else f"{capitalised(text)} between models"
     pairs = f"{word(len(swapped))} of {counted(count * (count - 1) // 2, 'pair')} of strategies"
     who = "the two strategies" if count == 2 else pairs
     verb = "changes" if len(swapped) == 1 and count > 2 else "change"
-    return f"The ranking depends on the model: {who} clearly {verb} places on the median"
+    return f"The ranking depends on the model: {who} clearly {verb} places"
 
 
-def _disagreement(results: Results, measures: Measures) -> str:
+def _first_place(results: Results, median: Measure) -> str:
+    """Where the strategy that comes first over all the models is beaten, and by which."""
+    first = in_order(results, median)[0]
+    placed = {model: places(results, median, model) for model in results.models}
+    lost = [model for model in results.models if placed[model][first] != 1]
+    subject, by = _subject(results, first), "" if results.table("limits") else " on the median"
+    if not lost:
+        return f"No strategy is clearly ahead of {subject}{by} in any model."
+    winners = [s for s in comparable(results) if any(ahead(results, median, m, s, first) for m in lost)]
+    where = results.phrase(lost[0]) if len(lost) == 1 else f"{word(len(lost))} of the {word(len(placed))} models"
+    who = _subject(results, winners[0]) if len(winners) == 1 else "another strategy"
+    return f"In {where}, {who} is clearly ahead of {subject}{by}."
+
+
+def disagreement(results: Results, measures: Measures, *, brief: bool) -> str:
     if len(results.models) == 1:
         return ""
-    sentences, bad_case = [], measures.bad_case
+    sentences, bad_case, ranked = [], measures.bad_case, comparable(results)
     values = results.over_models(results.current, bad_case.metric)
-    if values is not None and bad_case.format(values.low) != bad_case.format(values.high):
-        under = {results.at_focus(m, results.current, bad_case.metric): m for m in results.models}
-        low, high = (f"{bad_case.format(value)} under {under[value]}" for value in values)
-        sentences.append(f"The current policy's bad case runs from {low} to {high}.")
-    if results.table("limits") and any(standing(results, name).met for name in results.strategies):
-        split = [s for s in results.strategies if 0 < len(standing(results, s).met) < len(results.models)]
+    if len(ranked) > 1 and results.table("pairs") and values is not None:
+        sentences.append(_first_place(results, measures.median))
+        if brief:
+            return sentences[0]
+        if reversals(results, measures.median):
+            sentences.append(f"{ranking_holds(results, measures.median)}.")
+    if results.table("limits") and any(standing(results, name).met for name in ranked):
+        split = [s for s in ranked if 0 < len(standing(results, s).met) < len(results.models)]
         sentences.append(
             f"The model decides whether {named(split)} {'meets' if len(split) == 1 else 'meet'} "
             f"{_limits(results)}."
             if split
             else f"The models agree on which strategies meet {_limits(results)}."
         )
-    if results.candidates and results.table("pairs") and values is not None:
-        sentences.append(f"{ranking_holds(results, measures.median)}.")
+    if values is not None and bad_case.format(values.low) != bad_case.format(values.high):
+        harshest = worst_model(results, bad_case, results.current)[1]
+        sentences.append(f"The current policy's bad case is lowest in {results.phrase(harshest)}.")
     return " ".join(sentences)

@@ -24,7 +24,8 @@ def _accent(results: Results, found: list[Check]) -> Accent:
     return Accent(shade(results, met), tally(results, met) + f", {CLOSE}" * any(c.close for c in found))
 
 
-def limit_blocks(results: Results) -> list[Block]:
+def limit_blocks(results: Results) -> tuple[list[Block], list[Block]]:
+    """The ranges over the models; and each limit model by model."""
     limits = results.table("limits")
     note = (
         "A close call lies within two standard errors of the limit, so another run could reverse it. "
@@ -44,7 +45,7 @@ def limit_blocks(results: Results) -> list[Block]:
                 "Each strategy against the limits" + ", continued" * (start > 0),
                 columns,
                 [
-                    [name, *(span(check.value for check in cell) for cell in row)]
+                    [name + " (not like for like)" * bool(results.unlike(name)), *(span(check.value for check in cell) for cell in row)]
                     for name, row in found.items()
                 ],
                 colours=list(results.colours.values()),
@@ -57,17 +58,18 @@ def limit_blocks(results: Results) -> list[Block]:
         )
     if limits:
         blocks.append(Paragraph(note, "note"))
+    by_model: list[Block] = []
     for limit in limits:
         format_ = metric_format(results, limit["metric"])
         rows: list[list[Value]] = [
-            [name, model, check.value, check.std_error, reading(check)]
+            [name, results.title(model), check.value, check.std_error, reading(check)]
             for name in results.strategies
             for model, check in zip(results.models, checks(results, limit, name), strict=True)
         ]
         columns = [Column("Strategy"), Column("Model"), Column("Value", format_)]
         columns += [Column("Standard error", format_), Column("Reading")]
-        blocks.append(Table(f"Limit {limit['limit']}, model by model", columns, rows, folded=True))
-    return blocks
+        by_model.append(Table(f"Limit {limit['limit']}, model by model", columns, rows, folded=True))
+    return blocks, by_model
 
 
 def reading(check: Check) -> str:

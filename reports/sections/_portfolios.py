@@ -91,7 +91,7 @@ def _by_model(results: Results) -> Table:
         "Expected return and volatility in each model",
         [Column("Strategy"), Column("Model"), *(Column(label, RATE) for label in figures.values())],
         [
-            [strategy, model, *(finite(row.get(key)) for key in figures)]
+            [strategy, results.title(model), *(finite(row.get(key)) for key in figures)]
             for strategy in results.strategies
             for model in results.models
             for row in [results.row("portfolios", model=model, strategy=strategy)]

@@ -8,12 +8,10 @@ from reports.document import (
     CHANCE,
     NUMBER,
     PERCENT,
-    Block,
     Column,
     Format,
     KeyFigure,
     KeyFigures,
-    Paragraph,
     Section,
     Table,
     capitalised,
@@ -21,7 +19,8 @@ from reports.document import (
 from reports.judging import Change, Measure, Measures
 from reports.sections import _model_risk
 from reports.sections._comparison import Shown, compared
-from reports.sections._summary import STATISTICS, conclusion
+from reports.sections._standings import STATISTICS
+from reports.sections._summary import conclusion
 
 _REAL = "Real amounts are in today's prices."
 _LOSS = "A real loss is wealth that buys less than the opening wealth and the deposits did."
@@ -41,9 +40,8 @@ def summary(results: Results) -> Section:
         figures.append(KeyFigure("Years of saving", results.focus_year, NUMBER))
     if facts["target"] is not None:
         figures.append(KeyFigure("Target real income a year", facts["target"], money))
-    opening: list[Block] = [Paragraph(_prospect(results, measures), "lead"), KeyFigures(figures)]
     definitions = f"{_REAL} {STATISTICS} {_definitions(results, measures)}".strip()
-    return conclusion(results, measures, opening, "the saver", definitions)
+    return conclusion(results, measures, _prospect(results, measures), KeyFigures(figures), "the saver", definitions)
 
 
 def account(results: Results) -> Section:
@@ -92,7 +90,7 @@ def comparison(results: Results) -> Section:
         last = results.years[-1]
         shown.append((Column(f"Chance that money runs out by year {last}", CHANCE), "ruin_probability", last))
         notes.append("The chance that the money runs out counts whether or not the saver is then alive.")
-    return compared(results, measures, shown, " ".join(notes))
+    return compared(results, measures, shown, " ".join(notes), _REAL)
 
 
 def model_risk(results: Results) -> Section | None:

@@ -1,4 +1,4 @@
-"""The page for the board: where the fund stands, and what each alternative would change."""
+"""The first page: where the fund stands, what to decide, what that gains and costs, and what was left out."""
 
 from collections.abc import Sequence
 
@@ -7,9 +7,9 @@ from reports.document import (
     CHANCE,
     PERCENT,
     YEARS,
-    Accent,
     Block,
-    Column,
+    Detail,
+    Finding,
     Findings,
     Heading,
     KeyFigure,
@@ -17,66 +17,96 @@ from reports.document import (
     Paragraph,
     Section,
     Span,
-    Table,
-    Value,
-    capitalised,
-    listed,
-    word,
 )
-from reports.judging import Measures, choose_measures, standing
-from reports.sections import _bases, _portfolios
+from reports.judging import Measures, choose_measures
+from reports.sections import _bases, _decision
+from reports.sections._choice_chart import choice_chart
 from reports.sections._comparison import verdicts_headline
-from reports.sections._decision import findings, headline
-from reports.sections._economic_sense import short_of_sense
-from reports.sections._limit_checks import CLOSE, shade, tally
+from reports.sections._left_out import caveats, deaths_are_certain, left_out, warning_boxes, warnings
+from reports.sections._page_fit import Cut, first_that_fits
+from reports.sections._standings import fund_definitions, standings
+from reports.wording import basis_name
 
-_NOTABLE_RUIN = 0.005
-STATISTICS = "Half of the simulated paths end above the median. The bad case is the average of the worst 5%."
+_REMOTE = 0.01  # a chance so small that the risk of longer lives could matter more than the markets
 
 
 def build(results: Results) -> Section:
     measures = choose_measures(results)
-    lead = (_position(results), _prospect(results, measures), _ruin(results))
-    opening: list[Block] = [Paragraph(" ".join(filter(None, lead)), "lead"), _key_figures(results)]
-    opening += _bases.summary_line(results)
-    return conclusion(results, measures, opening, "the board", _definitions(measures))
+    lead = " ".join(filter(None, (_position(results), _prospect(results, measures), _ruin(results))))
+    asides = [line.text for line in _bases.summary_line(results)]
+    definitions = fund_definitions(results, measures)
+    return conclusion(results, measures, lead, _key_figures(results), "the board", definitions, asides)
 
 
 def conclusion(
-    results: Results, measures: Measures, opening: Sequence[Block], decider: str, definitions: str
+    results: Results,
+    measures: Measures,
+    lead: str,
+    figures: KeyFigures,
+    decider: str,
+    definitions: str,
+    asides: Sequence[str] = (),
 ) -> Section:
-    """The summary of any kind of fund: `opening`, the verdict, and a table with `definitions`."""
-    blocks: list[Block] = []
-    if results.study["description"]:
-        blocks.append(Paragraph(results.study["description"], "notice"))
-    blocks += [
-        Paragraph(f"Warning: {note['text']}", "warning")
-        for note in results.table("notes")
-        if note["topic"] == "warning"
-    ]
-    blocks += opening
+    """The summary of any kind of fund, on one printed page. What has no room there follows as detail.
+
+    lead: where the fund stands. asides: more on the current policy.
+    """
+    chosen = _decision.choice(results, measures, decider) if results.candidates else None
+    table = standings(results, measures, definitions)
+    description = [Paragraph(text, "notice") for text in [results.study["description"]] if text]
+
+    def findings(cuts: Cut) -> list[Finding]:
+        found = []
+        if chosen:
+            shown = chosen._replace(options=chosen.options[:1]) if Cut.SECOND_OPTION in cuts else chosen
+            found += _decision.decision(results, measures, shown, brief=Cut.SMALL_EFFECTS in cuts)
+        found += _decision.set_apart(results)
+        found += _decision.limits_and_ranking(results, measures, brief=Cut.LIMITS in cuts)
+        differ = _decision.disagreement(results, measures, brief=Cut.MODELS in cuts)
+        texts = {
+            "Where models differ": differ,
+            "If nothing changes": "" if Cut.ASIDES in cuts else " ".join(asides),
+            "Left out": left_out(results, brief=Cut.SUBJECTS in cuts),
+        }
+        return found + [Finding(subject, "", "", text) for subject, text in texts.items() if text]
+
+    def page(cuts: Cut) -> list[Block]:
+        blocks: list[Block] = [*_headline(results, measures), Paragraph(lead, "lead")]
+        blocks += [] if Cut.FIGURES in cuts else [figures]
+        blocks += warning_boxes(results, brief=Cut.WARNINGS in cuts)
+        blocks += [Findings(found)] if (found := findings(cuts)) else []
+        if not results.candidates:
+            blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
+        options = chosen.options if chosen else []
+        blocks.append(choice_chart(results, measures, table, options, few=Cut.ROWS in cuts) or table)
+        blocks.append(Paragraph(f"{definitions} {caveats(results)}".strip(), "note"))
+        return blocks + ([] if Cut.DESCRIPTION in cuts else [*description])
+
+    cuts, blocks = first_that_fits(results, page)
+    shown = findings(cuts)
+    rest: list[Block] = [block for block in (*description, figures, *warnings(results)) if block not in blocks]
+    if fuller := [finding for finding in findings(Cut(0)) if finding not in shown]:
+        rest.append(Findings(fuller))
+    return Section("Summary", "Conclusion", [*blocks, Detail(rest)] if rest else blocks)
+
+
+def _headline(results: Results, measures: Measures) -> list[Heading]:
     if results.table("limits"):
-        blocks.append(Heading(headline(results, measures)))
-    elif results.candidates:
-        blocks.append(Heading(verdicts_headline(results, measures)))
-    if found := findings(results, measures, decider):
-        blocks.append(Findings(found))
-    if not results.candidates:
-        blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
-    return Section(
-        "Summary", "Conclusion", [*blocks, _table(results, measures, definitions), *_caveats(results)]
-    )
+        return [Heading(_decision.headline(results, measures))]
+    return [Heading(verdicts_headline(results, measures))] if results.candidates else []
 
 
 def _position(results: Results) -> str:
     ratio = results.opening("funding_ratio")
     if ratio is None:
         return "The fund has no funding ratio today."
+    sentence = f"Valued on {basis_name(results)}, the fund holds {PERCENT(ratio)} of what it owes today"
+    if basis_name(results).startswith("a fixed"):
+        sentence = sentence.replace("Valued on", "Valued at", 1)
     if PERCENT(ratio.low) != PERCENT(ratio.high):
         cause = "value of caps and floors" if results.study["anchored"] else "interest rates"
-        return f"The fund holds {PERCENT(ratio)} of what it owes today, depending on the model's {cause}."
+        return f"{sentence}, depending on the model's {cause}."
     gaps = [row["assets"] - row["liabilities"] for row in results.table("balance_sheet")]
-    sentence = f"The fund holds {PERCENT(ratio)} of what it owes today"
     if ratio.low < 1 + 1e-9 and ratio.high > 1 - 1e-9:
         return f"{sentence}."
     size = results.money(Span(min(map(abs, gaps)), max(map(abs, gaps))))
@@ -88,10 +118,13 @@ def _prospect(results: Results, measures: Measures) -> str:
     if median is None or bad_case is None:
         return f"No funding ratio is defined {results.after}, because the liabilities have run off."
     varies = any(PERCENT(figure.low) != PERCENT(figure.high) for figure in (median, bad_case))
+    basis = basis_name(results, results.current)
+    own = "" if basis == basis_name(results) else f" which uses {basis},"
+    certain = risk is not None and risk.low < _REMOTE and deaths_are_certain(results)
     return (
-        f"Under the current policy, the {measures.median.label.lower()} {results.after} is {PERCENT(median)} "
+        f"Under the current policy,{own} the {measures.median.label.lower()} {results.after} is {PERCENT(median)} "
         f"and the bad case {PERCENT(bad_case)}{', depending on the model' if varies else ''}. "
-        f"The {measures.risk.label.lower()} is {CHANCE(risk)}."
+        f"The {measures.risk.label.lower()} is {CHANCE(risk)}{', with deaths taken as certain' * certain}."
     )
 
 
@@ -111,78 +144,4 @@ def _key_figures(results: Results) -> KeyFigures:
             KeyFigure("Funding ratio", results.opening("funding_ratio"), PERCENT),
             *([] if results.table("projection") else [duration]),
         ]
-    )
-
-
-def _caveats(results: Results) -> list[Paragraph]:
-    """What the board should know of the models behind the verdicts."""
-    sentences = []
-    if len(results.models) == 1:
-        sentences.append(
-            f"All figures rest on one model, {results.models[0]}; another could judge differently."
-        )
-    parameters = results.table("parameters")
-    for origin, meaning in (
-        ("reconstructed", "not given in the paper"),
-        ("illustrative", "plausible, not estimated"),
-    ):
-        if models := list(dict.fromkeys(row["model"] for row in parameters if row["origin"] == origin)):
-            where = (
-                f"all {word(len(models))} models"
-                if len(models) == len(results.models) > 2
-                else listed(models)
-            )
-            sentences.append(f"Some parameters are {origin} ({meaning}) in {where}.")
-    if failed := [row["model"] for row in results.table("validation") if row["failed"]]:
-        sentences.append(f"Some validation tests failed for {listed(failed)}; see the appendix.")
-    if short := short_of_sense(results):
-        sentences.append(
-            f"Some risks or returns of {listed(short)} are outside the range that history and judgement "
-            "support; see the appendix."
-        )
-    return [Paragraph(" ".join(sentences), "note")] if sentences else []
-
-
-def _definitions(measures: Measures) -> str:
-    note = f"The funding ratio is assets over liabilities; below 100% the fund has a deficit. {STATISTICS}"
-    if measures.net:
-        note += (
-            " The net funding ratio is what it would be without help: extra payments by the sponsor and "
-            "cuts to pensions do not raise it."
-        )
-    return note
-
-
-def _table(results: Results, measures: Measures, note: str) -> Table:
-    if len(results.models) > 1:
-        note += " Ranges run from the lowest model to the highest."
-    columns = [Column("Strategy"), *(Column(m.label, m.format) for m in measures.all)]
-    rows: list[list[Value]] = [
-        [name, *(results.over_models(name, m.metric) for m in measures.all)] for name in results.strategies
-    ]
-    ruin = [results.over_models(name, "ruin_probability", results.years[-1]) for name in results.strategies]
-    if not results.savings and any(chance and chance.high >= _NOTABLE_RUIN for chance in ruin):
-        columns.append(Column(f"Chance that money runs out by year {results.years[-1]}", CHANCE))
-        rows = [[*row, chance] for row, chance in zip(rows, ruin, strict=True)]
-    if results.table("portfolios"):
-        columns += _portfolios.COLUMNS
-        for name, row in zip(results.strategies, rows, strict=True):
-            row += _portfolios.return_and_risk(results, name)
-        note += f" {_portfolios.definition(results)}"
-    accents = {}
-    if results.table("limits"):
-        columns.append(Column("Limits, by model" if len(results.models) > 1 else "Limits"))
-        for i, name in enumerate(results.strategies):
-            met, fewest, most = standing(results, name)
-            rows[i].append(capitalised(tally(results, len(met))) + "*" * (fewest != most))
-            accents[i, len(columns) - 1] = Accent(shade(results, len(met)))
-        if any(str(row[-1]).endswith("*") for row in rows):
-            note += f" * A {CLOSE}: within sampling error of a limit."
-    return Table(
-        f"Where each strategy stands {results.after}",
-        columns,
-        rows,
-        f"The first strategy is the current policy. {note}",
-        list(results.colours.values()),
-        accents=accents,
     )

@@ -1,0 +1,150 @@
+"""What a strategy changes from the current policy: weights, later moves, hedge, borrowing and rules."""
+
+import re
+
+from reports._results import Results
+from reports.document import Format, Span, capitalised, counted, listed, quoted, setting
+
+_WHOLE, _TENTHS = Format("percent"), Format("percent", 1)
+_UNSEEN = 5e-4  # a share that rounds to 0.0%
+_SLIGHT = 0.01  # a change in a hedge ratio that is no decision
+_LONG = 170  # characters, beyond which a glide path or trigger is not spelt out
+# Results describe a strategy's later moves and its rebalancing in these sentences only.
+_REBALANCING = re.compile(r"It is (?:rebalanced|reviewed|bought and held).*?\.(?= |$)")
+_LATER = re.compile(r"(?:Moves in straight lines|Switches as the funding ratio).*?(?= It is (?:reb|rev|bou)|$)")
+
+
+def moves(results: Results, strategy: str, *, brief: bool) -> str:
+    """`brief` names fewer moves, and only the subjects of the rules that differ."""
+    sentences = [
+        _weights(results, strategy, 2 if brief else 4),
+        _later(results, strategy, brief),
+        _hedge(results, strategy),
+        _leverage(results, strategy),
+        _rules(results, strategy, brief),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _assets(results: Results) -> float:
+    """Today's; 0 if the models do not agree on them."""
+    if results.savings:
+        return float(results.study["savings"]["initial"])
+    assets = results.opening("assets")
+    return assets.low if assets and results.money(assets.low) == results.money(assets.high) else 0.0
+
+
+def _mix(results: Results, strategy: str) -> dict[str, float]:
+    return {
+        row["asset"]: results.row("weights", strategy=strategy, asset=row["asset"]).get("weight") or 0.0
+        for row in results.table("assets")
+    }
+
+
+def _weights(results: Results, strategy: str, most: int) -> str:
+    """The largest moves, among them the largest each way."""
+    old, new, assets = _mix(results, results.current), _mix(results, strategy), _assets(results)
+    gaps = {asset: new[asset] - old[asset] for asset in old if abs(new[asset] - old[asset]) >= _UNSEEN}
+    if not gaps:
+        return "Keep today's weights."
+    ends = max(gaps, key=gaps.__getitem__), min(gaps, key=gaps.__getitem__)
+    shown = sorted(gaps, key=lambda asset: (asset not in ends, -abs(gaps[asset])))[:most]
+
+    def move(asset: str) -> str:
+        share = _WHOLE if abs(gaps[asset]) >= 2 * _SLIGHT else _TENTHS
+        amount = f" ({results.money(abs(gaps[asset]) * assets)})" if assets else ""
+        return f"{asset} from {share(old[asset])} to {share(new[asset])}{amount}"
+
+    ways = {"raise": [a for a in shown if gaps[a] > 0], "cut": [a for a in shown if gaps[a] < 0]}
+    parts = [f"{verb} {listed([move(asset) for asset in names])}" for verb, names in ways.items() if names]
+    if len(gaps) > most:
+        parts.append(f"make {counted(len(gaps) - most, 'other move')}")
+    return f"{capitalised('; '.join(parts))}."
+
+
+def _sentence(results: Results, strategy: str, pattern: re.Pattern[str]) -> str:
+    found = pattern.search(results.row("strategies", strategy=strategy)["description"])
+    return found[0] if found else ""
+
+
+def _later(results: Results, strategy: str, brief: bool) -> str:
+    if results.row("strategies", strategy=strategy)["kind"] == "rule":
+        return "After that it follows the study's own rule."
+    old, new = (_sentence(results, name, _LATER) for name in (results.current, strategy))
+    if old == new:
+        text = ""
+    elif not new:
+        text = f"Drop the {'glide path' if old.startswith('Moves') else 'de-risking triggers'}."
+    elif len(new) <= _LONG * (1 if brief else 2):
+        text = f"The mix then {new[0].lower()}{new[1:]}"
+    elif new.startswith("Moves"):
+        text = f"The mix then follows a glide path to year {re.findall(r'by year ([0-9.]*[0-9])', new)[-1]}."
+    else:
+        levels = re.findall(r" at ([0-9.]+%(?: on the .*? basis)?)", new)
+        text = f"The mix then switches when the funding ratio reaches {listed(levels)}."
+    old, new = (_sentence(results, name, _REBALANCING) for name in (results.current, strategy))
+    return f"{text} {new if new != old else ''}".strip()
+
+
+def _hedge(results: Results, strategy: str) -> str:
+    """The ratios reached on the first day, which collateral can hold below their targets."""
+    names = results.current, strategy
+    before, after = (results.row("hedges", strategy=name) for name in names)
+    bases = [
+        f"the {quoted(row['basis'])} basis" if row.get("basis") else "the liabilities' market value"
+        for row in (before, after)
+    ]
+    parts, same = [], bases[0] == bases[1]
+    for risk, key in (("interest", "ratio"), ("inflation", "inflation")):
+        old, new = (results.over_models(name, f"{risk}_hedge_ratio_mean", 0) for name in names)
+        if old is None or new is None:
+            continue
+        target = after.get(key)
+        if not same or target != before.get(key) or abs(new.low - old.low) >= _SLIGHT:
+            start = _ratio(old) + ("" if same else f" on {bases[0]}")
+            short = target is not None and abs(target - new.low) >= _SLIGHT
+            aim = f" (the target is {setting(target)})" if target is not None and short else ""
+            parts.append(f"the {risk} hedge {'' if parts else 'goes '}from {start} to {_ratio(new)}{aim}")
+    return f"{capitalised(listed(parts))}, on {bases[1]}." if parts else ""
+
+
+def _ratio(ends: Span) -> str:
+    return _WHOLE(ends).replace("% to ", "\N{EN DASH}")
+
+
+def borrowed(results: Results, strategy: str) -> float:
+    """As a share of the assets."""
+    mix = _mix(results, strategy)
+    return -sum(min(mix[row["asset"]], 0.0) for row in results.table("assets") if row["kind"] == "cash")
+
+
+def _leverage(results: Results, strategy: str) -> str:
+    names, money, assets = (results.current, strategy), results.money, _assets(results)
+    sizes = {}
+    for noun, metric in (("overlay", "overlay_mean"), ("inflation swaps", "inflation_swaps_mean")):
+        ends = [results.over_models(name, metric, 0) for name in names]
+        sizes[noun] = [money(end) if end and max(map(abs, end)) > _UNSEEN * assets else "" for end in ends]
+    sizes["borrowing"] = [
+        "" if share < _UNSEEN else f"{_TENTHS(share)} of assets" + f" ({money(share * assets)})" * bool(assets)
+        for share in (borrowed(results, name) for name in names)
+    ]
+    parts = [
+        (f"{'an ' * (noun == 'overlay')}{noun} of {new}" if new else f"no {noun}") + f" (now {old})" * bool(old)
+        for noun, (old, new) in sizes.items()
+        if old != new
+    ]
+    return f"That takes {listed(parts)}." if parts else ""
+
+
+def _rules(results: Results, strategy: str, brief: bool) -> str:
+    changed = {
+        row["lever"]: row["description"]
+        for row in results.table("policies")
+        if row["strategy"] == strategy
+        and row["description"] != results.row("policies", strategy=results.current, lever=row["lever"]).get("description")
+    }
+    if not changed:
+        return ""
+    text = f"Change the rule{'s' * (len(changed) > 1)} on {listed(list(changed))}"
+    said = " ".join(changed.values())
+    return f"{text}." if brief and len(said) > _LONG else f"{text}: {said[0].lower()}{said[1:]}"
