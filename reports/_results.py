@@ -61,6 +61,10 @@ class Results:
     def table(self, name: str) -> Sequence[Record]:
         return self._raw.get(name) or ()
 
+    def has(self, table: str) -> bool:
+        """Whether the run made this table, even with no rows."""
+        return table in self._raw
+
     @cached_property
     def _estimates(self) -> dict[str, dict[tuple[str, str, str, int], Record]]:
         return {

@@ -67,6 +67,7 @@ from reports.document._palette import (
     shade_colour,
     strategy_colour,
     text_colour,
+    tinted,
 )
 
 __all__ = [
@@ -131,6 +132,7 @@ __all__ = [
     "span",
     "strategy_colour",
     "text_colour",
+    "tinted",
     "value_axis",
     "word",
     "year_axis",

@@ -186,11 +186,12 @@ class Segment:
 
 @dataclass(frozen=True)
 class Strip:
-    """One horizontal scale, with the marks of each named row."""
+    """One horizontal scale, with the marks of each named row, and a dashed line at each of the `rules`."""
 
     title: str
     axis: Axis
     rows: Sequence[Sequence[Dot | Segment]]
+    rules: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,11 @@ def readable(colour: str) -> str:
     return next(shade for shade in shades if 1.05 / (_luminance(shade) + 0.05) >= 5.5)
 
 
+def tinted(colour: str) -> str:
+    """Pale enough for a mark of the colour to stand out on it."""
+    return _blend(colour, 255, 0.4)
+
+
 def shade_colour(shade: float) -> str:
     """A tint behind dark text: orange at -1, white at 0 and blue at 1."""
     return _blend("#8fbbdd" if shade > 0 else "#f0b27f", 255, min(abs(shade), 1.0))

@@ -209,10 +209,12 @@ def row_height(axis: Axis, marks: Sequence[Dot | Segment], strips: int) -> float
     return (max(found) - min(found) + 2) * _LANE if found else 0.0
 
 
-def strip(axis: Axis, marks: Sequence[Dot | Segment], strips: int) -> Markup:
+def strip(axis: Axis, marks: Sequence[Dot | Segment], strips: int, rules: Sequence[float] = ()) -> Markup:
     """One row of one of so many strips: its grid, a bar across the range of its dots, and its marks."""
     ticks = (f"{_position(axis, value):.1f}%" for value, _ in axis.ticks)
     parts = [f'<line class="grid" x1="{x}" x2="{x}" y2="100%"/>' for x in ticks]
+    ruled = (f"{_position(axis, value):.1f}%" for value in rules)
+    parts += [f'<line class="rule" x1="{x}" x2="{x}" y2="100%"/>' for x in ruled]
     if dots := [mark for mark in marks if isinstance(mark, Dot)]:
         places = [_position(axis, dot.value) for dot in dots]
         ends = f'x1="{min(places):.1f}%" x2="{max(places):.1f}%" y1="50%" y2="50%"'

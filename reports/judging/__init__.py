@@ -2,7 +2,17 @@
 
 from reports.judging._limits import Check, checks, read_check, standing, wording
 from reports.judging._metric_names import RATE_CHANCE, metric_format, metric_words
-from reports.judging._ranking import Lead, ahead, comparable, in_order, lead, paired, places, rank, reversals, worst_model
+from reports.judging._ranking import (
+    Lead,
+    ahead,
+    comparable,
+    in_order,
+    lead,
+    paired,
+    places,
+    reversals,
+    worst_model,
+)
 from reports.judging._sizes import describe, gains_and_costs
 from reports.judging._verdicts import (
     STANDARD_ERRORS,
@@ -44,7 +54,6 @@ __all__ = [
     "outcomes",
     "paired",
     "places",
-    "rank",
     "read_check",
     "reversals",
     "side_effects",

@@ -49,12 +49,6 @@ def comparable(results: Results) -> list[str]:
     return [name for name in results.strategies if not results.unlike(name)]
 
 
-def rank(results: Results, median: Measure, model: str, strategy: str) -> int:
-    """One more than the number of strategies that are clearly ahead, so close ones share a place."""
-    others = (name for name in results.strategies if name != strategy)
-    return 1 + sum(paired(results, median, model, strategy, other) is Change.LOWER for other in others)
-
-
 def reversals(results: Results, median: Measure) -> list[tuple[str, str]]:
     """The pairs of which each is clearly ahead in some model."""
     return [
@@ -91,7 +85,8 @@ def _higher_at_worst(results: Results, median: Measure, strategy: str, other: st
 def in_order(results: Results, median: Measure) -> list[str]:
     """Those like for like: by the models in which the limits are met, then by the worst model's median."""
     return sorted(
-        comparable(results), key=lambda s: (-len(standing(results, s).met), -worst_model(results, median, s)[0])
+        comparable(results),
+        key=lambda s: (-len(standing(results, s).met), -worst_model(results, median, s)[0]),
     )
 
 

@@ -52,7 +52,9 @@ def describe(results: Results, strategy: str, measure: Measure, *, money: bool =
     for change in order:
         models, text = groups[change], change.value
         if change in _CLEAR:
-            sizes = [abs(results.difference(model, strategy, measure.metric).value or 0.0) for model in models]
+            sizes = [
+                abs(results.difference(model, strategy, measure.metric).value or 0.0) for model in models
+            ]
             text = f"{_size(sizes, measure.format)} {text}"
             text += _in_money(results, strategy, measure, models) if money else ""
         if len(groups) == 1:

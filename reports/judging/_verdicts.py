@@ -97,7 +97,13 @@ def side_effects(results: Results) -> list[Measure]:
     """What a change of strategy means for the sponsor and the members."""
     assets = results.opening("assets")
     scale = (assets and assets.high) or 1.0
-    paid = ("Average contributions", "average present value of contributions", results.money, Change.LOWER, scale)
+    paid = (
+        "Average contributions",
+        "average present value of contributions",
+        results.money,
+        Change.LOWER,
+        scale,
+    )
     power = ("Median purchasing power", "median purchasing power", PERCENT, Change.HIGHER)
     measures = [
         Measure("contributions_pv_mean", *paid),

@@ -57,9 +57,11 @@ def choice_chart(
     strips += [_limit(results, names, limit)] if limit else []
     if not any(strips):
         return None
-    notes = [f"{capitalised(results.after)}{', unless the limit says otherwise' * bool(limit and limit['year'] != results.focus_year)}."]
+    other_year = limit is not None and limit["year"] != results.focus_year
+    notes = [f"{capitalised(results.after)}{', but for the limit' * other_year}."]
     if len(results.models) > 1:
         notes.append("A bar spans the models, and its dot is the least favourable.")
+    notes += ["The dashed line is the limit."] * bool(limit)
     labels = [_label(results, name) for name in names]
     if any(label.endswith("*)") for label in labels):
         notes.append(f"* A {CLOSE}.")
@@ -68,7 +70,9 @@ def choice_chart(
     title = "Where the current policy stands"
     if len(ranked) > 1:
         order = "limits met, then by median" if limit else "median"
-        title = f"The choice: strategies in order of {order}{' in the worst model' * (len(results.models) > 1)}"
+        title = (
+            f"The choice: strategies in order of {order}{' in the worst model' * (len(results.models) > 1)}"
+        )
     elif results.candidates:
         title = "The current policy, beside strategies that are not like for like"
     plot = Strips(labels, [strip for strip in strips if strip])
@@ -87,7 +91,9 @@ def _label(results: Results, name: str) -> str:
 
 def _hardest(results: Results) -> Record | None:
     def missed(limit: Record) -> int:
-        return sum(check.met is False for name in comparable(results) for check in checks(results, limit, name))
+        return sum(
+            check.met is False for name in comparable(results) for check in checks(results, limit, name)
+        )
 
     return max(results.table("limits"), key=missed, default=None)
 
@@ -135,6 +141,8 @@ def _strip(
         text = short(Span(ends.low / unit, ends.high / unit)).replace("% to ", " to ")
         text = text.replace(" to ", "\N{EN DASH}") if ends.low >= 0 else text
         colour, worst = results.colours[name], ends.low if higher_is_better else ends.high
-        bar = Segment(*ends, tinted(colour), f"\N{EN SPACE}{text}", f"Over the models: {format_(ends)}", beside=True)
+        bar = Segment(
+            *ends, tinted(colour), f"\N{EN SPACE}{text}", f"Over the models: {format_(ends)}", beside=True
+        )
         rows.append([bar, Dot(worst, colour, 0, f"Least favourable: {format_(worst)}")])
     return Strip(title, axis, rows, rules)

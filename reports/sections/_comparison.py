@@ -111,7 +111,9 @@ def compared(results: Results, measures: Measures, shown: Sequence[Shown], note:
     if chart := dot_chart(results, measures.all, "The three measures in each model", "The three measures"):
         detail.append(chart)
     # The model in which the current policy's bad case is lowest comes first.
-    models = sorted(results.models, key=lambda m: results.at_focus(m, results.current, measures.bad_case.metric) or 0.0)
+    models = sorted(
+        results.models, key=lambda m: results.at_focus(m, results.current, measures.bad_case.metric) or 0.0
+    )
     if len(models) > 1:
         note += " The models run from the lowest bad case for the current policy to the highest."
     detail.append(PerModel([(results.title(m), [_table(results, m, measures, shown, note)]) for m in models]))
@@ -134,7 +136,9 @@ def verdicts_headline(results: Results, measures: Measures) -> str:
 def _verdict(results: Results, strategy: str, measures: Measures) -> Finding:
     found = outcomes(results, strategy, measures)
     if results.unlike(strategy):
-        effects = [text for part in gains_and_costs(results, measures, strategy, brief=False) for text in part]
+        effects = [
+            text for part in gains_and_costs(results, measures, strategy, brief=False) for text in part
+        ]
         text = " ".join([f"It {unlike_in(results, strategy)}, which moves its ratio by itself.", *effects])
         return Finding(strategy, results.colours[strategy], "Not like for like.", text)
     if set(found) <= {Outcome.CLOSE, Outcome.SAME} and Outcome.CLOSE in found:

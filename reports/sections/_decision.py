@@ -1,7 +1,6 @@
 """The summary's verdict: what there is to decide, what it gains and costs, and where the models disagree."""
 
 from collections.abc import Sequence
-from itertools import permutations
 from typing import NamedTuple
 
 from reports._results import Results
@@ -25,7 +24,11 @@ from reports.judging import (
 from reports.sections._moves import moves
 
 _MOST_NAMED = 70  # characters
-_CHANGED = {"measure": "how liabilities are measured", "promise": "the promise", "contributions": "regular contributions"}
+_CHANGED = {
+    "measure": "how liabilities are measured",
+    "promise": "the promise",
+    "contributions": "regular contributions",
+}
 
 
 class Choice(NamedTuple):
@@ -103,8 +106,14 @@ def choice(results: Results, measures: Measures, decider: str) -> Choice:
             name: sum(bool(c.met) for limit in results.table("limits") for c in checks(results, limit, name))
             for name in others
         }
-        nearest = max(others, key=lambda name: (passed[name], worst_model(results, measures.bad_case, name)[0]))
-        why = "passes the most checks against a limit" if len(set(passed.values())) > 1 else "has the highest bad case"
+        nearest = max(
+            others, key=lambda name: (passed[name], worst_model(results, measures.bad_case, name)[0])
+        )
+        why = (
+            "passes the most checks against a limit"
+            if len(set(passed.values())) > 1
+            else "has the highest bad case"
+        )
         text = f"Of the alternatives, {quoted(nearest)} {why}." * (len(others) > 1)
         return Choice("Loosen a limit, or look beyond these strategies.", text, [nearest])
     if rivals:
@@ -132,7 +141,9 @@ def decision(results: Results, measures: Measures, chosen: Choice, *, brief: boo
             found.append(Finding("An option", results.colours[name], f"{name}.", text))
         return found
     if not chosen.leads:
-        found.append(Finding("An option", results.colours[first], f"{first}.", moves(results, first, brief=brief)))
+        found.append(
+            Finding("An option", results.colours[first], f"{first}.", moves(results, first, brief=brief))
+        )
     gains, costs = gains_and_costs(results, measures, first, brief=brief)
     nothing = "No measure compared here is, on balance, clearly {} than under the current policy."
     gain, cost = ("What it gains", "What it costs") if chosen.leads else ("It would gain", "It would cost")
@@ -202,7 +213,9 @@ def _ranking(results: Results, median: Measure, result: Lead) -> str:
         return f"{text}, so no leader is named."
     if first == results.current:
         return f"{text} No alternative ranks higher."
-    return text if results.current in level else f"{text} The current policy {meets(results, results.current)}."
+    return (
+        text if results.current in level else f"{text} The current policy {meets(results, results.current)}."
+    )
 
 
 def _trade_off(results: Results, measures: Measures) -> str:
@@ -219,21 +232,15 @@ def _trade_off(results: Results, measures: Measures) -> str:
     return capitalised(f"{opening}{', and '.join(sentences)}.") if sentences else ""
 
 
-def ranking_holds(results: Results, median: Measure) -> str:
-    """Whether the order, by the rule that picks the leader, depends on the model; without a full stop."""
-    ranked = comparable(results)
-    swapped, count = reversals(results, median), len(ranked)
+def _swaps(results: Results, median: Measure) -> str:
+    """How many pairs change places between the models, by the rule that picks the leader."""
+    swapped, count = reversals(results, median), len(comparable(results))
     if not swapped:
-        settled = any(
-            all(ahead(results, median, model, *pair) for model in results.models)
-            for pair in permutations(ranked, 2)
-        )
-        text = "no two strategies clearly change places"
-        return f"The ranking holds: {text}" if settled else f"{capitalised(text)} between models"
+        return ""
     pairs = f"{word(len(swapped))} of {counted(count * (count - 1) // 2, 'pair')} of strategies"
     who = "the two strategies" if count == 2 else pairs
     verb = "changes" if len(swapped) == 1 and count > 2 else "change"
-    return f"The ranking depends on the model: {who} clearly {verb} places"
+    return f"The ranking depends on the model: {who} clearly {verb} places."
 
 
 def _first_place(results: Results, median: Measure) -> str:
@@ -245,7 +252,9 @@ def _first_place(results: Results, median: Measure) -> str:
     if not lost:
         return f"No strategy is clearly ahead of {subject}{by} in any model."
     winners = [s for s in comparable(results) if any(ahead(results, median, m, s, first) for m in lost)]
-    where = results.phrase(lost[0]) if len(lost) == 1 else f"{word(len(lost))} of the {word(len(placed))} models"
+    where = (
+        results.phrase(lost[0]) if len(lost) == 1 else f"{word(len(lost))} of the {word(len(placed))} models"
+    )
     who = _subject(results, winners[0]) if len(winners) == 1 else "another strategy"
     return f"In {where}, {who} is clearly ahead of {subject}{by}."
 
@@ -259,8 +268,7 @@ def disagreement(results: Results, measures: Measures, *, brief: bool) -> str:
         sentences.append(_first_place(results, measures.median))
         if brief:
             return sentences[0]
-        if reversals(results, measures.median):
-            sentences.append(f"{ranking_holds(results, measures.median)}.")
+        sentences += filter(None, [_swaps(results, measures.median)])
     if results.table("limits") and any(standing(results, name).met for name in ranked):
         split = [s for s in ranked if 0 < len(standing(results, s).met) < len(results.models)]
         sentences.append(

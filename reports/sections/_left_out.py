@@ -17,7 +17,7 @@ def _omissions(results: Results) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for row in results.table("omissions"):
         found.setdefault(row["kind"], []).extend(filter(None, (row["subjects"] or "").split(", ")))
-    if found or results.policy(results.current):
+    if results.has("omissions"):
         return found
     origins = results.table("parameters")
     overlays = [
@@ -28,7 +28,7 @@ def _omissions(results: Results) -> dict[str, list[str]]:
     levered = [name for name in results.strategies if name in overlays or borrowed(results, name) > 0]
     found = {
         "illustrative": list(dict.fromkeys(r["model"] for r in origins if r["origin"] == "illustrative")),
-        "no_longevity": [] if results.savings or results.table("longevity") else ["the fund"],
+        "no_longevity": [] if results.savings or results.table("longevity") else ["trend", "deaths"],
         "free_borrowing": [] if results.study.get("borrowing_spread") else levered,
         "no_collateral": [s for s in overlays if not results.row("hedges", strategy=s).get("collateral")],
     }
@@ -36,7 +36,17 @@ def _omissions(results: Results) -> dict[str, list[str]]:
 
 
 def deaths_are_certain(results: Results) -> bool:
-    return "no_longevity" in _omissions(results)
+    """Whether a fund has no longevity risk at all."""
+    return {"trend", "deaths"} <= set(_omissions(results).get("no_longevity", ()))
+
+
+def _longevity(results: Results, certain: list[str]) -> str:
+    if results.savings:
+        return "Death rates are taken as certain, so longer lives never lower the annuity."
+    if "trend" not in certain:
+        return "Who dies is not left to chance, which matters most in a small fund."
+    what = "Deaths" if "deaths" in certain else "Death rates"
+    return f"{what} are taken as certain, so no figure allows for members living longer than expected."
 
 
 def _models(results: Results, models: list[str]) -> str:
@@ -44,7 +54,11 @@ def _models(results: Results, models: list[str]) -> str:
         return results.phrase(models[0])
     if len(models) == len(results.models):
         return results.every_model.removeprefix(" in ")
-    return f"the {listed([quoted(results.title(m)) for m in models])} models" if len(models) == 2 else f"{word(len(models))} models"
+    return (
+        f"the {listed([quoted(results.title(m)) for m in models])} models"
+        if len(models) == 2
+        else f"{word(len(models))} models"
+    )
 
 
 def left_out(results: Results, *, brief: bool) -> str:
@@ -59,7 +73,7 @@ def left_out(results: Results, *, brief: bool) -> str:
     where = f" in {_models(results, models)}" if models else ""
     sentences = {
         "illustrative": f"Some parameters are illustrative (plausible, not estimated){where}.",
-        "no_longevity": "Deaths are taken as certain, so no chance here allows for people living longer.",
+        "no_longevity": _longevity(results, found.get("no_longevity", [])),
         "free_borrowing": f"Borrowing and overlays cost no more than cash{among('free_borrowing')}.",
         "no_collateral": f"A hedge is never cut for want of collateral{among('no_collateral')}.",
         "unread_columns": f"Some columns of the input were not read{among('unread_columns')}.",
@@ -70,7 +84,9 @@ def left_out(results: Results, *, brief: bool) -> str:
 def warnings(results: Results) -> list[Paragraph]:
     """Those that `left_out` does not cover, the gravest first."""
     covered = {row["warning"] for row in results.table("omissions")}
-    texts = [n["text"] for n in results.table("notes") if n["topic"] == "warning" and n["text"] not in covered]
+    texts = [
+        n["text"] for n in results.table("notes") if n["topic"] == "warning" and n["text"] not in covered
+    ]
     texts.sort(key=lambda text: next((i for i, key in enumerate(_GRAVE) if key in text.lower()), len(_GRAVE)))
     return [Paragraph(f"Warning: {text}", "warning") for text in texts]
 
@@ -78,23 +94,33 @@ def warnings(results: Results) -> list[Paragraph]:
 def warning_boxes(results: Results, *, brief: bool) -> list[Paragraph]:
     """A few as they are; of more, or where room is short, their number and the first."""
     found = warnings(results)
-    if not found or (len(found) <= (1 if brief else _MOST_BOXES) and not (brief and len(found[0].text) > _LONGEST)):
+    if not found or (
+        len(found) <= (1 if brief else _MOST_BOXES) and not (brief and len(found[0].text) > _LONGEST)
+    ):
         return found
     text = found[0].text.removeprefix("Warning: ")
     if len(text) > _LONGEST:
         text = f"{text[:_LONGEST].rpartition(' ')[0]} \N{HORIZONTAL ELLIPSIS}"
     count = capitalised(counted(len(found), "warning"))
-    return [Paragraph(f"{count}, given in full in the appendix{', among them' * (len(found) > 1)}: {text}", "warning")]
+    return [
+        Paragraph(
+            f"{count}, given in full in the appendix{', among them' * (len(found) > 1)}: {text}", "warning"
+        )
+    ]
 
 
 def caveats(results: Results) -> str:
     """What else the board should know of the models behind the verdicts."""
     sentences = []
     if len(results.models) == 1:
-        sentences.append(f"All figures rest on {results.phrase(results.models[0])}; another could judge differently.")
+        sentences.append(
+            f"All figures rest on {results.phrase(results.models[0])}; another could judge differently."
+        )
     rebuilt = [row["model"] for row in results.table("parameters") if row["origin"] == "reconstructed"]
     if models := list(dict.fromkeys(rebuilt)):
-        sentences.append(f"Some parameters are reconstructed (not given in the paper) in {_models(results, models)}.")
+        sentences.append(
+            f"Some parameters are reconstructed (not given in the paper) in {_models(results, models)}."
+        )
     if failed := [row["model"] for row in results.table("validation") if row["failed"]]:
         sentences.append(f"Some validation tests failed for {_models(results, failed)}; see the appendix.")
     if short := short_of_sense(results):

@@ -45,7 +45,10 @@ def limit_blocks(results: Results) -> tuple[list[Block], list[Block]]:
                 "Each strategy against the limits" + ", continued" * (start > 0),
                 columns,
                 [
-                    [name + " (not like for like)" * bool(results.unlike(name)), *(span(check.value for check in cell) for cell in row)]
+                    [
+                        name + " (not like for like)" * bool(results.unlike(name)),
+                        *(span(check.value for check in cell) for cell in row),
+                    ]
                     for name, row in found.items()
                 ],
                 colours=list(results.colours.values()),

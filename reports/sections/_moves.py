@@ -11,7 +11,9 @@ _SLIGHT = 0.01  # a change in a hedge ratio that is no decision
 _LONG = 170  # characters, beyond which a glide path or trigger is not spelt out
 # Results describe a strategy's later moves and its rebalancing in these sentences only.
 _REBALANCING = re.compile(r"It is (?:rebalanced|reviewed|bought and held).*?\.(?= |$)")
-_LATER = re.compile(r"(?:Moves in straight lines|Switches as the funding ratio).*?(?= It is (?:reb|rev|bou)|$)")
+_LATER = re.compile(
+    r"(?:Moves in straight lines|Switches as the funding ratio).*?(?= It is (?:reb|rev|bou)|$)"
+)
 
 
 def moves(results: Results, strategy: str, *, brief: bool) -> str:
@@ -125,11 +127,14 @@ def _leverage(results: Results, strategy: str) -> str:
         ends = [results.over_models(name, metric, 0) for name in names]
         sizes[noun] = [money(end) if end and max(map(abs, end)) > _UNSEEN * assets else "" for end in ends]
     sizes["borrowing"] = [
-        "" if share < _UNSEEN else f"{_TENTHS(share)} of assets" + f" ({money(share * assets)})" * bool(assets)
+        ""
+        if share < _UNSEEN
+        else f"{_TENTHS(share)} of assets" + f" ({money(share * assets)})" * bool(assets)
         for share in (borrowed(results, name) for name in names)
     ]
     parts = [
-        (f"{'an ' * (noun == 'overlay')}{noun} of {new}" if new else f"no {noun}") + f" (now {old})" * bool(old)
+        (f"{'an ' * (noun == 'overlay')}{noun} of {new}" if new else f"no {noun}")
+        + f" (now {old})" * bool(old)
         for noun, (old, new) in sizes.items()
         if old != new
     ]
@@ -141,7 +146,8 @@ def _rules(results: Results, strategy: str, brief: bool) -> str:
         row["lever"]: row["description"]
         for row in results.table("policies")
         if row["strategy"] == strategy
-        and row["description"] != results.row("policies", strategy=results.current, lever=row["lever"]).get("description")
+        and row["description"]
+        != results.row("policies", strategy=results.current, lever=row["lever"]).get("description")
     }
     if not changed:
         return ""

@@ -13,7 +13,12 @@ from reports.document import Block, Chart, Findings, Heading, KeyFigures, Paragr
 PAGE = 950  # of the 1,005 within an A4 page's margins; the rest allows for wider fonts
 _LONG_COMMENTARY = 600  # characters, beyond which the study's own words may run over
 # For each tone: the characters in a line, the height of a line, and the space around them.
-_PARAGRAPHS = {"lead": (108, 17.5, 8), "note": (150, 12.5, 5), "notice": (150, 12.5, 5), "warning": (135, 13.5, 14)}
+_PARAGRAPHS = {
+    "lead": (108, 17.5, 8),
+    "note": (150, 12.5, 5),
+    "notice": (150, 12.5, 5),
+    "warning": (135, 13.5, 14),
+}
 
 
 class Cut(Flag):
@@ -27,6 +32,7 @@ class Cut(Flag):
     SUBJECTS = auto()
     SECOND_OPTION = auto()
     ROWS = auto()
+    LIKENESS = auto()
     LIMITS = auto()
     DESCRIPTION = auto()
 
@@ -52,7 +58,9 @@ def height(block: Block) -> float:
             return 50 + 13 * _lines(block.subtitle, 150) + 12.5 * titles + rows
         case Table():
             name = max(22, 100 - 17 * (len(block.columns) - 1))
-            rows = sum(8 + 14.5 * max(_lines(str(row[0]), name), 1 + bool(block.accents)) for row in block.rows)
+            rows = sum(
+                8 + 14.5 * max(_lines(str(row[0]), name), 1 + bool(block.accents)) for row in block.rows
+            )
             return 100 + rows + 15 * _lines(block.note, 145)
     raise TypeError(f"The height of a {type(block).__name__} is not known.")
 

@@ -41,7 +41,9 @@ def summary(results: Results) -> Section:
     if facts["target"] is not None:
         figures.append(KeyFigure("Target real income a year", facts["target"], money))
     definitions = f"{_REAL} {STATISTICS} {_definitions(results, measures)}".strip()
-    return conclusion(results, measures, _prospect(results, measures), KeyFigures(figures), "the saver", definitions)
+    return conclusion(
+        results, measures, _prospect(results, measures), KeyFigures(figures), "the saver", definitions
+    )
 
 
 def account(results: Results) -> Section:

@@ -23,6 +23,7 @@ from reports.sections import _bases, _decision
 from reports.sections._choice_chart import choice_chart
 from reports.sections._comparison import verdicts_headline
 from reports.sections._left_out import caveats, deaths_are_certain, left_out, warning_boxes, warnings
+from reports.sections._likeness import alike
 from reports.sections._page_fit import Cut, first_that_fits
 from reports.sections._standings import fund_definitions, standings
 from reports.wording import basis_name
@@ -63,6 +64,8 @@ def conclusion(
         found += _decision.set_apart(results)
         found += _decision.limits_and_ranking(results, measures, brief=Cut.LIMITS in cuts)
         differ = _decision.disagreement(results, measures, brief=Cut.MODELS in cuts)
+        if len(results.models) > 1 and Cut.LIKENESS not in cuts:
+            differ = f"{differ} {alike(results)}".strip()
         texts = {
             "Where models differ": differ,
             "If nothing changes": "" if Cut.ASIDES in cuts else " ".join(asides),
@@ -76,7 +79,9 @@ def conclusion(
         blocks += warning_boxes(results, brief=Cut.WARNINGS in cuts)
         blocks += [Findings(found)] if (found := findings(cuts)) else []
         if not results.candidates:
-            blocks.append(Paragraph("The study holds only the current policy, so there is nothing to compare."))
+            blocks.append(
+                Paragraph("The study holds only the current policy, so there is nothing to compare.")
+            )
         options = chosen.options if chosen else []
         blocks.append(choice_chart(results, measures, table, options, few=Cut.ROWS in cuts) or table)
         blocks.append(Paragraph(f"{definitions} {caveats(results)}".strip(), "note"))
@@ -84,7 +89,9 @@ def conclusion(
 
     cuts, blocks = first_that_fits(results, page)
     shown = findings(cuts)
-    rest: list[Block] = [block for block in (*description, figures, *warnings(results)) if block not in blocks]
+    rest: list[Block] = [
+        block for block in (*description, figures, *warnings(results)) if block not in blocks
+    ]
     if fuller := [finding for finding in findings(Cut(0)) if finding not in shown]:
         rest.append(Findings(fuller))
     return Section("Summary", "Conclusion", [*blocks, Detail(rest)] if rest else blocks)
@@ -122,8 +129,8 @@ def _prospect(results: Results, measures: Measures) -> str:
     own = "" if basis == basis_name(results) else f" which uses {basis},"
     certain = risk is not None and risk.low < _REMOTE and deaths_are_certain(results)
     return (
-        f"Under the current policy,{own} the {measures.median.label.lower()} {results.after} is {PERCENT(median)} "
-        f"and the bad case {PERCENT(bad_case)}{', depending on the model' if varies else ''}. "
+        f"Under the current policy,{own} the {measures.median.label.lower()} {results.after} is "
+        f"{PERCENT(median)} and the bad case {PERCENT(bad_case)}{', depending on the model' if varies else ''}. "
         f"The {measures.risk.label.lower()} is {CHANCE(risk)}{', with deaths taken as certain' * certain}."
     )
 
