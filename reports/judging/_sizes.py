@@ -25,6 +25,11 @@ def _amounts(money: Format, low: float, high: float) -> str:
     return money(Span(low, high)).replace(f" to {money.currency} ", " to ")
 
 
+def _scale(results: Results) -> float:
+    assets = results.opening("assets")
+    return (assets and assets.high) or 1.0
+
+
 def _in_money(results: Results, strategy: str, measure: Measure, models: Sequence[str]) -> str:
     """' (EUR 30.0 m more surplus)'. It is measured on the paths, so its sign need not be the ratio's."""
     if measure.in_money is None:
@@ -33,8 +38,7 @@ def _in_money(results: Results, strategy: str, measure: Measure, models: Sequenc
     gaps = [results.difference(model, strategy, metric) for model in models]
     if (ends := span(gap.value for gap in gaps)) is None:
         return ""
-    assets = results.opening("assets")
-    if not any(judge(gap, (assets and assets.high) or 1.0) in _CLEAR for gap in gaps):
+    if not any(judge(gap, _scale(results)) in _CLEAR for gap in gaps):
         return f" (no clear change in {noun})"
     if ends.low < 0 < ends.high:
         return f" (from {money(-ends.low)} less {noun} to {money(ends.high)} more)"
@@ -76,15 +80,21 @@ def gains_and_costs(
 
     brief: leaves out the gains beside the three measures. Ratios that are not like for like are not judged.
     """
-    gains, costs = [], []
-    judged = () if results.unlike(strategy) else measures.all
+    judged = [] if results.unlike(strategy) else list(measures.all)
+    if judged and measures.net and measures.median.in_money is None:  # the only sum that old results hold
+        noun = "median surplus, with any help counted,"
+        judged.append(Measure("surplus_p50", "", noun, results.money, Change.HIGHER, _scale(results)))
+    sides: tuple[list[tuple[int, str]], list[tuple[int, str]]] = [], []
     for measure in (*judged, *side_effects(results)):
         found = [change for change in changes(results, strategy, measure) if change in _CLEAR]
         better = found.count(measure.better)
-        if 2 * better <= len(found) > 0:
-            costs.append(describe(results, strategy, measure, money=True))
-        elif found and (not brief or not judged or measure in judged or better < len(found)):
-            gains.append(describe(results, strategy, measure, money=True))
+        worse = len(found) - better
+        if worse or (better and (not brief or not judged or measure in judged)):
+            sides[worse >= better].append(
+                (max(better, worse), describe(results, strategy, measure, money=True))
+            )
+    # What the most models agree on comes first.
+    gains, costs = ([text for _, text in sorted(side, key=lambda pair: -pair[0])] for side in sides)
     call, now = (results.over_models(s, "collateral_100bp_mean", 0) for s in (strategy, results.current))
     if call is not None and now is not None and call.low > now.high:
         before = f", against {results.money(now)} now" if now.high > 0 else ""

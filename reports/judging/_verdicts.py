@@ -80,10 +80,9 @@ def choose_measures(results: Results) -> Measures:
     else:
         metric, risk = "ever_underfunded_probability", f"chance of a deficit by year {results.focus_year}"
     surplus = "net surplus" if net else "surplus"
-    money = ("net_surplus_p50", surplus), ("net_surplus_cvar5", surplus)
+    money: list[tuple[str, str] | None] = [("net_surplus_p50", surplus), ("net_surplus_cvar5", surplus)]
     if results.over_models(results.current, "net_surplus_p50") is None:  # results that predate it
-        surplus = "plain surplus" if net else surplus
-        money = ("surplus_p50", surplus), ("surplus_p5", f"5th-percentile {surplus}")
+        money = [None, None] if net else [("surplus_p50", surplus), ("surplus_p5", "5th-percentile surplus")]
     ratios = (PERCENT, Change.HIGHER, 1.0)
     return Measures(
         Measure(f"{prefix}funding_ratio_p50", f"Median {ratio}", "median", *ratios, money[0]),

@@ -35,6 +35,7 @@ from reports.judging import (
 from reports.sections._limit_checks import CLOSE, tally
 from reports.sections._plots import axis_for
 
+_MOST_TICKS = 4
 _FEW = 5  # rows, where room is short
 _LABEL_ROOM = 0.4  # of a scale's width, for the figures beside its longest bar
 _UNITS = {1.0: "", 1e3: " thousand", 1e6: " million", 1e9: " billion", 1e12: " trillion"}
@@ -43,7 +44,7 @@ _UNITS = {1.0: "", 1e3: " thousand", 1e6: " million", 1e9: " billion", 1e12: " t
 def choice_chart(
     results: Results, measures: Measures, data: Table, options: Sequence[str], *, few: bool
 ) -> Chart | None:
-    """The median, the bad case, and the limit most often missed or else the risk.
+    """The median, the bad case, and the hardest limit or else the risk.
 
     few: only the current policy, the `options` and the best placed.
     """
@@ -90,10 +91,11 @@ def _label(results: Results, name: str) -> str:
 
 
 def _hardest(results: Results) -> Record | None:
-    def missed(limit: Record) -> int:
-        return sum(
-            check.met is False for name in comparable(results) for check in checks(results, limit, name)
-        )
+    """The limit that the current policy misses in the most models; of those level, that others miss most."""
+
+    def missed(limit: Record) -> tuple[int, int]:
+        counts = [sum(c.met is False for c in checks(results, limit, name)) for name in comparable(results)]
+        return counts[0], sum(counts)
 
     return max(results.table("limits"), key=missed, default=None)
 
@@ -124,6 +126,8 @@ def _strip(
     values += rules
     in_percent = format_.kind in ("percent", "chance")
     axis = axis_for(values, format_ if in_percent else Format("amount"), 3)
+    if len(axis.ticks) > _MOST_TICKS:
+        axis = axis_for(values, format_ if in_percent else Format("amount"), 2)
     axis = replace(axis, high=max(axis.high, axis.low + (max(values) - axis.low) / (1 - _LABEL_ROOM)))
     unit, short = 1.0, format_
     if format_.kind == "amount":

@@ -6,15 +6,19 @@ from typing import NamedTuple
 from reports._results import Results
 from reports.document import Finding, capitalised, counted, listed, quoted, word
 from reports.judging import (
+    Change,
     Lead,
     Measure,
     Measures,
+    Outcome,
     ahead,
+    changes,
     checks,
     comparable,
     gains_and_costs,
     in_order,
     lead,
+    outcomes,
     places,
     reversals,
     standing,
@@ -99,7 +103,12 @@ def choice(results: Results, measures: Measures, decider: str) -> Choice:
             f"decision. {_trade_off(results, measures)}"
         )
         safest = max(others, key=lambda name: worst_model(results, measures.bad_case, name)[0])
-        return Choice("How much risk to take.", text.strip(), list(dict.fromkeys([others[0], safest])))
+        traded = any(Outcome.TRADE_OFF in outcomes(results, name, measures) for name in others)
+        return Choice(
+            "How much risk to take." if traded else "Whether to change.",
+            text.strip(),
+            list(dict.fromkeys([others[0], safest])),
+        )
     first, rivals = lead(results, measures.median)
     if not standing(results, first).met:
         passed = {
@@ -127,6 +136,22 @@ def choice(results: Results, measures: Measures, decider: str) -> Choice:
     return Choice(f"Move to {quoted(first)}.", "", [first], leads=True)
 
 
+def plain_trade_off(results: Results, measures: Measures, chosen: Choice) -> str:
+    """A headline, if one option raises the median in most models and the other the bad case."""
+    if len(chosen.options) < 2 or any(map(results.unlike, chosen.options)):
+        return ""
+    for name, measure in zip(chosen.options, measures.all, strict=False):
+        if 2 * changes(results, name, measure).count(Change.HIGHER) <= len(results.models):
+            return ""
+    bold, safe = map(quoted, chosen.options)
+    return f"The choice is a higher median with {bold}, or a higher bad case with {safe}"
+
+
+def _after(opening: str, sentences: Sequence[str]) -> str:
+    text = " ".join(sentences)
+    return f"{opening} {text[0].lower()}{text[1:]}"
+
+
 def decision(results: Results, measures: Measures, chosen: Choice, *, brief: bool) -> list[Finding]:
     """The choice, and for each of its options the moves, the gains and the costs."""
     first, *others = chosen.options
@@ -137,7 +162,10 @@ def decision(results: Results, measures: Measures, chosen: Choice, *, brief: boo
     if others or results.unlike(first):
         for name in chosen.options:
             gains, costs = gains_and_costs(results, measures, name, brief=brief)
-            text = " ".join([moves(results, name, brief=brief), *gains, *costs])
+            sides = [
+                _after(f"{label}:", side) for label, side in (("For", gains), ("Against", costs)) if side
+            ]
+            text = " ".join([moves(results, name, brief=brief), *sides])
             found.append(Finding("An option", results.colours[name], f"{name}.", text))
         return found
     if not chosen.leads:
@@ -149,7 +177,12 @@ def decision(results: Results, measures: Measures, chosen: Choice, *, brief: boo
     gain, cost = ("What it gains", "What it costs") if chosen.leads else ("It would gain", "It would cost")
     return [
         *found,
-        Finding(gain, "", "", " ".join(gains) or nothing.format("better")),
+        Finding(
+            gain,
+            "",
+            "",
+            _after(f"{capitalised(results.after)},", gains) if gains else nothing.format("better"),
+        ),
         Finding(cost, "", "", " ".join(costs) or nothing.format("worse")),
     ]
 

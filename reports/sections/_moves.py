@@ -4,6 +4,7 @@ import re
 
 from reports._results import Results
 from reports.document import Format, Span, capitalised, counted, listed, quoted, setting
+from reports.sections._portfolios import return_and_risk
 
 _WHOLE, _TENTHS = Format("percent"), Format("percent", 1)
 _UNSEEN = 5e-4  # a share that rounds to 0.0%
@@ -19,11 +20,12 @@ _LATER = re.compile(
 def moves(results: Results, strategy: str, *, brief: bool) -> str:
     """`brief` names fewer moves, and only the subjects of the rules that differ."""
     sentences = [
-        _weights(results, strategy, 2 if brief else 4),
+        _weights(results, strategy, 3 if brief else 6),
         _later(results, strategy, brief),
         _hedge(results, strategy),
         _leverage(results, strategy),
         _rules(results, strategy, brief),
+        "" if brief else _expected_return(results, strategy),
     ]
     return " ".join(filter(None, sentences))
 
@@ -125,7 +127,15 @@ def _leverage(results: Results, strategy: str) -> str:
     sizes = {}
     for noun, metric in (("overlay", "overlay_mean"), ("inflation swaps", "inflation_swaps_mean")):
         ends = [results.over_models(name, metric, 0) for name in names]
-        sizes[noun] = [money(end) if end and max(map(abs, end)) > _UNSEEN * assets else "" for end in ends]
+        paying = "paying inflation" if noun != "overlay" else "sold short"
+        sizes[noun] = [
+            ""
+            if end is None or max(map(abs, end)) <= _UNSEEN * assets
+            else f"{money(Span(-end.high, -end.low))}, {paying}"
+            if end.high < 0
+            else money(end)
+            for end in ends
+        ]
     sizes["borrowing"] = [
         ""
         if share < _UNSEEN
@@ -141,16 +151,23 @@ def _leverage(results: Results, strategy: str) -> str:
     return f"That takes {listed(parts)}." if parts else ""
 
 
+def _expected_return(results: Results, strategy: str) -> str:
+    old, new = (return_and_risk(results, name)[0] for name in (results.current, strategy))
+    if old is None or new is None or _TENTHS(old) == _TENTHS(new):
+        return ""
+    return f"The expected return is {_TENTHS(new)} a year, against {_TENTHS(old)} now."
+
+
 def _rules(results: Results, strategy: str, brief: bool) -> str:
-    changed = {
-        row["lever"]: row["description"]
-        for row in results.table("policies")
-        if row["strategy"] == strategy
-        and row["description"]
-        != results.row("policies", strategy=results.current, lever=row["lever"]).get("description")
-    }
+    """Of each rule that differs, the sentences that do."""
+    changed = {}
+    for row in results.table("policies"):
+        old = results.row("policies", strategy=results.current, lever=row["lever"]).get("description", "")
+        if row["strategy"] == strategy and row["description"] != old:
+            new = [part for part in re.split(r"(?<=\.) ", row["description"]) if part not in old]
+            changed[row["lever"]] = " ".join(new) or row["description"]
     if not changed:
         return ""
-    text = f"Change the rule{'s' * (len(changed) > 1)} on {listed(list(changed))}"
-    said = " ".join(changed.values())
-    return f"{text}." if brief and len(said) > _LONG else f"{text}: {said[0].lower()}{said[1:]}"
+    if brief and sum(map(len, changed.values())) > _LONG:
+        return f"Change the rule{'s' * (len(changed) > 1)} on {listed(list(changed))}."
+    return " ".join(f"New rule on {lever}: {new[0].lower()}{new[1:]}" for lever, new in changed.items())

@@ -10,7 +10,7 @@ from enum import Flag, auto
 from reports._results import Results
 from reports.document import Block, Chart, Findings, Heading, KeyFigures, Paragraph, Strips, Table
 
-PAGE = 950  # of the 1,005 within an A4 page's margins; the rest allows for wider fonts
+PAGE = 1000  # within the margins of A4; the estimates run a little high, to allow for wider fonts
 _LONG_COMMENTARY = 600  # characters, beyond which the study's own words may run over
 # For each tone: the characters in a line, the height of a line, and the space around them.
 _PARAGRAPHS = {
@@ -54,7 +54,7 @@ def height(block: Block) -> float:
             return sum(7 + 14.5 * _lines(f"{f.verdict} {f.text}", 108) for f in block.findings)
         case Chart(plot=Strips() as plot):
             titles = max(_lines(strip.title, 28) for strip in plot.strips)
-            rows = sum(max(17, 3 + 11.5 * _lines(name, 42)) for name in plot.names)
+            rows = sum(max(19, 3 + 11.5 * _lines(name, 42)) for name in plot.names)
             return 50 + 13 * _lines(block.subtitle, 150) + 12.5 * titles + rows
         case Table():
             name = max(22, 100 - 17 * (len(block.columns) - 1))

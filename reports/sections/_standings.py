@@ -25,8 +25,8 @@ def _net(results: Results) -> str:
     policies = [results.policy(name) for name in results.strategies]
     if not all(policies):
         return (
-            "Net figures leave out help: payments or cuts that a deficit sets off do not raise them, but "
-            "regular and scheduled contributions do."
+            "Net figures reverse any deficit repair, cuts and indexation withheld, with interest at the cash "
+            "rate. Regular and scheduled contributions stay in."
         )
     ruin = (results.over_models(name, "ruin_probability") for name in results.strategies)
     helps = {
@@ -40,8 +40,11 @@ def _net(results: Results) -> str:
         ),
         "what goes unpaid if the money runs out": any(chance and chance.high > 0 for chance in ruin),
     }
-    text = f"Net figures undo the effect of {listed([k for k, used in helps.items() if used]) or 'any help'}."
-    return text + " Scheduled contributions do raise them." * any(p["schedule_total"] for p in policies)
+    used = listed([name for name, used in helps.items() if used]) or "any help"
+    text = f"Net figures reverse {used}, with interest at the cash rate."
+    return text + " Scheduled contributions stay in, and raise them." * any(
+        p["schedule_total"] for p in policies
+    )
 
 
 def standings(results: Results, measures: Measures, note: str) -> Table:

@@ -1,6 +1,6 @@
 """The first page: where the fund stands, what to decide, what that gains and costs, and what was left out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from reports._results import Results
 from reports.document import (
@@ -34,7 +34,7 @@ _REMOTE = 0.01  # a chance so small that the risk of longer lives could matter m
 def build(results: Results) -> Section:
     measures = choose_measures(results)
     lead = " ".join(filter(None, (_position(results), _prospect(results, measures), _ruin(results))))
-    asides = [line.text for line in _bases.summary_line(results)]
+    asides = {"Other bases": " ".join(line.text for line in _bases.summary_line(results))}
     definitions = fund_definitions(results, measures)
     return conclusion(results, measures, lead, _key_figures(results), "the board", definitions, asides)
 
@@ -46,11 +46,11 @@ def conclusion(
     figures: KeyFigures,
     decider: str,
     definitions: str,
-    asides: Sequence[str] = (),
+    asides: Mapping[str, str] | None = None,
 ) -> Section:
     """The summary of any kind of fund, on one printed page. What has no room there follows as detail.
 
-    lead: where the fund stands. asides: more on the current policy.
+    lead: where the fund stands. asides: more on the current policy, by subject.
     """
     chosen = _decision.choice(results, measures, decider) if results.candidates else None
     table = standings(results, measures, definitions)
@@ -68,13 +68,13 @@ def conclusion(
             differ = f"{differ} {alike(results)}".strip()
         texts = {
             "Where models differ": differ,
-            "If nothing changes": "" if Cut.ASIDES in cuts else " ".join(asides),
+            **(asides if asides and Cut.ASIDES not in cuts else {}),
             "Left out": left_out(results, brief=Cut.SUBJECTS in cuts),
         }
         return found + [Finding(subject, "", "", text) for subject, text in texts.items() if text]
 
     def page(cuts: Cut) -> list[Block]:
-        blocks: list[Block] = [*_headline(results, measures), Paragraph(lead, "lead")]
+        blocks: list[Block] = [*_headline(results, measures, chosen), Paragraph(lead, "lead")]
         blocks += [] if Cut.FIGURES in cuts else [figures]
         blocks += warning_boxes(results, brief=Cut.WARNINGS in cuts)
         blocks += [Findings(found)] if (found := findings(cuts)) else []
@@ -97,10 +97,14 @@ def conclusion(
     return Section("Summary", "Conclusion", [*blocks, Detail(rest)] if rest else blocks)
 
 
-def _headline(results: Results, measures: Measures) -> list[Heading]:
+def _headline(results: Results, measures: Measures, chosen: _decision.Choice | None) -> list[Heading]:
     if results.table("limits"):
         return [Heading(_decision.headline(results, measures))]
-    return [Heading(verdicts_headline(results, measures))] if results.candidates else []
+    if chosen is None:
+        return []
+    return [
+        Heading(_decision.plain_trade_off(results, measures, chosen) or verdicts_headline(results, measures))
+    ]
 
 
 def _position(results: Results) -> str:
