@@ -7,7 +7,6 @@ from reports._results import Results
 from reports.document import Finding, capitalised, counted, listed, quoted, word
 from reports.judging import (
     Change,
-    Lead,
     Measure,
     Measures,
     Outcome,
@@ -147,83 +146,72 @@ def plain_trade_off(results: Results, measures: Measures, chosen: Choice) -> str
     return f"The choice is a higher median with {bold}, or a higher bad case with {safe}"
 
 
-def _after(opening: str, sentences: Sequence[str]) -> str:
-    text = " ".join(sentences)
-    return f"{opening} {text[0].lower()}{text[1:]}"
-
-
 def decision(results: Results, measures: Measures, chosen: Choice, *, brief: bool) -> list[Finding]:
     """The choice, and for each of its options the moves, the gains and the costs."""
-    first, *others = chosen.options
-    if chosen.leads:
-        found = [Finding("The decision", "", chosen.verdict, moves(results, first, brief=brief))]
-    else:
-        found = [Finding("The choice", "", chosen.verdict, chosen.text)]
-    if others or results.unlike(first):
-        for name in chosen.options:
-            gains, costs = gains_and_costs(results, measures, name, brief=brief)
-            sides = [
-                _after(f"{label}:", side) for label, side in (("For", gains), ("Against", costs)) if side
-            ]
-            text = " ".join([moves(results, name, brief=brief), *sides])
-            found.append(Finding("An option", results.colours[name], f"{name}.", text))
-        return found
-    if not chosen.leads:
-        found.append(
-            Finding("An option", results.colours[first], f"{first}.", moves(results, first, brief=brief))
-        )
-    gains, costs = gains_and_costs(results, measures, first, brief=brief)
-    nothing = "No measure compared here is, on balance, clearly {} than under the current policy."
+    found = [] if chosen.leads else [Finding("The choice", "", chosen.verdict, chosen.text)]
     gain, cost = ("What it gains", "What it costs") if chosen.leads else ("It would gain", "It would cost")
-    return [
-        *found,
-        Finding(
-            gain,
-            "",
-            "",
-            _after(f"{capitalised(results.after)},", gains) if gains else nothing.format("better"),
-        ),
-        Finding(cost, "", "", " ".join(costs) or nothing.format("worse")),
-    ]
+    for name in chosen.options:
+        opening = (
+            ("The decision", "", chosen.verdict)
+            if chosen.leads
+            else ("An option", results.colours[name], f"{name}.")
+        )
+        found.append(Finding(*opening, moves(results, name, brief=brief)))
+        gains, costs = gains_and_costs(results, measures, name, brief=brief)
+        if gains:
+            gains[0] = f"{capitalised(results.after)}, {gains[0][0].lower()}{gains[0][1:]}"
+        for subject, sentences, way in ((gain, gains, "better"), (cost, costs, "worse")):
+            if sentences or not results.unlike(name):
+                nothing = (
+                    f"No measure compared here is, on balance, clearly {way} than under the current policy."
+                )
+                found.append(Finding(subject, "", "", " ".join(sentences) or nothing))
+    return found
 
 
-def limits_and_ranking(results: Results, measures: Measures, *, brief: bool) -> list[Finding]:
-    """`brief` counts the limits where their words are many."""
+def the_limits(results: Results, *, brief: bool) -> str:
+    """`brief` only counts them, where their words are many."""
     limits = results.table("limits")
     if not limits:
-        return []
+        return ""
     texts = [limit["label"] or wording(results, limit) for limit in limits]
     numbered = texts if len(texts) == 1 else [f"({i}) {text}" for i, text in enumerate(texts, start=1)]
     text = capitalised("; ".join(text.rstrip(".") for text in numbered))
     if brief and len(text) > 3 * _MOST_NAMED:
-        text = f"The comparison sets out the study's {counted(len(limits), 'limit')}"
-    found = [Finding(capitalised(_limits(results)), "", "", f"{text}.")]
-    if len(comparable(results)) > 1:
-        ranking = _ranking(results, measures.median, lead(results, measures.median))
-        found.append(Finding("The ranking", "", "", ranking))
-    return found
+        return f"The appendix sets out the study's {counted(len(limits), 'limit')}."
+    return f"{text}."
 
 
-def set_apart(results: Results) -> list[Finding]:
+def set_apart(results: Results, *, brief: bool) -> str:
+    """`brief` counts several strategies in place of naming them."""
     groups: dict[str, list[str]] = {}
     for name in results.candidates:
         if results.unlike(name):
             groups.setdefault(unlike_in(results, name), []).append(name)
-    said = [
-        f"{named(names)} {how if len(names) == 1 else how.replace('changes', 'change', 1)}"
-        for how, names in groups.items()
-    ]
-    text = f"{capitalised('; '.join(said))}. That moves the ratio by itself, so the ratio cannot rank "
-    text += "it." if sum(map(len, groups.values())) == 1 else "them."
-    return [Finding("Set apart", "", "Not like for like.", text)] if groups else []
+    apart = [name for names in groups.values() for name in names]
+    if not apart:
+        return ""
+    if brief and len(apart) > 1:
+        ways = [text for way, text in _CHANGED.items() if any(way in results.unlike(name) for name in apart)]
+        said = [f"{word(len(apart))} strategies change {' or '.join(ways)}"]
+    else:
+        said = [
+            f"{named(names)} {how if len(names) == 1 else how.replace('changes', 'change', 1)}"
+            for how, names in groups.items()
+        ]
+    subject = "it is" if len(apart) == 1 else "they are"
+    return f"{capitalised('; '.join(said))}. That by itself moves the ratio, so {subject} not like for like, and not ranked."
 
 
 def _at_worst(results: Results) -> str:
     return " in its worst model" if len(results.models) > 1 else ""
 
 
-def _ranking(results: Results, median: Measure, result: Lead) -> str:
-    first, rivals = result
+def ranking(results: Results, median: Measure) -> str:
+    """Why the first strategy is first; nothing without limits, or with none to rank it against."""
+    if not results.table("limits") or len(comparable(results)) == 1:
+        return ""
+    first, rivals = lead(results, median)
     counts = {name: len(standing(results, name).met) for name in comparable(results)}
     level = [name for name in counts if counts[name] == counts[first]]
     subject = "The current policy" if first == results.current else quoted(first)

@@ -81,13 +81,20 @@ def left_out(results: Results, *, brief: bool) -> str:
     return " ".join(text for kind, text in sentences.items() if kind in found)
 
 
+def _gravity(text: str) -> int:
+    """Lower is graver. That a strategy is not like for like comes last, as the page says so anyway."""
+    if "like for like" in text:
+        return len(_GRAVE) + 1
+    return next((i for i, key in enumerate(_GRAVE) if key in text.lower()), len(_GRAVE))
+
+
 def warnings(results: Results) -> list[Paragraph]:
     """Those that `left_out` does not cover, the gravest first."""
     covered = {row["warning"] for row in results.table("omissions")}
     texts = [
         n["text"] for n in results.table("notes") if n["topic"] == "warning" and n["text"] not in covered
     ]
-    texts.sort(key=lambda text: next((i for i, key in enumerate(_GRAVE) if key in text.lower()), len(_GRAVE)))
+    texts.sort(key=_gravity)
     return [Paragraph(f"Warning: {text}", "warning") for text in texts]
 
 

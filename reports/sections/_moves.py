@@ -98,7 +98,8 @@ def _hedge(results: Results, strategy: str) -> str:
         f"the {quoted(row['basis'])} basis" if row.get("basis") else "the liabilities' market value"
         for row in (before, after)
     ]
-    parts, same = [], bases[0] == bases[1]
+    same = bases[0] == bases[1]
+    parts: list[str] = []
     for risk, key in (("interest", "ratio"), ("inflation", "inflation")):
         old, new = (results.over_models(name, f"{risk}_hedge_ratio_mean", 0) for name in names)
         if old is None or new is None:
@@ -139,7 +140,7 @@ def _leverage(results: Results, strategy: str) -> str:
     sizes["borrowing"] = [
         ""
         if share < _UNSEEN
-        else f"{_TENTHS(share)} of assets" + f" ({money(share * assets)})" * bool(assets)
+        else f"{_TENTHS(share)} of assets" + f", or {money(share * assets)}" * bool(assets)
         for share in (borrowed(results, name) for name in names)
     ]
     parts = [

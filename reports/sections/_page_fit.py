@@ -10,7 +10,7 @@ from enum import Flag, auto
 from reports._results import Results
 from reports.document import Block, Chart, Findings, Heading, KeyFigures, Paragraph, Strips, Table
 
-PAGE = 1000  # within the margins of A4; the estimates run a little high, to allow for wider fonts
+PAGE = 1005  # within the margins of A4; the estimates run a little high, to allow for wider fonts
 _LONG_COMMENTARY = 600  # characters, beyond which the study's own words may run over
 # For each tone: the characters in a line, the height of a line, and the space around them.
 _PARAGRAPHS = {
@@ -28,13 +28,15 @@ class Cut(Flag):
     WARNINGS = auto()
     MODELS = auto()
     SMALL_EFFECTS = auto()
-    ASIDES = auto()
     SUBJECTS = auto()
     SECOND_OPTION = auto()
+    ASIDES = auto()
     ROWS = auto()
     LIKENESS = auto()
     LIMITS = auto()
+    RANKING = auto()
     DESCRIPTION = auto()
+    DEFINITIONS = auto()
 
 
 def _lines(text: str, width: float) -> int:

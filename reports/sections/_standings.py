@@ -14,9 +14,11 @@ STATISTICS = "Half of the simulated paths end above the median. The bad case is 
 
 def fund_definitions(results: Results, measures: Measures) -> str:
     text = (
-        f"The funding ratio is assets over liabilities, and the surplus is assets less liabilities, in the "
-        f"money of year {results.focus_year}; both use {basis_name(results, results.current)}. {STATISTICS}"
+        "The funding ratio is assets over liabilities, and the surplus is assets less liabilities; both use "
+        f"{basis_name(results, results.current)}. {STATISTICS}"
     )
+    if results.candidates:
+        text += f" The surplus has its own median and bad case, in the money of year {results.focus_year}."
     return f"{text} {_net(results)}" if measures.net else text
 
 
@@ -36,7 +38,7 @@ def _net(results: Results) -> str:
         "indexation withheld": any(p["indexation"] == "conditional" for p in policies),
         "contribution holidays": any(p["holiday_above"] is not None for p in policies),
         "the floor or cap on contributions": any(
-            p["contribution_min"] is not None or p["contribution_max"] is not None for p in policies
+            p["contribution_min"] or p["contribution_max"] is not None for p in policies
         ),
         "what goes unpaid if the money runs out": any(chance and chance.high > 0 for chance in ruin),
     }

@@ -19,7 +19,7 @@ from reports.document import (
     Span,
 )
 from reports.judging import Measures, choose_measures
-from reports.sections import _bases, _decision
+from reports.sections import _bases, _decision, _one_year
 from reports.sections._choice_chart import choice_chart
 from reports.sections._comparison import verdicts_headline
 from reports.sections._left_out import caveats, deaths_are_certain, left_out, warning_boxes, warnings
@@ -34,7 +34,10 @@ _REMOTE = 0.01  # a chance so small that the risk of longer lives could matter m
 def build(results: Results) -> Section:
     measures = choose_measures(results)
     lead = " ".join(filter(None, (_position(results), _prospect(results, measures), _ruin(results))))
-    asides = {"Other bases": " ".join(line.text for line in _bases.summary_line(results))}
+    asides = {
+        "A bad year": _one_year.headline(results) or "",
+        "Other bases": " ".join(line.text for line in _bases.summary_line(results)),
+    }
     definitions = fund_definitions(results, measures)
     return conclusion(results, measures, lead, _key_figures(results), "the board", definitions, asides)
 
@@ -61,12 +64,15 @@ def conclusion(
         if chosen:
             shown = chosen._replace(options=chosen.options[:1]) if Cut.SECOND_OPTION in cuts else chosen
             found += _decision.decision(results, measures, shown, brief=Cut.SMALL_EFFECTS in cuts)
-        found += _decision.set_apart(results)
-        found += _decision.limits_and_ranking(results, measures, brief=Cut.LIMITS in cuts)
         differ = _decision.disagreement(results, measures, brief=Cut.MODELS in cuts)
         if len(results.models) > 1 and Cut.LIKENESS not in cuts:
             differ = f"{differ} {alike(results)}".strip()
         texts = {
+            "Set apart": _decision.set_apart(results, brief=Cut.SUBJECTS in cuts),
+            f"The limit{'s' * (len(results.table('limits')) > 1)}": _decision.the_limits(
+                results, brief=Cut.LIMITS in cuts
+            ),
+            "The ranking": "" if Cut.RANKING in cuts else _decision.ranking(results, measures.median),
             "Where models differ": differ,
             **(asides if asides and Cut.ASIDES not in cuts else {}),
             "Left out": left_out(results, brief=Cut.SUBJECTS in cuts),
@@ -84,16 +90,17 @@ def conclusion(
             )
         options = chosen.options if chosen else []
         blocks.append(choice_chart(results, measures, table, options, few=Cut.ROWS in cuts) or table)
-        blocks.append(Paragraph(f"{definitions} {caveats(results)}".strip(), "note"))
+        note = caveats(results) if Cut.DEFINITIONS in cuts else f"{definitions} {caveats(results)}".strip()
+        blocks += [Paragraph(note, "note")] if note else []
         return blocks + ([] if Cut.DESCRIPTION in cuts else [*description])
 
     cuts, blocks = first_that_fits(results, page)
-    shown = findings(cuts)
-    rest: list[Block] = [
-        block for block in (*description, figures, *warnings(results)) if block not in blocks
-    ]
-    if fuller := [finding for finding in findings(Cut(0)) if finding not in shown]:
-        rest.append(Findings(fuller))
+    whole: list[Block] = [*description, figures, *warnings(results)]
+    rest = [block for block in whole if block not in blocks]
+    if Cut.DEFINITIONS in cuts:
+        rest.append(Paragraph(definitions, "note"))
+    if (fuller := findings(Cut(0))) != findings(cuts):
+        rest += [Heading("The first page's findings in full"), Findings(fuller)]
     return Section("Summary", "Conclusion", [*blocks, Detail(rest)] if rest else blocks)
 
 
@@ -134,7 +141,7 @@ def _prospect(results: Results, measures: Measures) -> str:
     certain = risk is not None and risk.low < _REMOTE and deaths_are_certain(results)
     return (
         f"Under the current policy,{own} the {measures.median.label.lower()} {results.after} is "
-        f"{PERCENT(median)} and the bad case {PERCENT(bad_case)}{', depending on the model' if varies else ''}. "
+        f"{PERCENT(median)} and the bad case {PERCENT(bad_case)}{', depending on the model' * varies}. "
         f"The {measures.risk.label.lower()} is {CHANCE(risk)}{', with deaths taken as certain' * certain}."
     )
 

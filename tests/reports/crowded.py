@@ -5,10 +5,10 @@ from tests.studies import run_study
 ASSETS = [f"Long-dated government bonds, series {i}" for i in range(14)]
 NAMES = [f"Strategy {i}: a long name for a mix with an overlay" for i in range(10)]
 LIMITS = (
-    'metric = "ever_underfunded_probability"\nbelow = 0.8\nyear = 5\nmax = 0.2',
+    'metric = "ever_underfunded_probability"\nbelow = 0.9\nyear = 5\nmax = 0.2',
     'metric = "purchasing_power_p50"\nyear = 5\nmin = 0.5',
     'metric = "funding_ratio_p5"\nyear = 3\nmin = 0.5',
-    'metric = "ever_cut_probability"\nyear = 5\nmax = 0.9\nlabel = "A cut must stay less likely than nine in ten"',
+    'metric = "ever_cut_probability"\nyear = 5\nmax = 0.9\nlabel = "Cuts are not all but certain"',
     'metric = "contributions_pv_p95"\nyear = 5\nmax = 1e9',
 )
 POLICIES = {

@@ -45,7 +45,7 @@ def test_a_figure_is_the_same_in_results_page_and_workbook():
         "Growth",
         f"{min(medians):.1%} to {max(medians):.1%}",
     ]
-    assert tables["Results after ten years under jump-affine"][3][1] == f"{medians[1]:.1%}"
+    assert tables["Results after ten years in the “Sudden crashes” model"][3][1] == f"{medians[1]:.1%}"
     row = [row for row in workbook(results)["Summary"].iter_rows() if row[0].value == "Growth"][-1]
     assert [cell.value for cell in row[1:3]] == pytest.approx(sorted(medians), rel=1e-15)
     assert row[1].number_format == "0.0%"

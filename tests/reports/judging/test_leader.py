@@ -62,7 +62,7 @@ def test_the_leader_comes_with_its_costs():
     gains, costs = summary(((MISSED, MISSED), LOW), ((MET, MET), LOW), ((MISSED, MISSED), LOW)).split(
         "What it costs"
     )
-    assert "What it gains The bad case is" in gains
+    assert "What it gains After ten years, the bad case is" in gains
     assert costs.startswith(" The median is")
     assert "points lower" in costs
 

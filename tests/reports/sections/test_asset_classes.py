@@ -49,7 +49,7 @@ def test_return_and_volatility_are_ranges_over_the_models():
     )
     assert page.tables[title][2] == ["Growth", *growth[-2:]]
     each = page.tables["Expected return and volatility in each model"]
-    assert each[4] == ["Growth", SECOND, "7.20%", "0.07%", "17.00%", "0.16%"]
+    assert each[4] == ["Growth", "Sudden crashes", "7.20%", "0.07%", "17.00%", "0.16%"]
     assert "the yearly average over ten years, before fees" in page.text
     assert "up to 0.07 points of return and 0.16 of volatility" in page.text
     assert "counts an overlay" not in page.text

@@ -93,7 +93,7 @@ def test_limits_and_a_bad_path_survive_liabilities_that_have_run_off():
 def test_a_failed_validation_reaches_the_first_page():
     results = full_results(years=2)
     results["validation"][1]["failed"] = 2
-    assert "tests failed for jump-affine" in Page(results).text.split("What the fund owes")[0]
+    assert "tests failed for the “Sudden crashes” model" in Page(results).text.split("What the fund owes")[0]
 
 
 def test_text_in_a_pale_accent_stays_readable(page):

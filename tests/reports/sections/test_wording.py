@@ -64,7 +64,7 @@ def test_net_ratios_are_used_and_explained_only_where_they_differ():
     text = Page(results).text
     assert "the median net funding ratio" in text
     assert "the bad case \N{MINUS SIGN}25.0%" in text
-    assert "The net funding ratio is what it would be without help" in text
+    assert "Net figures reverse any deficit repair" in text
 
 
 def test_models_on_their_own_curves_give_ranges():
@@ -83,7 +83,7 @@ def test_description_warnings_and_origins_are_on_the_first_page():
     for said in (
         "This fund is invented.",
         "Warning: Too few paths.",
-        "estimated) in five-factor and jump-affine",
+        "estimated) in both models",
     ):
         assert said in first
 
