@@ -200,7 +200,8 @@ def set_apart(results: Results, *, brief: bool) -> str:
             for how, names in groups.items()
         ]
     subject = "it is" if len(apart) == 1 else "they are"
-    return f"{capitalised('; '.join(said))}. That by itself moves the ratio, so {subject} not like for like, and not ranked."
+    text = capitalised("; ".join(said))
+    return f"{text}. That by itself moves the ratio, so {subject} not like for like, and not ranked."
 
 
 def _at_worst(results: Results) -> str:
@@ -221,7 +222,7 @@ def ranking(results: Results, median: Measure) -> str:
         return f"The {median.label.lower()} is undefined {results.after}, so it cannot rank the strategies."
     if not counts[first]:
         return f"{subject} has {highest}, but it too {meets(results, first)}."
-    elif len(level) == 1:
+    if len(level) == 1:
         text = f"{subject} alone {meets(results, first)}."
     else:
         peers = f"{capitalised(word(len(level)))} strategies {meets(results, first).replace('meets', 'meet')}"

@@ -10,6 +10,7 @@ import subprocess
 import pytest
 
 from reports import render_html
+from tests.reports.crowded import crowded_results
 from tests.reports.synthetic import full_results
 from tests.reports.synthetic_classes import NAMES as CLASSES, class_results, with_portfolios
 
@@ -72,8 +73,10 @@ def test_the_probe_sees_an_error_a_request_and_an_overflow(tmp_path):
     assert found["overflow"] > 0
 
 
-def test_the_summary_of_twelve_strategies_prints_on_one_a4_page(tmp_path):
-    source = render_html(with_portfolios(full_results(2, NAMES, years=10)))
+@pytest.mark.parametrize("crowded", [False, True])
+def test_the_summary_of_many_strategies_prints_on_one_a4_page(tmp_path, crowded):
+    results = crowded_results(tmp_path) if crowded else with_portfolios(full_results(2, NAMES, years=10))
+    source = render_html(results)
     summary = source[: source.index('<section id="section-2">')]
     chromium(tmp_path, summary, f"--print-to-pdf={tmp_path / 'page.pdf'}")
     pages = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", (tmp_path / "page.pdf").read_bytes())

@@ -196,7 +196,8 @@ def test_twenty_classes_run_down_the_page_and_every_mix_keeps_its_total():
         assert list(names) == NAMES
         assert [sum(float(cell[:-1]) for cell in mix) for mix in mixes] == pytest.approx([100] * len(mixes))
     shown = [cell for rows in tables[:2] for mix in list(zip(*rows[1:], strict=True))[1:] for cell in mix]
-    assert re.findall(r'class="beside"[^>]*>([^<]+)<', page.source) == [c for c in shown if c != "0.0%"]
+    later = page.source.split('id="section-2"')[1]
+    assert re.findall(r'class="beside"[^>]*>([^<]+)<', later) == [c for c in shown if c != "0.0%"]
 
 
 def test_a_few_held_of_many_classes_keep_one_stack_with_a_colour_each():

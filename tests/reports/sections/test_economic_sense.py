@@ -10,7 +10,7 @@ def test_the_report_names_the_figures_that_a_model_does_not_reach_and_no_others(
     assert f"30-year yield, volatility: {found:.2%}, where the range is at least 0.60%." in page
     assert "Equity, volatility:" not in page
     assert "14.50% to 19.90%" in page
-    assert "Some risks or returns of the “Steady premiums” model are outside" in page
+    assert "Some risks or returns of the “Market cycles” model are outside" in page
 
     for row in rows.values():
         row["met"] = True
