@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from alm.projection import FundPlan, SavingsAccount
+from alm.projection import FundPlan, Policy, SavingsAccount
 from alm.study._blocks import class_fit, path_notes, plan_for, today
 from alm.study._study import Note, Study
+from alm.study.facts import policy_facts, strategy_facts, term_facts
 from alm.study.results import (
     class_tables,
     class_warnings,
@@ -16,18 +17,18 @@ from alm.study.results import (
     residual_notes,
 )
 from alm.study.running import check_size
-from alm.study.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
+from reports.wording import account_in_words, mix_in_words, policy_in_words, strategy_in_words
 
 
 def explain(study: Study) -> list[Note]:
     """The settings in force, every choice made in reading the files, and today's balance sheet."""
     check_size(study)
     simulation, fund = study.simulation, study.fund
-    tranches = not isinstance(fund, SavingsAccount) and bool(fund.benefits.tranches)
     if isinstance(fund, SavingsAccount):
-        policy, terms = {}, [Note(*term) for term in account_in_words(fund, study.currency).items()]
+        policy = {}
+        terms = [Note(*term) for term in account_in_words(term_facts(fund), study.currency).items()]
     else:
-        policy = policy_in_words(fund.policy, tranches)
+        policy = _rules(study, fund.policy)
         terms = [Note("policy", text) for text in policy.values()]
     notes = [
         Note("study", f"{study.name}, valued at {study.valuation_date}."),
@@ -42,14 +43,10 @@ def explain(study: Study) -> list[Note]:
         *(Note("assets", f"{asset.name}: {asset.description}.") for asset in study.assets),
     ]
     for strategy in study.strategies:
-        how = strategy_in_words(strategy, study)[1]
+        how = strategy_in_words(strategy_facts(strategy, study), study.currency)
         if strategy.first_mix is not None:
             how = f"{mix_in_words(strategy.first_mix)}. {how}"
-        own = [
-            text
-            for lever, text in policy_in_words(strategy.policy, tranches).items()
-            if text != policy.get(lever, text)
-        ]
+        own = [text for lever, text in _rules(study, strategy.policy).items() if text != policy[lever]]
         notes.append(Note("strategies", " ".join([f"{strategy.name}: {how}", *own])))
     unit = f"{study.currency} ".lstrip()
     fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
@@ -75,3 +72,9 @@ def explain(study: Study) -> list[Note]:
     if first_day:
         notes += [Note("warning", text) for text in hedge_warnings(study, pd.concat(first_day))]
     return notes + omission_notes(study, find_omissions(study))
+
+
+def _rules(study: Study, policy: Policy) -> dict[str, str]:
+    if isinstance(study.fund, SavingsAccount):
+        return {}
+    return policy_in_words(policy_facts(policy, study.fund), study.currency, market=study.anchored)

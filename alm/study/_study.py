@@ -10,7 +10,7 @@ import pandas as pd
 from alm._errors import InputError
 from alm.inputs.schema import Simulation, parse
 from alm.market import Market
-from alm.models import ScenarioSource, anchor, available_paths
+from alm.models import AnchoredModel, ScenarioSource, anchor, available_paths
 from alm.projection import (
     Asset,
     AssetClasses,
@@ -244,6 +244,11 @@ class Study:
         fund = self.fund
         retirement = fund.retirement if isinstance(fund, SavingsAccount) and fund.retired else None
         return "real_income" if retirement and isinstance(retirement.payout, LifeAnnuity) else fund.outcome
+
+    @property
+    def anchored(self) -> bool:
+        """Whether every model starts from the market's curves."""
+        return all(isinstance(model, AnchoredModel) for model in self.models.values())
 
     @property
     def borrowing_spread(self) -> float:

@@ -14,6 +14,7 @@ def policy_facts(policy: Policy, fund: DefinedBenefitFund) -> dict[str, Any]:
         "projected": projection is not None,
         **_accrual(policy.accrual),
         "tranches": bool(fund.benefits.tranches),
+        "real_flows": bool(fund.benefits.flows.real.any()),
         **increase_facts(policy.guarantee),
         **_fields("conditional", ladder, "start", "full", "catch_up"),
         **_fields("contribution", paid, "rate", "cost", "min", "max", "members"),

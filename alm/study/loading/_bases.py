@@ -10,10 +10,11 @@ from alm._arrays import Array
 from alm._errors import located
 from alm.inputs.schema import FundSection
 from alm.projection import Basis, Benefits, ExpectedPayments, Measure, OpenFund, Policy
+from alm.study.facts import measure_facts
 from alm.study.loading._benefits import Promises, added
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import Membership, load_assumptions
-from alm.study.wording import basis_in_words
+from reports.wording import measure_in_words
 
 
 def load_bases(
@@ -23,12 +24,15 @@ def load_bases(
     date: datetime.date,
     years: int,
     log: InputLog,
+    *,
+    market: bool,
 ) -> tuple[Basis, ...]:
     """With its own mortality, a basis has its own payments, for a valuation in each year up to `years`."""
     bases = []
     for name, each in section.bases.items():
         basis = Basis(name, Measure(**each.measure.model_dump()), each.loading)
-        log.note(f"basis {name}", basis_in_words(basis))
+        facts = measure_facts(basis.measure) | {"loading": basis.loading}
+        log.note(f"basis {name}", measure_in_words(facts, market=market))
         if each.has_tables and (members := promises.members) is not None:
             tables = load_assumptions(
                 each, members.assumptions, f"fund.bases.{name}", f"basis {name}: ", date, log

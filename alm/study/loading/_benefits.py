@@ -11,10 +11,11 @@ from alm._errors import InputError, located
 from alm.inputs import read_cash_flows_in_tranches
 from alm.inputs.schema import FundSection, IndexationSection
 from alm.projection import Benefits, ExpectedPayments, Guarantee, Policy, Tranche
+from alm.study.facts import increase_facts
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import Membership, load_members
-from alm.study.wording import increases_in_words
 from liabilities import CashFlows, LiabilityError
+from reports.wording import increases_in_words
 
 _NOTHING = CashFlows([0.0], [0.0])
 
@@ -103,9 +104,10 @@ def load_promises(section: FundSection, date: datetime.date, log: InputLog) -> P
         increases = guarantee_of(tranche.increases, date)
         deferment = guarantee_of(tranche.deferment or tranche.increases, date)
         rules[name] = increases, None if deferment == increases else deferment
-        log.note("tranches", f"{name}: {increases_in_words(increases)}")
+        log.note("tranches", f"{name}: {increases_in_words(increase_facts(increases))}")
         if deferment != increases:
-            log.note("tranches", f"{name}, until the member retires: {increases_in_words(deferment)}")
+            words = increases_in_words(increase_facts(deferment))
+            log.note("tranches", f"{name}, until the member retires: {words}")
         note_first_increase(name, tranche.increases, date, log)
     return Promises(members, given, rules, present_value)
 

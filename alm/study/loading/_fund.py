@@ -81,7 +81,7 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     _check_needs(spec, members, benefits, every)
     check_increases(section, promises, benefits, every, log)
     stresses = load_stresses(spec, assets, promises.stressed if members else None, log)
-    bases = load_bases(section, promises, every, date, years, log)
+    bases = load_bases(section, promises, every, date, years, log, market=spec.market is not None)
     longevity = load_longevity(section, promises, every, years, log)
     return LoadedFund(
         DefinedBenefitFund(

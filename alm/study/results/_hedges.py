@@ -6,7 +6,7 @@ import pandas as pd
 from alm.models import Scenarios
 from alm.projection import FundPlan, OwnRisk
 from alm.study._study import Optimization, Study
-from alm.study.wording import percent
+from reports.document import setting
 
 _COLUMNS = ["strategy", "ratio", "inflation", "basis", "asset", "collateral", "buffer"]
 
@@ -53,7 +53,7 @@ def hedge_warnings(study: Study, metrics: pd.DataFrame) -> list[str]:
                 f"{strategy.name}: the hedge is cut from the first day, as its collateral "
                 f"({', '.join(hedge.collateral)}) could not meet a {100 * hedge.buffer:g}-point rise in "
                 f"rates. The interest hedge ratio is "
-                f"{figures.min()['interest_hedge_ratio_mean']:.0%}, and not {percent(hedge.ratio)}. "
+                f"{figures.min()['interest_hedge_ratio_mean']:.0%}, and not {setting(hedge.ratio)}. "
                 "Hold more collateral, or lower the ratio."
             )
     return warnings

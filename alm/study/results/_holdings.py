@@ -17,7 +17,6 @@ from alm.projection import (
     OwnRisk,
     Plan,
     Policy,
-    SavingsAccount,
     equity_exposures,
     hedged_today,
     look_through,
@@ -33,9 +32,9 @@ from alm.study._risk_factors import (
     payment_drivers,
 )
 from alm.study._study import Strategy, Study
-from alm.study.facts import policy_facts
+from alm.study.facts import policy_facts, strategy_facts
 from alm.study.results._own_measure import as_measured, measured_drivers, measured_hedge_ratio
-from alm.study.wording import policy_in_words, strategy_in_words
+from reports.wording import policy_in_words, strategy_in_words
 
 _RISK = ["strategy", "basis", "factor", "exposure", "contribution", "target"]
 
@@ -75,15 +74,18 @@ def describe_strategies(study: Study, assets: float, holdings: Sequence[Holding]
         name = holding.strategy.name
         weights += [(name, a.name, float(w)) for a, w in zip(study.assets, holding.mix, strict=True)]
         risks += _risks(study, assets, holding, valued.get(holding.strategy.policy, {}))
-    words = [(strategy.name, *strategy_in_words(strategy, study)) for strategy in study.strategies]
-    governed = () if isinstance(study.fund, SavingsAccount) else study.strategies
-    tranches = not isinstance(study.fund, SavingsAccount) and bool(study.fund.benefits.tranches)
-    policies = [(s.name, *lever) for s in governed for lever in policy_in_words(s.policy, tranches).items()]
+    facts = {strategy.name: strategy_facts(strategy, study) for strategy in study.strategies}
+    words = [(name, each["kind"], strategy_in_words(each, study.currency)) for name, each in facts.items()]
     fund = study.fund
     settings = [
         {"strategy": s.name, **policy_facts(s.policy, fund)}
         for s in study.strategies
         if isinstance(fund, DefinedBenefitFund)
+    ]
+    policies = [
+        (each["strategy"], *lever)
+        for each in settings
+        for lever in policy_in_words(each, study.currency, market=study.anchored).items()
     ]
     return {
         "strategies": pd.DataFrame(words, columns=["strategy", "kind", "description"]),

@@ -18,9 +18,10 @@ from alm.projection import (
     SavingsAccount,
 )
 from alm.study._study import Study
+from alm.study.facts import account_facts, strategy_facts, stress_facts, term_facts
 from alm.study.results._asset_classes import class_facts
 from alm.study.results._benefits import basis_table, benefit_facts, benefit_tables
-from alm.study.wording import account_facts, account_in_words
+from reports.wording import account_in_words
 
 _PACKAGES = ("pension-alm", "numpy", "scipy", "pandas", "cvxpy", "pymort")
 _CURVE_TERMS = np.array([1.0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100])
@@ -53,12 +54,14 @@ def study_facts(study: Study) -> dict[str, Any]:
         "valuation_date": study.valuation_date.isoformat(),
         "fund_kind": study.fund.kind,
         "focus_year": study.focus_year,
-        "anchored": all(isinstance(model, AnchoredModel) for model in study.models.values()),
+        "anchored": study.anchored,
         "equity_premium": study.market and study.market.equity_premium,
         "inflation": study.market and study.market.inflation,
         "term_premium": study.market and study.market.term_premium,
         "presets": study.presets,
         "borrowing_spread": study.borrowing_spread,
+        "strategies": {strategy.name: strategy_facts(strategy, study) for strategy in study.strategies},
+        "stresses": {stress.name: stress_facts(stress) for stress in study.stresses},
         **({"asset_classes": class_facts(study.classes)} if study.classes else {}),
         **(
             {"inflation_volatility": study.fund.inflation_volatility, "benefits": benefit_facts(study)}
@@ -75,7 +78,7 @@ def describe_inputs(study: Study, plans: Mapping[str, Plan], today: Curves) -> d
     """The fund, the market, the assets and the models."""
     assets = [(asset.name, asset.kind, asset.description) for asset in study.assets]
     if isinstance(study.fund, SavingsAccount):
-        terms = list(account_in_words(study.fund, study.currency).items())
+        terms = list(account_in_words(term_facts(study.fund), study.currency).items())
         fund = {"account": pd.DataFrame(terms, columns=["term", "description"])}
     else:
         fund = {

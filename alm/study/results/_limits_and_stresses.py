@@ -7,8 +7,9 @@ import pandas as pd
 
 from alm.projection import Curves, DefinedBenefitFund, Shocked, Stress, price_changes, value_benefits
 from alm.study._study import Limit, Study
+from alm.study.facts import stress_facts
 from alm.study.results._holdings import Holding
-from alm.study.wording import percent
+from reports.wording import stress_in_words
 
 # A figure this close to a limit, relative to its size, is on it.
 _ROUNDING = 1e-9
@@ -44,6 +45,7 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
     for policy, before in {holding.strategy.policy: holding.benefits for holding in holdings}.items():
         assert before is not None
         for order, stress in enumerate(study.stresses):
+            words = stress_in_words(stress_facts(stress))
             shocked = Curves(Shocked(today.scenarios, stress), today.options)
             after = value_benefits(fund.benefits, policy, shocked)
             # Bonds that matched the expected payments do not follow a change in mortality.
@@ -60,7 +62,7 @@ def stress_tests(study: Study, assets: float, holdings: Sequence[Holding], today
                     value = assets + assets * mix @ (changes - 1) + overlay.amount * (hedged - 1)
                     value += overlay.swap_gain(today.scenarios, shocked.scenarios)
                     figures = (value, owed, value / owed, value / owed - assets / before.measured.sum())
-                    rows.append((order, place, stress.name, _in_words(stress), strategy.name, *figures))
+                    rows.append((order, place, stress.name, words, strategy.name, *figures))
     columns = ["stress", "description", "strategy", "assets", "liabilities", "funding_ratio", "change"]
     return pd.DataFrame([row[2:] for row in sorted(rows)], columns=columns)
 
@@ -75,22 +77,3 @@ def stress_moves(stresses: Sequence[Stress]) -> pd.DataFrame:
             rows += [(stress.name, moves.market, *row, stress.equity, sources) for row in by_term]
     columns = ["stress", "market", "term", "nominal", "real", "equity_return", "breakeven_from"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def _in_words(stress: Stress) -> str:
-    shifts = {"interest rates": stress.rates, "expected inflation": stress.inflation}
-    if stress.moves is not None:
-        nominal, real = (round(float(stress.moves.at([20.0], real)[0]), 4) for real in (False, True))
-        shifts = {"20-year interest rates": nominal, "20-year real rates": real}
-    changes = [("equity", stress.equity), ("death rates", stress.mortality), *stress.assets.items()]
-
-    def way(size: float) -> str:
-        return "up" if size > 0 else "down"
-
-    parts = [
-        f"{name} {way(size)} {100 * abs(size):g} point{'s' * (abs(size) != 0.01)}"
-        for name, size in shifts.items()
-        if size
-    ]
-    parts += [f"{name} {way(size)} {percent(abs(size))}" for name, size in changes if size]
-    return f"With {', '.join(parts)}." if parts else "With no shock."
