@@ -29,6 +29,7 @@ from alm.models._interface import (
     is_antithetic as is_antithetic,
     whole_number as whole_number,
 )
+from alm.models._measures import has_pricing_measure as has_pricing_measure
 from alm.models._outlook import outlook
 from alm.models._registry import (
     KINDS,

@@ -105,6 +105,11 @@ class Model(ABC):
         """Draw paths on an even grid, under the real-world measure P or the pricing measure Q."""
         return self.simulate_at(even_grid(years, steps_per_year), paths, seed, measure)
 
+    @property
+    def has_pricing_measure(self) -> bool:
+        """Whether it can be drawn under Q."""
+        return True
+
     def simulate_at(self, times: ArrayLike, paths: int, seed: int = 0, measure: Measure = "P") -> Scenarios:
         """Draw paths at `times`: (dates,) years, increasing from 0."""
         times = np.array(times, dtype=float)

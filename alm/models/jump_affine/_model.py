@@ -233,11 +233,15 @@ class JumpAffine(Model):
         surprises = self._targets.size > 1 and not self.announced
         return replace(self, pibar=float(self._targets[0])) if surprises else self
 
+    @property
+    def has_pricing_measure(self) -> bool:
+        return not self.redraw
+
     def _draw(
         self, times: Array, paths: int, rng: np.random.Generator, measure: Measure
     ) -> JumpAffineScenarios:
         quarters = whole_quarters(times)
-        if self.redraw and measure == "Q":
+        if measure == "Q" and not self.has_pricing_measure:
             raise InputError(
                 "jump-affine cannot redraw under Q, where the rule misprices 30-year bonds by 4% or more. "
                 "Set redraw = false to value or validate."

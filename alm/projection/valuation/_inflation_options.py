@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm._arrays import Array
-from alm._errors import InputError
-from alm.models import Measure, ScenarioSource, Stream, sample_blocks
+from alm.models import Measure, ScenarioSource, Stream, has_pricing_measure, sample_blocks
 from alm.projection._policy import Guarantee
 
 # The years ahead are taken one by one at first, and then five at a time.
@@ -71,12 +70,11 @@ def fit_options(
     wanted, spans = {each.limits for each in guarantees if each.clipped}, EDGES.size - 1
     if not wanted or volatility is not None:
         return dict.fromkeys(wanted, YearlyInflation(np.full(spans, volatility or 0.0), np.zeros(spans)))
-    try:
-        inflation, weights, forwards = _pilot(model, "Q")
-    except InputError:  # there is no Q, so the real world's volatility stands in
+    if not has_pricing_measure(model):  # the real world's volatility stands in
         inflation = _pilot(model, "P")[0]
         found = YearlyInflation(_extended(_by_span(inflation.std(axis=1))), np.zeros(spans))
         return dict.fromkeys(wanted, found)
+    inflation, weights, forwards = _pilot(model, "Q")
     gaps = inflation - (weights * inflation).sum(axis=1, keepdims=True)
     volatilities = _by_span(np.sqrt((weights * gaps**2).sum(axis=1)))
     # With the pilot moved onto the forward index, wide limits give exactly the price of full indexation.

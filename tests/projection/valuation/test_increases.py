@@ -185,3 +185,35 @@ def test_a_basis_has_its_own_discounting_loading_and_survivors():
     for year in (0, 7, 20):
         values = 1.02 * 1.1 * 0.99**year * PENSION * 1.03**YEARS * 1.038 ** (year - YEARS)
         assert ours.at(year).measured[0, 0] == pytest.approx(values[year <= YEARS].sum(), rel=1e-9)
+
+
+class OwnModel:
+    """A user's model, which refuses Q from `refuses` years on."""
+
+    def __init__(self, refuses):
+        self.refuses, self.model = refuses, alm.make_model("five-factor")
+
+    def simulate(self, paths, years, steps_per_year=1, seed=0, measure="P"):
+        if measure == "Q" and years >= self.refuses:
+            raise alm.InputError("It cannot go so far under Q.")
+        return self.model.simulate(paths, years, steps_per_year, seed, measure)
+
+
+@pytest.mark.parametrize("model", [OwnModel(refuses=0), alm.make_model("jump-affine", redraw=True)])
+def test_a_model_with_no_q_takes_its_real_world_volatility(model):
+    model = alm.anchor(model, MARKET)
+    volatilities, shifts = fit_options(model, [LOW_CAP])[LOW_CAP.limits]
+    seen = np.log(model.simulate(4000, 1, seed=7).cpi[1])
+    kurtosis = np.mean((seen - seen.mean()) ** 4) / seen.var() ** 2
+    error = seen.std() * np.sqrt(2 * (kurtosis - 1) / (4 * seen.size))  # of two samples' difference
+    assert abs(volatilities[0] - seen.std()) < 4 * error
+    assert not shifts.any()
+
+
+def test_a_failure_under_q_is_not_taken_for_having_none():
+    wild = alm.make_model("multivariate-ou", lambda_pi=-5, sigma_pi=0.2, kappa_pi=0.01)
+    assert np.isfinite(wild.simulate(100, 50).cpi).all()
+    with pytest.raises(alm.InputError, match="multivariate OU"):
+        fit_options(wild, [LOW_CAP])
+    with pytest.raises(alm.InputError, match="cannot go so far"):
+        fit_options(OwnModel(refuses=20), [LOW_CAP])
