@@ -4,6 +4,7 @@ from reports._results import Results
 from reports.document import Paragraph, capitalised, counted, listed, quoted, word
 from reports.sections._economic_sense import short_of_sense
 from reports.sections._moves import borrowed
+from reports.wording import with_plain_names
 
 _MOST_BOXES = 2
 _LONGEST = 260  # characters of a warning, where room is short
@@ -71,8 +72,10 @@ def left_out(results: Results, *, brief: bool) -> str:
 
     models = [model for model in results.models if model in found.get("illustrative", ())]
     where = f" in {_models(results, models)}" if models else ""
+    origins = {row["origin"] for row in results.table("parameters") if row["model"] in models}
+    kinds = "illustrative" + " or reconstructed" * ("reconstructed" in origins and results.has("omissions"))
     sentences = {
-        "illustrative": f"Some parameters are illustrative (plausible, not estimated){where}.",
+        "illustrative": f"Some parameters are {kinds} (plausible, not estimated){where}.",
         "no_longevity": _longevity(results, found.get("no_longevity", [])),
         "free_borrowing": f"Borrowing and overlays cost no more than cash{among('free_borrowing')}.",
         "no_collateral": f"A hedge is never cut for want of collateral{among('no_collateral')}.",
@@ -95,7 +98,7 @@ def warnings(results: Results) -> list[Paragraph]:
         n["text"] for n in results.table("notes") if n["topic"] == "warning" and n["text"] not in covered
     ]
     texts.sort(key=_gravity)
-    return [Paragraph(f"Warning: {text}", "warning") for text in texts]
+    return [Paragraph(f"Warning: {with_plain_names(results, text)}", "warning") for text in texts]
 
 
 def warning_boxes(results: Results, *, brief: bool) -> list[Paragraph]:

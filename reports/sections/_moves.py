@@ -5,6 +5,7 @@ import re
 from reports._results import Results
 from reports.document import Format, Span, capitalised, counted, listed, quoted, setting
 from reports.sections._portfolios import return_and_risk
+from reports.wording import policy_rules, strategy_rule
 
 _WHOLE, _TENTHS = Format("percent"), Format("percent", 1)
 _UNSEEN = 5e-4  # a share that rounds to 0.0%
@@ -67,7 +68,7 @@ def _weights(results: Results, strategy: str, most: int) -> str:
 
 
 def _sentence(results: Results, strategy: str, pattern: re.Pattern[str]) -> str:
-    found = pattern.search(results.row("strategies", strategy=strategy)["description"])
+    found = pattern.search(strategy_rule(results, strategy))
     return found[0] if found else ""
 
 
@@ -161,12 +162,10 @@ def _expected_return(results: Results, strategy: str) -> str:
 
 def _rules(results: Results, strategy: str, brief: bool) -> str:
     """Of each rule that differs, the sentences that do."""
-    changed = {}
-    for row in results.table("policies"):
-        old = results.row("policies", strategy=results.current, lever=row["lever"]).get("description", "")
-        if row["strategy"] == strategy and row["description"] != old:
-            new = [part for part in re.split(r"(?<=\.) ", row["description"]) if part not in old]
-            changed[row["lever"]] = " ".join(new) or row["description"]
+    changed, current = {}, policy_rules(results, results.current)
+    for lever, text in policy_rules(results, strategy).items():
+        if text != (old := current.get(lever, "")):
+            changed[lever] = " ".join(part for part in re.split(r"(?<=\.) ", text) if part not in old) or text
     if not changed:
         return ""
     if brief and sum(map(len, changed.values())) > _LONG:

@@ -21,6 +21,7 @@ from reports.sections import _model_risk
 from reports.sections._comparison import Shown, compared
 from reports.sections._standings import STATISTICS
 from reports.sections._summary import conclusion
+from reports.wording import account_terms
 
 _REAL = "Real amounts are in today's prices."
 _LOSS = "A real loss is wealth that buys less than the opening wealth and the deposits did."
@@ -50,7 +51,7 @@ def account(results: Results) -> Section:
     terms = Table(
         "The terms of the account",
         [Column("Term"), Column("Assumption")],
-        [[capitalised(row["term"]), row["description"]] for row in results.table("account")],
+        [[capitalised(term), text] for term, text in account_terms(results).items()],
     )
     shown = {
         "real_paid_in_mean": "Opening wealth and deposits",

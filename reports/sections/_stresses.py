@@ -27,6 +27,7 @@ from reports.document import (
 from reports.sections._markets import credits_for, market_names
 from reports.sections._plots import axis_for, stacked
 from reports.sections._terms import fixed_rate, ratio_basis, under_first_model, valued
+from reports.wording import stress_shocks
 
 _MOST_COLUMNS = 9
 
@@ -128,7 +129,8 @@ def _chart(results: Results, today: Record, stresses: list[Record]) -> Chart:
         folded=True,
     )
     plot = Strips([row["stress"] for row in stresses], [Strip("", axis, bars)])
-    note = f"{quoted(worst['stress'])}: {worst['description'][:1].lower()}{worst['description'][1:]}"
+    shocks = stress_shocks(results, worst["stress"])
+    note = f"{quoted(worst['stress'])}: {shocks[:1].lower()}{shocks[1:]}"
     what = "Change in the funding ratio under the current policy, in points."
     return Chart(title, what, plot, data, note=note if worst["change"] < -5e-4 else "")
 
@@ -140,12 +142,11 @@ def _balance_sheets(results: Results, rows: list[Record]) -> Table:
         "change": Column("Change in points", CHANGE),
         "assets": Column("Assets", results.money),
         "liabilities": Column("Liabilities", results.money),
-        "description": Column("What happens"),
     }
     return Table(
         "The current policy in each test",
-        list(columns.values()),
-        [[row[key] for key in columns] for row in rows],
+        [*columns.values(), Column("What happens")],
+        [[*(row[key] for key in columns), stress_shocks(results, row["stress"])] for row in rows],
         f"The liabilities are {valued(results, results.current)}{under_first_model(results)}.",
     )
 

@@ -2,14 +2,12 @@
 
 from reports._results import Results
 from reports.document import listed, quoted
-from reports.wording import basis_name
+from reports.wording import basis_name, policy_rules
 
 
 def stated(results: Results, lever: str, strategy: str | None = None) -> str:
-    """A lever's stored sentence, which earlier results have in the place of the settings."""
-    return str(
-        results.row("policies", strategy=strategy or results.current, lever=lever).get("description", "")
-    )
+    """A lever's sentence, which earlier results have in the place of the settings."""
+    return policy_rules(results, strategy or results.current).get(lever, "")
 
 
 def fixed_rate(results: Results, strategy: str | None = None) -> bool:

@@ -40,7 +40,7 @@ def test_the_report_has_the_fits_warnings_and_the_term_premium(tmp_path):
     results = run_study(tmp_path, **settings)
     assert (results.study["presets"], results.study["term_premium"]) == ("euro", 0.005)
     page = render_html(results.to_dict())
-    assert "Warning: five-factor, from the fit of its parameters: The sample is short." in page
+    assert "Warning: “Market cycles”, from the fit of its parameters: The sample is short." in page
     assert "Ten-year bonds are assumed to earn 0.50% a year over cash." in page
     (tmp_path / "fit.toml").write_text(fit + "3")
     with pytest.raises(alm.InputError, match="list of sentences"):
