@@ -1,7 +1,7 @@
 """How much paper blocks take, erring on the side of more.
 
-Lengths are in rem of the printed page, and follow the print rules of report.css: a change there needs
-one here. tests/reports/html/test_paper.py compares the two in a browser.
+Lengths are in rem of the printed page, and follow the print rules of the style sheets: a change there
+needs one here. tests/reports/html/test_paper.py compares the two in a browser.
 """
 
 import math
@@ -71,15 +71,24 @@ def _lines(text: str, size: float, width: float = _WIDTH, face: float = _SANS) -
 
 
 def _heading(text: str, *, cover: bool) -> Piece:
-    return Piece(1.44 * _lines(text, 1.15, face=_BOLD_SERIF), 1.1 if cover else 1.6, 0.5, heading=True)
+    return Piece(
+        1.44 * _lines(text, 1.15, face=_BOLD_SERIF),
+        0.8 if cover else 1.6,
+        0.3 if cover else 0.5,
+        heading=True,
+    )
 
 
 def note(text: str) -> Piece:
     return Piece(1.24 * _lines(text, 0.8), 0.7, 0.7, tied=True)
 
 
-def _paragraph(block: Paragraph) -> list[Piece]:
+def _paragraph(block: Paragraph, *, cover: bool) -> list[Piece]:
     match block.tone:
+        case "note" | "notice" if cover:
+            return [Piece(_lines(block.text, 0.76), 0.3, 0.3)]
+        case "lead" if cover:
+            return [Piece(1.41 * _lines(block.text, 1.04, face=_SERIF), 0.3, 0.3)]
         case "note":
             return [note(block.text)]
         case "lead":
@@ -110,16 +119,16 @@ def _figures(block: KeyFigures, *, cover: bool) -> Piece:
         for size in [1.1 if len(text) > 13 else 1.65]
     ]
     rows = [max(cells[i : i + across]) for i in range(0, len(cells), across)]
-    margin = 0.9 if cover else 1.6
+    margin = 0.5 if cover else 1.6
     return Piece(sum(rows) + len(rows[1:]), margin, margin)
 
 
 def _findings(block: Findings, *, cover: bool) -> Iterator[Piece]:
-    left, padding, leading = (9.5, 0.8, 1.29) if cover else ((_WIDTH - 1.5) / 4, 1.3, 1.43)
+    left, padding, leading, size = (9.3, 0.56, 1.17, 0.88) if cover else ((_WIDTH - 1.5) / 4, 1.3, 1.43, 0.92)
     yield Piece(0, 0.5, heading=True)
     for row in block.findings:
-        subject = _lines("m " * bool(row.colour) + row.subject, 0.92, left, _BOLD)
-        text = _lines(f"{row.verdict} {row.text}", 0.92, _WIDTH - 1.5 - left)
+        subject = _lines("m " * bool(row.colour) + row.subject, size, left + cover, _BOLD)
+        text = _lines(f"{row.verdict} {row.text}", size, _WIDTH - (0.4 if cover else 1.5) - left)
         yield Piece(padding + leading * max(subject, text))
     yield Piece(0, 0, 0.5, tied=True)
 
@@ -154,8 +163,6 @@ def _table(table: Table, *, cover: bool) -> Iterator[Piece]:
         return
     size = 0.8 if len(table.columns) > 7 else 0.87
     leading, padding = 1.35 * size, 0.74
-    if cover and len(table.rows) >= 8:
-        size, leading, padding = 0.76, 0.92, 0.44
     swatch = "m " * bool(table.colours)
     cells = [
         [swatch * (j == 0) + column.format(row[j]) for j, column in enumerate(table.columns)]
@@ -187,15 +194,15 @@ def _grid(plot: Grid) -> float:
     return rows + 0.7 + 1.85 * bool(plot.y_label) + 2.0 * _svg.any_moved(plot)
 
 
-def _strips(plot: Strips) -> float:
+def _strips(plot: Strips, size: float) -> float:
     count = len(plot.strips)
     beside = any(isinstance(m, Segment) and m.beside for s in plot.strips for row in s.rows for m in row)
-    left = min(18 if count == 1 else 17 if beside else 12, 0.83 * _SANS * max(map(_ems, plot.names)))
-    titles = max(_lines(s.title, 0.83, (_WIDTH - left) / count - 2.2, _BOLD) for s in plot.strips)
+    left = min(18 if count == 1 else 17 if beside else 12, size * _SANS * max(map(_ems, plot.names)))
+    titles = max(_lines(s.title, size, (_WIDTH - left) / count - 2.2, _BOLD) for s in plot.strips)
     rows = (
         max(
             1.5 if beside else 1.8,
-            0.3 + _lines(name, 0.83, left),
+            0.3 + _lines(name, size, left),
             *(_svg.row_height(s.axis, s.rows[i], count) / _REM for s in plot.strips),
         )
         for i, name in enumerate(plot.names)
@@ -204,7 +211,7 @@ def _strips(plot: Strips) -> float:
 
 
 def _chart(chart: Chart, *, cover: bool) -> Iterator[Piece]:
-    height = 1.4 * _lines(chart.subtitle, 0.9)
+    height = 1.4 * _lines(chart.subtitle, 0.78 if cover else 0.9)
     if chart.legend:
         lines, used = 0, math.inf
         for key in chart.legend:
@@ -213,7 +220,14 @@ def _chart(chart: Chart, *, cover: bool) -> Iterator[Piece]:
             lines, used = (lines, used + 1.2 + width) if fits else (lines + math.ceil(width / _WIDTH), width)
         height += 1.2 + 1.46 * lines
     yield _heading(chart.title, cover=cover)
-    yield Piece(height + (_grid(chart.plot) if isinstance(chart.plot, Grid) else _strips(chart.plot)))
+    yield Piece(
+        height
+        + (
+            _grid(chart.plot)
+            if isinstance(chart.plot, Grid)
+            else _strips(chart.plot, 0.78 if cover else 0.83)
+        )
+    )
     if chart.note:
         yield note(chart.note)
     yield from _table(chart.data, cover=cover)
@@ -226,7 +240,7 @@ def pieces(blocks: Iterable[Block], *, cover: bool = False) -> Iterator[Piece]:
             case Heading():
                 yield _heading(block.text, cover=cover)
             case Paragraph():
-                yield from _paragraph(block)
+                yield from _paragraph(block, cover=cover)
             case KeyFigures():
                 yield _figures(block, cover=cover)
             case Findings():
@@ -244,8 +258,8 @@ def pieces(blocks: Iterable[Block], *, cover: bool = False) -> Iterator[Piece]:
 
 def masthead(document: Document) -> Piece:
     width = 0.69 * _WIDTH if document.logo else _WIDTH
-    title, subtitle = _lines(document.title, 2.1, width, _SERIF), _lines(document.subtitle, 0.9, width)
-    return Piece(3.6 + 2.63 * title + 1.4 * subtitle)
+    title, subtitle = _lines(document.title, 1.9, width, _SERIF), _lines(document.subtitle, 0.9, width)
+    return Piece(2.5 + 2.38 * title + 1.4 * subtitle)
 
 
 def section_title(text: str) -> Piece:

@@ -28,7 +28,7 @@ from reports.sections._moves import moves
 
 _MOST_NAMED = 70  # characters
 _CHANGED = {
-    "measure": "how liabilities are measured",
+    "measure": "the measure of the liabilities",
     "promise": "the promise",
     "contributions": "regular contributions",
 }
@@ -193,7 +193,8 @@ def set_apart(results: Results, *, brief: bool) -> str:
         return ""
     if brief and len(apart) > 1:
         ways = [text for way, text in _CHANGED.items() if any(way in results.unlike(name) for name in apart)]
-        said = [f"{word(len(apart))} strategies change {' or '.join(ways)}"]
+        either = " or ".join(filter(None, (", ".join(ways[:-1]), ways[-1])))
+        said = [f"{word(len(apart))} strategies change {either}"]
     else:
         said = [
             f"{named(names)} {how if len(names) == 1 else how.replace('changes', 'change', 1)}"

@@ -31,12 +31,16 @@ def moves(results: Results, strategy: str, *, brief: bool) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _assets(results: Results) -> float:
-    """Today's; 0 if the models do not agree on them."""
+def _assets(results: Results) -> Span:
+    """Today's, which can differ between the models."""
     if results.savings:
-        return float(results.study["savings"]["initial"])
-    assets = results.opening("assets")
-    return assets.low if assets and results.money(assets.low) == results.money(assets.high) else 0.0
+        return Span(*[results.study["savings"]["initial"]] * 2)
+    return results.opening("assets") or Span(0.0, 0.0)
+
+
+def _worth(results: Results, share: float) -> str:
+    low, high = _assets(results)
+    return results.money(Span(share * low, share * high))
 
 
 def _mix(results: Results, strategy: str) -> dict[str, float]:
@@ -48,7 +52,7 @@ def _mix(results: Results, strategy: str) -> dict[str, float]:
 
 def _weights(results: Results, strategy: str, most: int) -> str:
     """The largest moves, among them the largest each way."""
-    old, new, assets = _mix(results, results.current), _mix(results, strategy), _assets(results)
+    old, new, assets = _mix(results, results.current), _mix(results, strategy), _assets(results).high
     gaps = {asset: new[asset] - old[asset] for asset in old if abs(new[asset] - old[asset]) >= _UNSEEN}
     if not gaps:
         return "Keep today's weights."
@@ -57,7 +61,7 @@ def _weights(results: Results, strategy: str, most: int) -> str:
 
     def move(asset: str) -> str:
         share = _WHOLE if abs(gaps[asset]) >= 2 * _SLIGHT else _TENTHS
-        amount = f" ({results.money(abs(gaps[asset]) * assets)})" if assets else ""
+        amount = f" ({_worth(results, abs(gaps[asset]))})" if assets else ""
         return f"{asset} from {share(old[asset])} to {share(new[asset])}{amount}"
 
     ways = {"raise": [a for a in shown if gaps[a] > 0], "cut": [a for a in shown if gaps[a] < 0]}
@@ -125,7 +129,7 @@ def borrowed(results: Results, strategy: str) -> float:
 
 
 def _leverage(results: Results, strategy: str) -> str:
-    names, money, assets = (results.current, strategy), results.money, _assets(results)
+    names, money, assets = (results.current, strategy), results.money, _assets(results).high
     sizes = {}
     for noun, metric in (("overlay", "overlay_mean"), ("inflation swaps", "inflation_swaps_mean")):
         ends = [results.over_models(name, metric, 0) for name in names]
@@ -141,7 +145,7 @@ def _leverage(results: Results, strategy: str) -> str:
     sizes["borrowing"] = [
         ""
         if share < _UNSEEN
-        else f"{_TENTHS(share)} of assets" + f", or {money(share * assets)}" * bool(assets)
+        else f"{_TENTHS(share)} of assets" + f", or {_worth(results, share)}" * bool(assets)
         for share in (borrowed(results, name) for name in names)
     ]
     parts = [

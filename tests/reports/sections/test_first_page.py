@@ -96,7 +96,7 @@ def test_the_net_ratio_is_defined_by_what_the_study_has(hedged, tmp_path):
 @pytest.mark.parametrize(
     ("policy", "why"),
     [
-        ("measure = { rate = 0.09 }", "how liabilities are measured"),
+        ("measure = { rate = 0.09 }", "the measure of the liabilities"),
         ('indexation = "none"', "the promise"),
         ("contributions = { schedule = [90000] }", "regular contributions"),
     ],
