@@ -59,13 +59,13 @@ def choice_chart(
     if not any(strips):
         return None
     other_year = limit is not None and limit["year"] != results.focus_year
-    notes = [f"{capitalised(results.after)}{', but for the limit' * other_year}."]
+    notes = [f"{capitalised(results.after)}{'; the limit has its own year' * other_year}."]
     if len(results.models) > 1:
         notes.append("A bar spans the models, and its dot is the least favourable.")
     notes += ["The dashed line is the limit."] * bool(limit)
     labels = [_label(results, name) for name in names]
     if any(label.endswith("*)") for label in labels):
-        notes.append(f"* A {CLOSE}.")
+        notes.append(f"A star marks a {CLOSE}.")
     if hidden := len(results.strategies) - len(names):
         notes.append(f"The comparison has {counted(hidden, 'more strategy', 'more strategies')}.")
     title = "Where the current policy stands"

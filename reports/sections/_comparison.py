@@ -44,7 +44,7 @@ from reports.judging import (
 from reports.sections._decision import unlike_in
 from reports.sections._left_out import deaths_are_certain
 from reports.sections._limit_checks import limit_blocks
-from reports.sections._page_fit import PAGE, height
+from reports.sections._page_fit import fits_a_later_page
 from reports.sections._plots import dot_chart
 from reports.sections._standings import standings
 from reports.wording import basis_name
@@ -90,7 +90,7 @@ def compared(results: Results, measures: Measures, shown: Sequence[Shown], note:
     board: list[Block] = [replace(table, title=_finding(results, measures))]
     limits, by_model = limit_blocks(results)
     detail: list[Block] = []
-    (board if sum(map(height, [*board, *limits])) < PAGE else detail).extend(limits)
+    (board if fits_a_later_page([*board, *limits]) else detail).extend(limits)
     if results.candidates:
         verdicts: list[Block] = [
             Heading(verdicts_headline(results, measures)),
@@ -103,7 +103,7 @@ def compared(results: Results, measures: Measures, shown: Sequence[Shown], note:
                 "note",
             ),
         ]
-        if sum(map(height, [*board, *verdicts])) < PAGE:
+        if fits_a_later_page([*board, *verdicts]):
             board += verdicts
         else:
             board.append(Paragraph(f"{verdicts_headline(results, measures)}."))

@@ -228,6 +228,9 @@ def ranking(results: Results, median: Measure) -> str:
     else:
         peers = f"{capitalised(word(len(level)))} strategies {meets(results, first).replace('meets', 'meet')}"
         text = f"{peers}. Of these, {subject if first != results.current else subject.lower()} has {highest}."
+    missed = [model for model in results.models if model not in standing(results, first).met]
+    if missed and not rivals:
+        text += f" It falls short in {listed([results.phrase(model) for model in missed])}."
     if rivals:
         text += f" Its lead over {named(rivals, 'others')} is within sampling error"
         fewest = standing(results, first).fewest

@@ -4,13 +4,13 @@ Heights are in pixels, of which an inch has 96, and follow the style sheet's rul
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Flag, auto
 
 from reports._results import Results
 from reports.document import Block, Chart, Findings, Heading, KeyFigures, Paragraph, Strips, Table
 
-PAGE = 1005  # within the margins of A4; the estimates run a little high, to allow for wider fonts
+_PAGE = 995  # of the 1,005 within the margins of A4; the estimates also run a little high
 _LONG_COMMENTARY = 600  # characters, beyond which the study's own words may run over
 # For each tone: the characters in a line, the height of a line, and the space around them.
 _PARAGRAPHS = {
@@ -67,10 +67,15 @@ def height(block: Block) -> float:
     raise TypeError(f"The height of a {type(block).__name__} is not known.")
 
 
+def fits_a_later_page(blocks: Sequence[Block]) -> bool:
+    """Under a section's title. Findings are set more loosely there than on the first page."""
+    return 80 + sum(height(b) * (1.6 if isinstance(b, Findings) else 1.0) for b in blocks) <= _PAGE
+
+
 def first_that_fits(results: Results, page: Callable[[Cut], list[Block]]) -> tuple[Cut, list[Block]]:
     """The first page with the fewest cuts that leaves room for the title and the study's commentary."""
     commentary = (results.study.get("commentary") or {}).get("summary", "").strip()
-    room = PAGE - 62 - 28 * _lines(results.study["name"], 36 if results.study.get("logo") else 52)
+    room = _PAGE - 62 - 28 * _lines(results.study["name"], 36 if results.study.get("logo") else 52)
     if 0 < len(commentary) <= _LONG_COMMENTARY:
         room -= 28 + sum(4 + 17 * _lines(text, 115) for text in commentary.split("\n\n"))
 

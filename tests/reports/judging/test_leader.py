@@ -51,6 +51,11 @@ def test_the_leader(a, b, said):
     assert (" leads" in text) == (" leads" in said)
 
 
+def test_the_model_in_which_the_leader_misses_a_limit_is_named():
+    text = summary(((MISSED, MISSED), LOW), ((MET, MISSED), LOW), ((MISSED, MISSED), LOW))
+    assert "It falls short in the Sudden crashes model." in text
+
+
 def test_the_current_policy_can_lead():
     text = summary(((MET, MET), (1.3, 1.3)), ((MET, MET), LOW), ((MISSED, MET), (1.5, 1.5)))
     assert "The current policy leads" in text
