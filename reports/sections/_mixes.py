@@ -25,7 +25,7 @@ from reports.wording import policy_rules, strategy_rule
 _UNSEEN = 5e-4  # a share that rounds to 0.0%
 _MOST_STACKED, _MOST_ROWS, _MOST_COLUMNS = 8, 16, 10  # assets in the chart and the table; strategies
 _MOST_NAMED = 3
-_ROWS_OF_A_PAGE = 24  # of assets and of strategies, beside the titles and notes
+_ROWS_OF_A_PAGE = 20  # of assets and of strategies, beside the titles and notes
 
 
 def build(results: Results) -> Section:

@@ -175,7 +175,11 @@ def test_the_frontier_and_the_bad_path_are_on_income(load):
         value["real_income_cvar5"] < bad["real_income"] == pytest.approx(value["real_income_p5"], rel=0.005)
     )
     page, _ = words(content)
-    for phrase in ("has less real income", "Real income in year 2", "includes a state pension of EUR 50"):
+    for phrase in (
+        "its real income after two years is",
+        "Real income in year 2",
+        "includes a state pension of EUR 50",
+    ):
         assert phrase in page
 
 

@@ -38,7 +38,7 @@ def test_many_assets_take_one_table_whose_mixes_keep_their_totals(count, last):
     assert not any(isinstance(block, Chart) for block in blocks)
     assert (len(table.rows), table.rows[-1][0], len(table.columns)) == (16, last, 9)
     assert sum(row[1] for row in table.rows) == pytest.approx(1)
-    assert sum(len(block.rows) for block in blocks if isinstance(block, Table)) <= 24
+    assert sum(len(block.rows) for block in blocks if isinstance(block, Table)) <= 20
 
 
 def test_what_the_weights_do_not_show_is_said(tmp_path):
