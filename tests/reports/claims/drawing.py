@@ -216,3 +216,8 @@ def _saver(deal, folder, study):
     _strategies(deal, study, {"Other mix": {}, "Gliding": gliding, "Cash": {"weights": {"cash": 1}}})
     if deal("saver's limits", True, False):
         study["limits"] = [{"metric": "real_loss_probability", "max": 0.3}]
+
+
+def special_studies(folder: Path):
+    """Yields the same for studies that the draw is unlikely to reach."""
+    yield from ()

@@ -1,0 +1,7 @@
+"""The modules whose `claims` cover the report."""
+
+FIRST_PAGE = []
+
+FUND = []
+
+RISKS = []
