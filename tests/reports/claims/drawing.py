@@ -177,6 +177,8 @@ def _fund(deal, folder, study):
         "Paying more": {"policy": {"contributions": {**paid, "schedule": [400_000] * 3}}},
         "Optimised": {"optimize": {"objective": "min-cvar", "paths": 200, "by_model": False}},
     }
+    if "cash_flows" in fund and times[-1] < 10:
+        kinds["Optimised"]["optimize"]["year"] = 4
     _strategies(deal, study, kinds)
     level = round(fund["funding_ratio"] - 0.2, 2)
     floor = {"metric": "ever_underfunded_probability", "below": level, "max": deal("chance", 0.02, 0.3, 0.9)}
