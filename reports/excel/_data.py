@@ -102,6 +102,8 @@ _ROWS = {
     "class_correlations": "model and pair of asset classes: the correlation asked for and reached",
     "strategies": "strategy",
     "policies": "strategy and lever of policy",
+    "policy_settings": "strategy: the settings of its policy",
+    "omissions": "kind of thing that the study leaves out, with its warning",
     "models": "model, with its paper and preset",
     "parameters": "model and parameter, with its origin",
     "stored_paths": "model read from a file: the paths that it has, reports on and keeps for fitting",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from reports.document import Block, Chart, Detail, Document, Findings, Paragraph, PerModel, Section, Table
-from reports.html._heights import PAGE, Piece, flow, length, masthead, note, paragraphs, pieces, section_title
+from reports.drawing import PAGE, Piece, flow, length, masthead, note, paragraphs, pieces, section_title
 
 MOST_PAGES = 12
 # Where not everything fits, sections share the pages in these proportions; any other has 1.
@@ -144,7 +144,9 @@ def _pages(document: Document, sections: Sequence[tuple[str, Sequence[Piece]]]) 
             bodies[-1] = [
                 piece._replace(tied=i > 0 or hold == "joined") for i, piece in enumerate(bodies[-1])
             ]
-    start = max(1.0, flow([masthead(document), *cover, _POINTER]))
+    start = max(
+        1.0, flow([masthead(document.title, document.subtitle, logo=bool(document.logo)), *cover, _POINTER])
+    )
     return flow((piece for body in bodies for piece in body), start)
 
 

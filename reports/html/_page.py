@@ -7,8 +7,7 @@ from markupsafe import Markup, escape
 
 from reports._results import Results
 from reports.document import Accent, Document, Table, readable, shade_colour
-from reports.html import _svg
-from reports.html._heights import LONG, SHORT, paragraphs
+from reports.drawing import LONG, SHORT, paragraphs, svg
 from reports.html._layout import lay_out
 from reports.sections import build_document
 
@@ -60,7 +59,7 @@ def page(document: Document) -> str:
     environment.filters["paragraphs"] = paragraphs
     return (
         environment.get_template("report.html.j2").render(
-            document=document, parts=lay_out(document), svg=_svg, readable=readable, rows=_rows, short=SHORT
+            document=document, parts=lay_out(document), svg=svg, readable=readable, rows=_rows, short=SHORT
         )
         + "\n"
     )

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import json
 import shutil
 import subprocess
 import zipfile
@@ -90,7 +91,8 @@ def test_every_result_table_reads_back_the_same(results):
     assert {"bad_path", "limit_checks", "pairs", "later"} < set(tables)
     for name, records in tables.items():
         if name not in ("metrics", "parameters"):
-            expected = [tuple(None if v == "" else v for v in record.values()) for record in records]
+            plain = ([json.dumps(v) if isinstance(v, list) else v for v in r.values()] for r in records)
+            expected = [tuple(None if v == "" else v for v in row) for row in plain]
             assert sheets[tuple(records[0])] == expected, name
     frame = pd.read_excel(io.BytesIO(render_workbook(results)), "Metrics", index_col=[0, 1, 2])
     found = [frame.at[(r["model"], r["strategy"], r["year"]), r["metric"]] for r in results["metrics"]]

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from reports import render_html
-from reports.html._labels import place_labels
+from reports.drawing._labels import place_labels
 from tests.reports.reading import Page
 from tests.reports.synthetic import full_results, make_results
 

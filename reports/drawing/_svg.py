@@ -25,7 +25,7 @@ from reports.document import (
     readable,
     text_colour,
 )
-from reports.html._labels import Place, dodge, lanes, place_labels
+from reports.drawing._labels import Place, dodge, lanes, place_labels
 
 # Lines and areas are drawn in whole units on a square of this side, then stretched over the plot.
 _SIDE = 1000

@@ -14,7 +14,6 @@ from typing import NamedTuple
 from reports.document import (
     Block,
     Chart,
-    Document,
     Findings,
     Grid,
     Heading,
@@ -25,7 +24,7 @@ from reports.document import (
     Strips,
     Table,
 )
-from reports.html import _svg
+from reports.drawing import _svg
 
 _REM = 12.4  # pixels
 _WIDTH, PAGE = 54.2, 80.0  # of A4 within the margins, less a little
@@ -256,9 +255,9 @@ def pieces(blocks: Iterable[Block], *, cover: bool = False) -> Iterator[Piece]:
                     yield Piece(1.95, tied=True, below=0.7)
 
 
-def masthead(document: Document) -> Piece:
-    width = 0.69 * _WIDTH if document.logo else _WIDTH
-    title, subtitle = _lines(document.title, 1.9, width, _SERIF), _lines(document.subtitle, 0.9, width)
+def masthead(name: str, about: str, *, logo: bool) -> Piece:
+    width = 0.69 * _WIDTH if logo else _WIDTH
+    title, subtitle = _lines(name, 1.9, width, _SERIF), _lines(about, 0.9, width)
     return Piece(2.5 + 2.38 * title + 1.4 * subtitle)
 
 

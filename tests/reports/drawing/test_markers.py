@@ -5,7 +5,7 @@ import re
 from itertools import combinations
 
 from reports.document import Axis, Dot, Grid, Panel, Point
-from reports.html import _svg
+from reports.drawing import _svg
 
 AXIS = Axis(0, 1, [(0, "0"), (1, "1")])
 
