@@ -20,7 +20,7 @@ from reports.document import (
     value_axis,
     year_axis,
 )
-from reports.sections._terms import is_open, stated, under_first_model
+from reports.sections._terms import is_open, other_increases, owes_linked, stated, under_first_model
 
 _DRAWN_SHARE = 0.9999  # of all payments: a mortality table's last ages leave decades of invisible bars
 _INDEXED = Key("Indexed to prices, in today's money", REAL)
@@ -63,19 +63,15 @@ def benefit_chart(results: Results) -> list[Chart]:
     )
     notes = []
     indexation = _indexation(results)
-    rules = [
-        indexation,
-        *(row[key] for row in results.table("tranches") for key in ("increases", "deferment")),
-    ]
-    if _INCREASES in layers and (_INDEXED in layers or "full" in rules):
-        notes.append(f"The increases are those that today's curves price in{under_first_model(results)}.")
+    if _INCREASES in layers and (indexation == "full" or owes_linked(results)):
+        notes.append(f"Inflation is taken to be what today's curves price in{under_first_model(results)}.")
     if indexation == "conditional":
         notes.append("Conditional indexation is not promised, and is left out.")
     if indexation == "unknown":
         notes.append("Any increases that the fund promises come on top, and are not drawn.")
     if is_open(results, results.current):
         notes.append("Pensions still to be earned are not drawn.")
-    if results.benefits and (own := results.policy(results.current)) and own["indexation"] != indexation:
+    if other_increases(results):
         notes.append("This is the fund's own indexation: the current policy has another.")
     if sizes[shown - 1] < sizes[-1]:
         notes.append(

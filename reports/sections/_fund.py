@@ -18,7 +18,15 @@ from reports.sections._benefit_chart import benefit_chart
 from reports.sections._hedge_today import hedge_table, hedge_today
 from reports.sections._projected_fund import projected_fund
 from reports.sections._reconciliation import reconciliation
-from reports.sections._terms import fixed_rate, is_open, real_curve, valued
+from reports.sections._terms import (
+    fixed_rate,
+    is_open,
+    measure_of,
+    other_increases,
+    owes_linked,
+    real_curve,
+    valued,
+)
 from reports.sections._tranches import option_values, tranche_table
 from reports.wording import basis_name
 
@@ -57,7 +65,7 @@ def _introduction(results: Results) -> str:
         rise, rates = (duration.low + duration.high) / 2000, "interest rates"
         if fixed_rate(results):
             text += " On that basis they do not move with market interest rates"
-            linked = results.over_models(results.current, "inflation_hedge_ratio_mean", 0)
+            linked = owes_linked(results) or results.benefits.get("indexation") == "full"
             text += ", though they do with expected inflation." if linked else "."
             rise, rates = rise / (1 + _own_rate(results)), "that rate"
         elif real_curve(results):
@@ -68,13 +76,18 @@ def _introduction(results: Results) -> str:
         )
     if is_open(results, results.current):
         text += " Active members go on earning pension, which is in the projection but not in these figures."
+    changes = ["have other increases"] * other_increases(results)
     if basis_name(results) != basis_name(results, results.current):
-        text += f" Under the current policy they are instead {valued(results, results.current)}."
+        changes.append(f"are instead {valued(results, results.current)}")
+    if changes:
+        text += f" Under the current policy they {' and '.join(changes)}: {results.money(current)}."
     return text
 
 
 def _own_rate(results: Results) -> float:
-    """From the measure's name, which earlier results have too."""
+    """Earlier results have it only in the measure's name."""
+    if measure := measure_of(results):
+        return float(measure["rate"])
     return (
         float(basis_name(results).removeprefix("a fixed ").rstrip("%").replace("\N{MINUS SIGN}", "-")) / 100
     )

@@ -2,10 +2,11 @@
 
 from reports._results import Results, finite
 from reports.document import PERCENT, Column, Paragraph, Table, Value, quoted
-from reports.sections._terms import at_market, fixed_rate, market_value, stated
+from reports.sections._terms import at_market, fixed_rate, market_value, owes_linked, stated
 from reports.wording import basis_name
 
 _INTEREST, _INFLATION = "interest_hedge_ratio_mean", "inflation_hedge_ratio_mean"
+_SAME = 0.005  # of a hedge ratio
 _UNLINKED = ("Indexation is conditional", "The fund grants no indexation", "Pensions rise by")
 
 
@@ -33,10 +34,14 @@ def hedge_today(results: Results) -> list[Paragraph]:
             f"{measure}. There the liabilities have no such interest-rate risk to hedge, and whatever the "
             "assets gain or lose on rates moves the ratio."
         )
-    elif _on_another_basis(results, name):
-        own = _own_ratio(results, name)
-        text += f"{measure}, and there the interest hedge ratio " + (
-            "may differ." if own is None else f"is {PERCENT(own)}."
+        return [Paragraph(text)]
+    own, elsewhere = _own_ratio(results, name), _on_another_basis(results, name)
+    if elsewhere:
+        text += measure + (", and there the interest hedge ratio may differ." if own is None else ".")
+    if own is not None and (elsewhere or not interest.low - _SAME <= own <= interest.high + _SAME):
+        text += (
+            " In the stress tests, which come before the first payments in and out, the interest hedge ratio "
+            f"is {PERCENT(own)}."
         )
     return [Paragraph(text)]
 
@@ -65,6 +70,7 @@ def hedge_table(results: Results) -> list[Table]:
     columns = [Column("Strategy"), *(labels[metric] for metric in shown)]
     rows: list[list[Value]] = [[name, *(results.over_models(name, m, 0) for m in shown)] for name in names]
     note = f"A hedge ratio is the share of a change in the liabilities, {basis}, that the assets match today."
+    note += " It is taken after the first payments in and out."
     note += "".join(
         f" For {quoted(name)} it is measured {own}."
         for name in names
@@ -73,7 +79,9 @@ def hedge_table(results: Results) -> list[Table]:
     if any(_on_another_basis(results, name) and _own_ratio(results, name) is not None for name in names):
         columns.append(Column("Interest hedge ratio on its own measure", PERCENT))
         rows = [[*row, _own_ratio(results, name)] for row, name in zip(rows, names, strict=True)]
-        note += " A strategy's own measure is that of its funding ratio and its stress tests."
+        note += (
+            " The last column is as in the strategy's stress tests: on its measure, before those payments."
+        )
     if any((size := results.over_models(name, "overlay_mean", 0)) and size.low < 0 for name in names):
         note += " A negative overlay takes off some of the bonds' hedge, and gains when rates rise."
     if _INFLATION not in shown and _nothing_linked(results):
@@ -84,11 +92,7 @@ def hedge_table(results: Results) -> list[Table]:
 
 def _nothing_linked(results: Results) -> bool:
     """In the flows, the tranches and every strategy's policy."""
-    if any(row["real"] for row in results.table("cash_flows")):
-        return False
-    if any("full" in (row["increases"], row["deferment"]) for row in results.table("tranches")):
-        return False
-    return all(
+    return not owes_linked(results) and all(
         policy["indexation"] != "full"
         if (policy := results.policy(name))
         else stated(results, "indexation", name).startswith(_UNLINKED)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import isclose
 
 from reports._results import Results
 from reports.document import (
@@ -99,10 +100,11 @@ def fan_charts(
     ends = {model: drawn[results.current][95 if high else 5][year] for model, drawn in fans.items()}
     text = ""
     if first := which_first(results, ends, subject.format, high):
+        piled = any(_piled_up(results, subject, drawn[results.current]) for drawn in fans.values())
         text = (
-            f"Under the current policy, on one path in twenty {subject.noun} in year {year} is at or "
-            f"{'above' if high else 'below'} {subject.format(span(ends.values()))}.{first}"
-        )
+            f"Under the current policy, on {'at least ' * piled}one path in twenty {subject.noun} in year "
+            f"{year} is at or {'above' if high else 'below'} {subject.format(span(ends.values()))}."
+        ) + first
     guide = Paragraph(
         "In any one year, half of the simulated paths lie in a fan's dark band, and nine in ten within the "
         "whole fan. A single path moves up and down through the bands.",
@@ -170,17 +172,23 @@ def _chart(
     )
 
 
+def _piled_up(results: Results, subject: Subject, fan: Fan) -> bool:
+    """Whether more paths share the current policy's bad end in the focus year, as at nothing or at a cap."""
+    end, next_in = (fan[p][results.focus_year] for p in ((95, 75) if subject.high_is_bad else (5, 25)))
+    cap = results.policy(results.current).get("contribution_max") if subject.high_is_bad else None
+    return not end or any(other is not None and isclose(end, other) for other in (next_in, cap))
+
+
 def _finding(results: Results, subject: Subject, fans: dict[str, Fan]) -> str:
     year, show, own = results.focus_year, subject.format, fans[results.current]
-    end, next_in = (95, 75) if subject.high_is_bad else (5, 25)
+    end = 95 if subject.high_is_bad else 5
     if (value := own[end][year]) is None:
         return f"The liabilities have run off by year {year}" + against(results, show, [None])
     others = against(results, show, (fans[name][end][year] for name in results.candidates))
     if show(own[5][year]) == show(own[95][year]):
         whose = against(results, show, [None])
         return f"In year {year}, at least nine paths in ten are at {show(value)}{whose}"
-    # Paths pile up at nothing, and at a cap.
-    share = "at least one" if value == own[next_in][year] or not value else "one"
+    share = "at least one" if _piled_up(results, subject, own) else "one"
     if subject.high_is_bad:
         return f"In year {year}, {share} path in twenty pays {show(value)} of payroll or more{others}"
     return f"In year {year}, {share} path in twenty is at or below {show(value)}{others}"

@@ -73,9 +73,9 @@ def _paid(results: Results) -> str:
     own, *others = (results.over_models(name, _PAID) for name in results.strategies)
     if own is None or not any(paid and any(paid) for paid in (own, *others)):
         return ""
-    text = f"Contributions up to year {results.focus_year} are worth {results.money(own)} today, on average"
+    text = f"On average, contributions up to year {results.focus_year} are worth {results.money(own)} today"
     if results.candidates and _paid_alike(results):
-        return f"{text}, under every strategy."
+        return f"{text} under every strategy."
     return f"{text}{against(results, results.money, (end for paid in others for end in paid or [None]))}."
 
 
@@ -86,9 +86,12 @@ def _kept(results: Results) -> str:
     if median is None:
         return ""
     if PERCENT(median) == PERCENT(bad_case) == PERCENT(1.0):
-        return "Under the current policy, a pension keeps its purchasing power, even in the bad case."
+        return (
+            f"Under the current policy, a pension has all its purchasing power {results.after}, even in the "
+            "bad case."
+        )
     return (
-        f"Under the current policy, a pension {'keeps' if median.high <= 1 else 'has'} a median "
+        f"Under the current policy, a pension has a median "
         f"{PERCENT(median)} of its purchasing power {results.after}, and {PERCENT(bad_case)} in the bad case."
     )
 
@@ -111,7 +114,7 @@ def _deaths(results: Results) -> str:
             return "Deaths are taken as certain, so the risk that members live longer is left out."
         return "The benefits are taken as given, so the risk that members live longer is left out."
     if not rows[0]["deaths"]:
-        return "Chance in who dies when is left out."
+        return "Luck in which members die, and when, is left out."
     return "" if rows[0]["trend"] else "The risk that death rates change unexpectedly is left out."
 
 

@@ -1,6 +1,6 @@
 """What a section must know of each strategy's policy before it makes a claim, and the words for it."""
 
-from reports._results import Results
+from reports._results import Record, Results
 from reports.document import listed, quoted
 from reports.wording import basis_name, policy_rules
 
@@ -10,16 +10,31 @@ def stated(results: Results, lever: str, strategy: str | None = None) -> str:
     return policy_rules(results, strategy or results.current).get(lever, "")
 
 
+def measure_of(results: Results, strategy: str | None = None) -> Record:
+    """Its `curve`, `spread` and `rate`; empty in earlier results, which have only its name.
+
+    With no strategy, here and below, it is the fund's own.
+    """
+    if strategy is None and "curve" in results.benefits:
+        return results.benefits
+    return results.policy(strategy or results.current)
+
+
 def fixed_rate(results: Results, strategy: str | None = None) -> bool:
-    """Whether the measure is a fixed rate. With no strategy, here and below, it is the fund's own."""
+    if measure := measure_of(results, strategy):
+        return measure["rate"] is not None
     return basis_name(results, strategy).startswith("a fixed")
 
 
 def real_curve(results: Results, strategy: str | None = None) -> bool:
+    if measure := measure_of(results, strategy):
+        return bool(measure["curve"] == "real")
     return "real curve" in basis_name(results, strategy)
 
 
 def at_market(results: Results, strategy: str | None = None) -> bool:
+    if measure := measure_of(results, strategy):
+        return measure["curve"] == "nominal" and not measure["spread"]
     return basis_name(results, strategy).endswith("curves")
 
 
@@ -37,6 +52,26 @@ def is_open(results: Results, strategy: str) -> bool:
     if policy := results.policy(strategy):
         return bool(policy["open"])
     return stated(results, "accrual", strategy).startswith("Actives accrue")
+
+
+def other_increases(results: Results) -> bool:
+    """Whether the current policy's indexation differs from the fund's own, in kind or in any setting."""
+    current = results.policy(results.current)
+    keys = ("indexation", "indexation_rate", "cap", "floor", "margin", "first_increase")
+    return any(results.benefits[key] != current[key] for key in keys if key in results.benefits and current)
+
+
+def owes_linked(results: Results) -> bool:
+    """Whether the cash flows or a tranche follow prices, whatever the policy on indexation."""
+    return any(row["real"] for row in results.table("cash_flows")) or any(
+        "full" in (row["increases"], row["deferment"]) for row in results.table("tranches")
+    )
+
+
+def _has_schedule(results: Results, strategy: str) -> bool:
+    if policy := results.policy(strategy):
+        return bool(policy["schedule_total"])
+    return "a schedule of" in stated(results, "contributions", strategy)
 
 
 def ratio_basis(results: Results) -> str:
@@ -84,6 +119,6 @@ def net_of(results: Results) -> str:
     if capped or used("amortisation"):
         text += " It" if text else "The net funding ratio"
         text += " adds back regular contributions that were not paid."
-    if any("a schedule of" in stated(results, "contributions", name) for name in results.strategies):
+    if any(_has_schedule(results, name) for name in results.strategies):
         text += " Contributions on a fixed schedule stay in, and raise both ratios."
     return text.strip()

@@ -16,6 +16,7 @@ from alm.projection import (
     value_benefits,
 )
 from alm.study._study import Study
+from alm.study.facts import increase_facts
 
 
 def benefit_facts(study: Study) -> dict[str, object]:
@@ -28,7 +29,8 @@ def benefit_facts(study: Study) -> dict[str, object]:
     rules = [rule for p in parts if p.payments.amounts.any() for rule in (p.increases, p.deferment) if rule]
     rules += [each.guarantee for each in policies if each.accrual]
     return {
-        "indexation": "conditional" if policy.conditional else _rule("kind", policy.guarantee)["kind"],
+        **increase_facts(policy.guarantee),
+        **({"indexation": "conditional"} if policy.conditional else {}),
         "caps_or_floors": any(rule.clipped for rule in rules),
         "curve": None if measure.rate is not None else measure.curve,
         "spread": measure.spread,

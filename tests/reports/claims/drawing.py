@@ -220,6 +220,38 @@ def _saver(deal, folder, study):
         study["limits"] = [{"metric": "real_loss_probability", "max": 0.3}]
 
 
+def _closed_fund(folder, name, years, fund, current):
+    """The same 30 members, or the same flows, under one strategy."""
+    place = folder / name
+    place.mkdir()
+    _members(Dealer(0), place, tranche=False, unread=False)
+    times = np.arange(30) + 0.5
+    pd.DataFrame({"time": times, "nominal": 4e5 * 0.9**times}).to_csv(place / "flows.csv", index=False)
+    study = {
+        **{"format": 1, "name": "Drawn", "currency": "EUR"},
+        "simulation": {"paths": 300, "years": years, "seed": 1},
+        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}},
+        "models": [{"kind": "five-factor"}],
+        "assets": {**ASSETS, "equity": {"kind": "equity"}, "match": {"kind": "liability-match"}},
+        "fund": fund,
+        "strategies": [{"name": "Current", **current}],
+    }
+    lines = [f"{key} = {_toml(value)}\n" for key, value in study.items()]
+    (place / "study.toml").write_text("".join(lines) + "valuation_date = 2025-12-31\n")
+    return place / "study.toml", study
+
+
+def _closed_funds(folder):
+    """One runs off in surplus, under a lower cap than its own. One is matched, and so has no risk."""
+    own, lower = ({"indexation": {"rule": "full", "cap": cap}} for cap in (0.05, 0.025))
+    fund = {"funding_ratio": 1.4, "cash_flows": "flows.csv", "policy": own}
+    current = {"weights": {"equity": 0.4, "bonds": 0.6}, "policy": lower}
+    yield _closed_fund(folder, "running-off", 20, fund, current)
+    fund = {"funding_ratio": 1.0, "members": "members.csv", "policy": {}}
+    fund["mortality"] = {"male": "soa:833", "female": "soa:832"}
+    yield _closed_fund(folder, "matched", 4, fund, {"weights": {"match": 1}})
+
+
 def special_studies(folder: Path):
     """Yields the same for studies that the draw is unlikely to reach."""
-    yield from ()
+    yield from _closed_funds(folder)

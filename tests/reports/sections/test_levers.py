@@ -138,9 +138,8 @@ def test_the_hedge_ratio_names_its_basis_and_agrees_with_the_stress(tmp_path):
     assert own > 1.05
     text = Page(results).text
     assert "With the liabilities at market value, the current policy hedges 95.0%" in text
-    assert (
-        f"use the market's curves plus 1% instead, and there the interest hedge ratio is {own:.1%}." in text
-    )
+    assert "use the market's curves plus 1% instead. In the stress tests" in text
+    assert f"in and out, the interest hedge ratio is {own:.1%}." in text
     assert "there the interest hedge ratio may differ" in Page(as_released(results)).text
 
 
@@ -173,7 +172,7 @@ def test_only_liabilities_that_shrink_are_said_to_run_off(tmp_path):
 
 def test_the_same_contributions_get_a_sentence_and_no_chart(tmp_path):
     same = Page(run(tmp_path, "contributions.schedule = [500]", strategies=TWO)).text
-    assert "worth EUR 500 today, on average, under every strategy." in same
+    assert "worth EUR 500 today under every strategy." in same
     assert "contributions against its risk" not in same
     differing = Page(run(tmp_path, "repair = { below = 1, years = 5 }", 0.8, strategies=TWO)).text
     assert "contributions against its risk" in differing
