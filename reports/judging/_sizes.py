@@ -78,18 +78,21 @@ def gains_and_costs(
 ) -> tuple[list[str], list[str]]:
     """A measure is a gain if more models find it clearly better than clearly worse; else any worse is a cost.
 
-    brief: leaves out the gains beside the three measures. Ratios that are not like for like are not judged.
+    brief: leaves out the gains beside the three measures, if those show any.
+    Ratios that are not like for like are not judged.
     """
     judged = [] if results.unlike(strategy) else list(measures.all)
     if judged and measures.net and measures.median.in_money is None:  # the only sum that old results hold
         noun = "median surplus, with any help counted,"
         judged.append(Measure("surplus_p50", "", noun, results.money, Change.HIGHER, _scale(results)))
     sides: tuple[list[tuple[int, str]], list[tuple[int, str]]] = [], []
+    on_measures = False
     for measure in (*judged, *side_effects(results)):
         found = [change for change in changes(results, strategy, measure) if change in _CLEAR]
         better = found.count(measure.better)
         worse = len(found) - better
-        if worse or (better and (not brief or not judged or measure in judged)):
+        on_measures |= measure in judged and better > worse
+        if worse or (better and (not brief or measure in judged or not on_measures)):
             sides[worse >= better].append(
                 (max(better, worse), describe(results, strategy, measure, money=True))
             )

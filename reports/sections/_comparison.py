@@ -161,6 +161,10 @@ def _finding(results: Results, measures: Measures) -> str:
         count, where = raised.count(len(results.models)), results.every_model
         if not count and (most := sum(2 * models > len(results.models) for models in raised)):
             count, where = most, " in most models"
+        elif not count and where and not any(raised):
+            where = " in any model"
+        elif not count and len(results.models) > 2:
+            where = " in most models"
         parts.append((count, where))
     (bad_case, where), (median, where_median) = parts
     first = (

@@ -68,6 +68,13 @@ def _subject(results: Results, strategy: str) -> str:
     return "the current policy" if strategy == results.current else quoted(strategy)
 
 
+def _among(results: Results, sentence: str) -> str:
+    """A sentence on the ranked strategies, which says so where some are set apart."""
+    if not sentence or comparable(results) == results.strategies:
+        return sentence
+    return f"Among the like-for-like strategies, {sentence[0].lower()}{sentence[1:]}"
+
+
 def unlike_in(results: Results, strategy: str) -> str:
     """'changes the promise and regular contributions'."""
     return f"changes {listed([_CHANGED[way] for way in results.unlike(strategy)])}"
@@ -99,7 +106,7 @@ def choice(results: Results, measures: Measures, decider: str) -> Choice:
     if not results.table("limits"):
         text = (
             f"The study sets no limits, so this report names no best strategy: that is {decider}'s "
-            f"decision. {_trade_off(results, measures)}"
+            f"decision. {_among(results, _trade_off(results, measures))}"
         )
         safest = max(others, key=lambda name: worst_model(results, measures.bad_case, name)[0])
         traded = any(Outcome.TRADE_OFF in outcomes(results, name, measures) for name in others)
@@ -119,10 +126,13 @@ def choice(results: Results, measures: Measures, decider: str) -> Choice:
         )
         why = (
             "passes the most checks against a limit"
+            if list(passed.values()).count(passed[nearest]) == 1
+            else f"ties for the most checks passed, and of those has the highest bad case{_at_worst(results)}"
             if len(set(passed.values())) > 1
-            else "has the highest bad case"
+            else f"has the highest bad case{_at_worst(results)}"
         )
-        text = f"Of the alternatives, {quoted(nearest)} {why}." * (len(others) > 1)
+        which = "like-for-like " * (len(others) < len(results.candidates))
+        text = f"Of the {which}alternatives, {quoted(nearest)} {why}." * (len(others) > 1)
         return Choice("Loosen a limit, or look beyond these strategies.", text, [nearest])
     if rivals:
         tied = [first, *rivals]
@@ -158,8 +168,8 @@ def decision(results: Results, measures: Measures, chosen: Choice, *, brief: boo
         )
         found.append(Finding(*opening, moves(results, name, brief=brief)))
         gains, costs = gains_and_costs(results, measures, name, brief=brief)
-        if gains:
-            gains[0] = f"{capitalised(results.after)}, {gains[0][0].lower()}{gains[0][1:]}"
+        if (first := gains or costs) and first[0].startswith("The "):  # collateral is today's
+            first[0] = f"{capitalised(results.after)}, t{first[0][1:]}"
         for subject, sentences, way in ((gain, gains, "better"), (cost, costs, "worse")):
             if sentences or not results.unlike(name):
                 nothing = (
@@ -213,6 +223,10 @@ def ranking(results: Results, median: Measure) -> str:
     """Why the first strategy is first; nothing without limits, or with none to rank it against."""
     if not results.table("limits") or len(comparable(results)) == 1:
         return ""
+    return _among(results, _why_first(results, median))
+
+
+def _why_first(results: Results, median: Measure) -> str:
     first, rivals = lead(results, median)
     counts = {name: len(standing(results, name).met) for name in comparable(results)}
     level = [name for name in counts if counts[name] == counts[first]]
@@ -291,17 +305,19 @@ def disagreement(results: Results, measures: Measures, *, brief: bool) -> str:
     sentences, bad_case, ranked = [], measures.bad_case, comparable(results)
     values = results.over_models(results.current, bad_case.metric)
     if len(ranked) > 1 and results.table("pairs") and values is not None:
-        sentences.append(_first_place(results, measures.median))
+        sentences.append(_among(results, _first_place(results, measures.median)))
         if brief:
             return sentences[0]
         sentences += filter(None, [_swaps(results, measures.median)])
-    if results.table("limits") and any(standing(results, name).met for name in ranked):
-        split = [s for s in ranked if 0 < len(standing(results, s).met) < len(results.models)]
+    met = {name: len(standing(results, name).met) for name in ranked}
+    split = [name for name in ranked if 0 < met[name] < len(results.models)]
+    if results.table("limits") and (split or (len(ranked) > 1 and any(met.values()))):
+        which = "like-for-like " * (ranked != results.strategies)
         sentences.append(
             f"The model decides whether {named(split)} {'meets' if len(split) == 1 else 'meet'} "
             f"{_limits(results)}."
             if split
-            else f"The models agree on which strategies meet {_limits(results)}."
+            else f"The models agree on which {which}strategies meet {_limits(results)}."
         )
     if values is not None and bad_case.format(values.low) != bad_case.format(values.high):
         harshest = worst_model(results, bad_case, results.current)[1]

@@ -47,7 +47,7 @@ def _longevity(results: Results, certain: list[str]) -> str:
     if "trend" not in certain:
         return "Who dies is not left to chance, which matters most in a small fund."
     what = "Deaths" if "deaths" in certain else "Death rates"
-    return f"{what} are taken as certain, so no figure allows for members living longer than expected."
+    return f"{what} are taken as certain, so no simulated path has members living longer than expected."
 
 
 def _models(results: Results, models: list[str]) -> str:

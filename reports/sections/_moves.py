@@ -2,20 +2,21 @@
 
 import re
 
-from reports._results import Results
+from reports._results import Record, Results
 from reports.document import Format, Span, capitalised, counted, listed, quoted, setting
 from reports.sections._portfolios import return_and_risk
-from reports.wording import policy_rules, strategy_rule
+from reports.wording import (
+    glide_in_words,
+    policy_rules,
+    rebalancing_in_words,
+    strategy_rule,
+    triggers_in_words,
+)
 
 _WHOLE, _TENTHS = Format("percent"), Format("percent", 1)
 _UNSEEN = 5e-4  # a share that rounds to 0.0%
 _SLIGHT = 0.01  # a change in a hedge ratio that is no decision
 _LONG = 170  # characters, beyond which a glide path or trigger is not spelt out
-# Results describe a strategy's later moves and its rebalancing in these sentences only.
-_REBALANCING = re.compile(r"It is (?:rebalanced|reviewed|bought and held).*?\.(?= |$)")
-_LATER = re.compile(
-    r"(?:Moves in straight lines|Switches as the funding ratio).*?(?= It is (?:reb|rev|bou)|$)"
-)
 
 
 def moves(results: Results, strategy: str, *, brief: bool) -> str:
@@ -71,28 +72,40 @@ def _weights(results: Results, strategy: str, most: int) -> str:
     return f"{capitalised('; '.join(parts))}."
 
 
-def _sentence(results: Results, strategy: str, pattern: re.Pattern[str]) -> str:
-    found = pattern.search(strategy_rule(results, strategy))
-    return found[0] if found else ""
-
-
 def _later(results: Results, strategy: str, brief: bool) -> str:
+    """The glide path or triggers, and the rebalancing, where they differ from the current policy's."""
     if results.row("strategies", strategy=strategy)["kind"] == "rule":
         return "After that it follows the study's own rule."
-    old, new = (_sentence(results, name, _LATER) for name in (results.current, strategy))
-    if old == new:
-        text = ""
-    elif not new:
-        text = f"Drop the {'glide path' if old.startswith('Moves') else 'de-risking triggers'}."
-    elif len(new) <= _LONG * (1 if brief else 2):
-        text = f"The mix then {new[0].lower()}{new[1:]}"
-    elif new.startswith("Moves"):
-        text = f"The mix then follows a glide path to year {re.findall(r'by year ([0-9.]*[0-9])', new)[-1]}."
+    names, room = (results.current, strategy), _LONG * (1 if brief else 2)
+    if not (facts := results.study.get("strategies")):  # results that predate them
+        before, after = (strategy_rule(results, name) for name in names)
+        return "" if before == after else after if len(after) <= room else "It invests by another rule."
+    old, new = (facts[name] for name in names)
+    sentences = []
+    if any(old[key] != new[key] for key in ("glide", "triggers", "reversible")):
+        sentences.append(_path(old, new, room))
+    if old["kind"] == "rule" or any(old[key] != new[key] for key in ("every", "band")):
+        sentences.append(rebalancing_in_words(new["every"], new["band"]))
+    return " ".join(sentences)
+
+
+def _path(old: Record, new: Record, room: int) -> str:
+    """In full if that takes no more than `room` characters."""
+    if new["glide"]:
+        text, short = (
+            glide_in_words(new["glide"]),
+            f"follows a glide path to year {new['glide'][-1]['year']:g}.",
+        )
+    elif new["triggers"]:
+        levels = [
+            setting(each["level"]) + (f" on the {quoted(each['basis'])} basis" if each["basis"] else "")
+            for each in new["triggers"]
+        ]
+        text = triggers_in_words(new["triggers"], new["reversible"])
+        short = f"switches when the funding ratio reaches {listed(levels)}."
     else:
-        levels = re.findall(r" at ([0-9.]+%(?: on the .*? basis)?)", new)
-        text = f"The mix then switches when the funding ratio reaches {listed(levels)}."
-    old, new = (_sentence(results, name, _REBALANCING) for name in (results.current, strategy))
-    return f"{text} {new if new != old else ''}".strip()
+        return f"Drop the {'glide path' if old['glide'] else 'de-risking triggers'}."
+    return f"The mix then {text[0].lower() + text[1:] if len(text) <= room else short}"
 
 
 def _hedge(results: Results, strategy: str) -> str:

@@ -20,9 +20,9 @@ def strategy_in_words(strategy: Record, currency: str, model_name: Callable[[str
     sentences = [
         plain.get(strategy["kind"]),
         strategy["aim"] and _aim(strategy["aim"], currency, model_name),
-        strategy["glide"] and _glide(strategy["glide"]),
-        strategy["triggers"] and _derisking(strategy["triggers"], strategy["reversible"]),
-        strategy["kind"] != "rule" and _rebalancing(strategy["every"], strategy["band"]),
+        strategy["glide"] and glide_in_words(strategy["glide"]),
+        strategy["triggers"] and triggers_in_words(strategy["triggers"], strategy["reversible"]),
+        strategy["kind"] != "rule" and rebalancing_in_words(strategy["every"], strategy["band"]),
         strategy["hedge"] and _hedge(strategy["hedge"]),
     ]
     return " ".join(text for text in sentences if text)
@@ -32,7 +32,7 @@ def mix_in_words(mix: Mapping[str, float]) -> str:
     return ", ".join(f"{100 * weight:.4g}% {asset}" for asset, weight in mix.items() if weight)
 
 
-def _glide(stages: Sequence[Record]) -> str:
+def glide_in_words(stages: Sequence[Record]) -> str:
     words = "; ".join(
         f"{mix_in_words(stage['mix'])} by year {stage['year']:g}"
         + ("" if stage["age"] is None else f", at age {stage['age']:g}")
@@ -41,7 +41,7 @@ def _glide(stages: Sequence[Record]) -> str:
     return f"Moves in straight lines to {words}."
 
 
-def _derisking(triggers: Sequence[Record], reversible: bool) -> str:
+def triggers_in_words(triggers: Sequence[Record], reversible: bool) -> str:
     several = len({trigger["basis"] for trigger in triggers}) > 1
     stages = "; ".join(
         f"to {mix_in_words(trigger['mix'])} at {percent(trigger['level'])}"
@@ -74,7 +74,7 @@ def _hedge(hedge: Record) -> str:
     return text
 
 
-def _rebalancing(every: float | None, band: float) -> str:
+def rebalancing_in_words(every: float | None, band: float) -> str:
     if every is None:
         return "It is bought and held."
     when = "at every step"

@@ -2,7 +2,7 @@
 
 from tests.reports.claims import fund, fund_outlook, fund_payments, fund_strategies
 
-FIRST_PAGE = []
+FIRST_PAGE = ["decision", "sizes", "position"]
 
 FUND = [fund, fund_outlook, fund_payments, fund_strategies]
 

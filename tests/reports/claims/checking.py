@@ -33,7 +33,8 @@ class Sentence(NamedTuple):
 def sentences(raw):
     for section in build_document(Results(raw)).sections:
         for text, *place in _texts(section.blocks, None, detail=section.name == "Appendix"):
-            for piece in re.split(r"(?<=[.?])\s+(?=[A-Z“*])", text):
+            whole = section.name == "Summary" and re.match(r"Warning: |\w+ warnings?, given", text)
+            for piece in [text] if whole else re.split(r"(?<=[.?])\s+(?=[A-Z“*])", text):
                 if piece.strip():
                     yield Sentence(piece.strip().rstrip("."), section.name, *place)
 
@@ -46,8 +47,7 @@ def _texts(blocks, model, detail):
             case Heading() | Paragraph():
                 yield block.text, model, "", detail
             case Findings():
-                for found in block.findings:
-                    yield from ((text, model, found.subject, detail) for text in (found.verdict, found.text))
+                yield from ((text, model, subject, detail) for text, subject in _findings(block))
             case Table():
                 yield from (
                     (text, model, block.title, detail or block.folded) for text in (block.title, block.note)
@@ -61,6 +61,20 @@ def _texts(blocks, model, detail):
                     yield from _texts(parts, label, detail)
             case Detail():
                 yield from _texts(block.blocks, model, detail=True)
+
+
+def _findings(block):
+    """On page one, an option's moves, gains and costs have its name after their subject."""
+    option = ""
+    for found in block.findings:
+        subject, texts = found.subject, (found.verdict, found.text)
+        if subject == "An option":
+            option, texts = found.verdict.removesuffix("."), texts[1:]
+        elif subject == "The decision":
+            option = re.search("“(.*)”", found.verdict)[1]
+        if re.fullmatch("An option|The decision|What it (gains|costs)|It would (gain|cost)", subject):
+            subject += f": {option}"
+        yield from ((text, subject) for text in texts)
 
 
 @dataclass
