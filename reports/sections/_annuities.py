@@ -10,6 +10,7 @@ from reports.document import (
     Format,
     Paragraph,
     Section,
+    Span,
     Table,
     Value,
     capitalised,
@@ -39,14 +40,21 @@ def build(results: Results) -> Section | None:
     title = f"An income of 1 a year costs {_PRICE(span(finite(row['value']) for row in rows))}"
     if premium:
         title = f"{money(premium)} buys an income of {money(span(finite(r['income']) for r in rows))} a year"
+    if len(ranges) > 1 and " to " in title:
+        title += ", depending on the person"
     note = "The standard deviation shows how far the value of one person's payments may lie from the price."
     several = len(results.models) > 1
+    spread = any(
+        isinstance(cell, Span) and column.format(cell) != column.format(cell.low)
+        for row in ranges
+        for cell, column in zip(row[2:], figures.values(), strict=True)
+    )
     blocks: list[Block] = [
         Table(
             title,
             [*lives, *figures.values()],
             ranges,
-            note + " A range runs from the lowest model to the highest." * several,
+            note + " A range in the table runs from the lowest model to the highest." * spread,
         )
     ]
     terms, mortality = _terms(results)
@@ -68,6 +76,7 @@ def _terms(results: Results) -> tuple[str, str]:
     own = [row["text"] for row in notes if row["topic"] == "annuities"]
     tables = [text for text in own if text.startswith(("Male: ", "Female: ", "Both sexes: "))]
     terms = " ".join(text for text in own if text not in tables)
+    terms = f"Each price is for {terms}" if terms[:1].isdigit() else terms
     if tables and set(tables) <= {row["text"] for row in notes if row["topic"] == "mortality"}:
         return f"{terms} Mortality is that of the rest of the study.".strip(), ""
     return terms, " ".join(tables)

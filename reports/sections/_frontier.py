@@ -22,6 +22,7 @@ from reports.document import (
 )
 from reports.sections._plots import axis_for, strategy_points
 from reports.sections._risk_factors import risk_by_factor, risk_sentence
+from reports.sections._terms import ratio_basis
 from reports.sections._weights import mix_tables
 from reports.sections._worst_model import which_first, worst_first
 
@@ -119,7 +120,8 @@ def _frontier(results: Results, rows: list[Record]) -> list[Block]:
         f"{capitalised(outcome)} in year {first['year']} under {results.phrase(first['model'])}. "
         f"Higher and further {'right' if tail else 'left'} is better."
     )
-    return [Chart(title, subtitle, plot, data, [Key("Frontier", MUTED, "line"), *legend])]
+    note = "" if results.savings else ratio_basis(results)
+    return [Chart(title, subtitle, plot, data, [Key("Frontier", MUTED, "line"), *legend], note)]
 
 
 def _mixes(results: Results, optimizer: str) -> list[Table]:

@@ -2,6 +2,7 @@
 
 from reports._results import Record, Results, finite
 from reports.document import PERCENT, Block, Column, Detail, Paragraph, Section, Table, Value, quoted, span
+from reports.sections._terms import valued
 
 _MODELS = {"lee-carter": "Lee-Carter", "cbd": "Cairns-Blake-Dowd"}
 _SOURCES = {"markets": "Markets", "trend": "Longevity trend", "deaths": "Who dies"}
@@ -62,11 +63,13 @@ def _ranges(results: Results, sources: list[str]) -> Table:
     if own := [1 - share for share in shares(current, "markets") if share is not None]:
         ends = " to ".join(dict.fromkeys(f"{round(100 * x)}%" for x in (min(own), max(own))))
         title = f"Longevity makes up {ends} of the risk to the surplus of {quoted(current)} in year {year}"
+    several = any("measure" in results.unlike(name) for name in results.candidates)
+    basis = "on each strategy's own measure" if several else valued(results, current)
     return Table(
         title,
         [Column("Strategy"), *(Column(_SOURCES[source], PERCENT) for source in sources)],
         [[name, *(span(shares(name, source)) for source in sources)] for name in results.strategies],
-        "Each source's share of the variance."
+        f"Each source's share of the variance, with the liabilities {basis}."
         + " A range runs from the lowest model to the highest." * (len(results.models) > 1),
         list(results.colours.values()),
     )

@@ -23,7 +23,7 @@ from reports.document import (
     quoted,
 )
 from reports.sections._plots import axis_for, stacked
-from reports.wording import basis_name
+from reports.sections._terms import valued
 
 _SOURCES = {
     "equity": "equity",
@@ -85,7 +85,7 @@ def _over_models(results: Results, strategy: str, key: str) -> Span:
 def _what(results: Results) -> str:
     if results.savings:
         return "the account's value"
-    return f"the surplus (assets less liabilities valued on {basis_name(results, results.current)})"
+    return f"the surplus (assets less liabilities {valued(results, results.current)})"
 
 
 def _from_today(results: Results) -> str:

@@ -7,6 +7,7 @@ from reports.document import (
     Block,
     Chart,
     Column,
+    Format,
     Key,
     Paragraph,
     Strip,
@@ -20,6 +21,7 @@ from reports.document import (
 from reports.sections._plots import axis_for, stacked
 from reports.sections._terms import at_market, fixed_rate, market_value, ratio_basis
 
+_POINTS = Format("points", 1)
 _FACTORS = {
     "equity": "equity",
     "rates": "interest rates",
@@ -61,8 +63,11 @@ def _model(results: Results) -> str:
 
 def risk_sentence(results: Results, chart: Chart) -> Paragraph:
     """The chart's finding, for where the chart is not shown."""
-    share = "" if _bases(results)[0][results.current] == "assets" else " as a share of the liabilities, and"
-    return Paragraph(f"{chart.title}. That is today,{share} under {_model(results)}.")
+    bases, valuation = _bases(results)
+    share = "" if bases[results.current] == "assets" else " as a share of the liabilities, and"
+    text = f"{chart.title}. That is today,{share} under {_model(results)}."
+    said = not valuation or valuation.startswith(ratio_basis(results))  # under the frontier
+    return Paragraph(text if said else f"{text} {valuation}")
 
 
 def risk_by_factor(results: Results) -> list[Block]:
@@ -102,14 +107,16 @@ def risk_by_factor(results: Results) -> list[Block]:
     of_assets = bases[names[0]] == "assets"
     subject = "the current policy" if names[0] == results.current else quoted(names[0])
     total, largest = shares[names[0], "total"], max(factors, key=lambda factor: shares[names[0], factor])
+    part = shares[names[0], largest]
     title = (
         f"The largest risk in {subject} comes from {_FACTORS[largest]}: "
-        f"{PERCENT(shares[names[0], largest])} of a total volatility of {PERCENT(total)}"
+        f"{_POINTS(part)} points of a total volatility of {PERCENT(total)}"
         if round(total, 3)
         else f"{capitalised(subject)} starts with almost no market risk"
     )
     if round(total, 3):
         title += " a year in the assets" if of_assets else " a year in the surplus or deficit"
+        title += ", after offsets" * (round(part, 3) > round(total, 3))
     what = "the assets" if of_assets else "the surplus or deficit, as a share of the liabilities"
     notes = [valuation] if valuation else []
     if min(ends) < -5e-4:

@@ -252,6 +252,29 @@ def _closed_funds(folder):
     yield _closed_fund(folder, "matched", 4, fund, {"weights": {"match": 1}})
 
 
+def _within_limits(folder):
+    """An optimiser that must meet a limit, and chooses the hedge too."""
+    folder.mkdir()
+    times = np.arange(30) + 0.5
+    pd.DataFrame({"time": times, "nominal": 4e5 * 0.96**times}).to_csv(folder / "flows.csv", index=False)
+    mix = {"equity": 0.4, "bonds": 0.6}
+    optimize = {"objective": "max-mean", "limits": True, "vary": ["hedge"], "paths": 200, "by_model": False}
+    study = {
+        **{"format": 1, "name": "Drawn", "currency": "EUR"},
+        "simulation": {"paths": 300, "years": 3, "seed": 1},
+        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}},
+        "models": [{"kind": "five-factor"}, {"kind": "jarrow-yildirim"}],
+        "assets": {"equity": {"kind": "equity"}, "bonds": {"kind": "nominal-bond", "maturity": 3}},
+        "fund": {"funding_ratio": 1.15, "cash_flows": "flows.csv", "policy": {}},
+        "strategies": [{"name": "Current", "weights": mix}, {"name": "Optimised", "optimize": optimize}],
+        "limits": [{"metric": "ever_underfunded_probability", "below": 0.95, "max": 0.1}],
+    }
+    lines = [f"{key} = {_toml(value)}\n" for key, value in study.items()]
+    (folder / "study.toml").write_text("".join(lines) + "valuation_date = 2025-12-31\n")
+    return folder / "study.toml", study
+
+
 def special_studies(folder: Path):
     """Yields the same for studies that the draw is unlikely to reach."""
+    yield _within_limits(folder / "within-limits")
     yield from _closed_funds(folder)

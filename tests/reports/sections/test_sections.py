@@ -33,7 +33,7 @@ def page():
         f"first ends a year in deficit in year 3 and is at its lowest, {1.1 * 0.955**10:.1%}, in year 10",
         "Contributions come to EUR 10.0 m in all. Pensions are cut twice, starting in year 9.",
         "the average goes from 115.0% to 125.0%, and the bad case from 87.5% to 62.5%",
-        "comes from equity: 6.8% of a total volatility of 9.0%",
+        "comes from equity: 6.8 points of a total volatility of 9.0%",
         "Trusting one model can cost up to 3.0 points",
         "\N{MINUS SIGN}3.0 lower average",
         "A negative cost is no free gain",
@@ -48,6 +48,17 @@ def test_findings_follow_the_results(page, said):
 def test_a_factor_split_is_compared_as_shares(page):
     rows = page.tables["Factor mixes: the split of risk sought and reached"][1:]
     assert [row[2:4] for row in rows] == [["50.0%", "75.0%"], ["50.0%", "25.0%"]]
+
+
+def test_earlier_results_say_beside_the_frontier_that_their_risk_is_on_another_basis():
+    results = full_results(years=1)
+    results["risk"] += [row | {"basis": "surplus", "target": None} for row in results["risk"]]
+    measure = "Liabilities are valued on the market's curves plus 0.5%."
+    results["policies"] = [
+        {"strategy": row["strategy"], "lever": "measure", "description": measure}
+        for row in results["strategies"]
+    ]
+    assert re.search(r"That is today, [^.]+\. The liabilities are at market value here", Page(results).text)
 
 
 def test_displayed_weights_total_100_percent():
