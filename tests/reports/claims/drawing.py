@@ -220,8 +220,8 @@ def _saver(deal, folder, study):
         study["limits"] = [{"metric": "real_loss_probability", "max": 0.3}]
 
 
-def _closed_fund(folder, name, years, fund, current):
-    """The same 30 members, or the same flows, under one strategy."""
+def _closed_fund(folder, name, years, fund, current, **more):
+    """The same 30 members, or the same flows, under one strategy unless `more` says otherwise."""
     place = folder / name
     place.mkdir()
     _members(Dealer(0), place, tranche=False, unread=False)
@@ -235,6 +235,7 @@ def _closed_fund(folder, name, years, fund, current):
         "assets": {**ASSETS, "equity": {"kind": "equity"}, "match": {"kind": "liability-match"}},
         "fund": fund,
         "strategies": [{"name": "Current", **current}],
+        **more,
     }
     lines = [f"{key} = {_toml(value)}\n" for key, value in study.items()]
     (place / "study.toml").write_text("".join(lines) + "valuation_date = 2025-12-31\n")
@@ -254,27 +255,20 @@ def _closed_funds(folder):
 
 def _within_limits(folder):
     """An optimiser that must meet a limit, and chooses the hedge too."""
-    folder.mkdir()
-    times = np.arange(30) + 0.5
-    pd.DataFrame({"time": times, "nominal": 4e5 * 0.96**times}).to_csv(folder / "flows.csv", index=False)
-    mix = {"equity": 0.4, "bonds": 0.6}
     optimize = {"objective": "max-mean", "limits": True, "vary": ["hedge"], "paths": 200, "by_model": False}
-    study = {
-        **{"format": 1, "name": "Drawn", "currency": "EUR"},
-        "simulation": {"paths": 300, "years": 3, "seed": 1},
-        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}},
+    current = {"name": "Current", "weights": {"equity": 0.4, "bonds": 0.6}}
+    optimised = {"name": "Optimised", "weights": None, "hedge": {"ratio": 1.0}, "optimize": optimize}
+    more = {
         "models": [{"kind": "five-factor"}, {"kind": "jarrow-yildirim"}],
         "assets": {"equity": {"kind": "equity"}, "bonds": {"kind": "nominal-bond", "maturity": 3}},
-        "fund": {"funding_ratio": 1.15, "cash_flows": "flows.csv", "policy": {}},
-        "strategies": [{"name": "Current", "weights": mix}, {"name": "Optimised", "optimize": optimize}],
+        "strategies": [current, optimised],
         "limits": [{"metric": "ever_underfunded_probability", "below": 0.95, "max": 0.1}],
     }
-    lines = [f"{key} = {_toml(value)}\n" for key, value in study.items()]
-    (folder / "study.toml").write_text("".join(lines) + "valuation_date = 2025-12-31\n")
-    return folder / "study.toml", study
+    fund = {"funding_ratio": 1.15, "cash_flows": "flows.csv", "policy": {}}
+    return _closed_fund(folder, "within-limits", 3, fund, current, **more)
 
 
 def special_studies(folder: Path):
     """Yields the same for studies that the draw is unlikely to reach."""
-    yield _within_limits(folder / "within-limits")
+    yield _within_limits(folder)
     yield from _closed_funds(folder)

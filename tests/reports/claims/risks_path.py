@@ -44,6 +44,11 @@ def fifth_percentile(case, sentence, noun, years, size):
     return near and number(years) == case.year and shows(size, *ends.values())
 
 
+@claims("Under the current policy, nearly every path ends with the same funding ratio, (FIGURE)")
+def no_bad_path(case, sentence, ratio):
+    return shows(ratio, *case.values("funding_ratio_p5").values(), *case.values("funding_ratio_p95").values())
+
+
 @claims("The range is over the models")
 def range_over_models(case, sentence):
     return len(set(_ends(case).values())) > 1

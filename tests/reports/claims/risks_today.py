@@ -103,6 +103,20 @@ def against_today(case, sentence, flows, way, size, rise, fall):
     return true and flows.startswith("deposits") == is_saver(case)
 
 
+@claims(
+    rf"Under “Current”, the surplus \(assets less liabilities ({BASIS})\) has no one-year loss at a chance "
+    "of one in twenty"
+)
+def no_loss(case, sentence, valued):
+    return valued == basis(case) and _losses(case, strategy="Current").loss.abs().max() < 1
+
+
+@claims("Such a year ends where it stands today")
+def no_fall(case, sentence):
+    own = _losses(case, strategy="Current")
+    return (own.today - own.expected + own.loss).abs().max() < 1
+
+
 @claims(f"“Current” risks (FIGURE){UNDER}, led by (.*)")
 def leading_source(case, sentence, size, label, leaders):
     row = _harshest(case)
@@ -197,6 +211,13 @@ def factor_model(case, sentence, surplus, unused):
     return bool(surplus) != is_saver(case) and bool(unused) != used
 
 
+@claims("No strategy starts with any market risk")
+def no_market_risk(case, sentence):
+    """Nor does any shock to markets move its funding ratio."""
+    shocked = (_stressed(case, name).drop("Longer lives", errors="ignore") for name in case.strategies)
+    return all(np.ptp(ratios) < 1e-6 for ratios in shocked)
+
+
 @claims("Under the current policy, any risk from interest rates is therefore in the assets")
 def rate_risk_in_assets(case, sentence):
     return fixed(case) and _rates_only_in_assets(case)
@@ -219,7 +240,7 @@ def _stressed(case, strategy="Current"):
 
 @claims(f"Each test is a sudden shock to today's balance sheet{UNDER}, before anyone can respond")
 def stressed_model(case, sentence, label):
-    owed = case.table("balance_sheet").set_index("model").liabilities
+    owed = case.table("bad_path", strategy="Current", year=0).set_index("model").liabilities
     today = case.table("stresses", strategy="Current", stress="Today").liabilities[0]
     return np.allclose(owed[case.model(label)] if label else owed, today, rtol=1e-6)
 
@@ -245,7 +266,8 @@ def hardest_test(case, sentence, test, before, after):
     ratios = _stressed(case)
     return (
         np.isclose(ratios[test], ratios.min(), rtol=1e-12)
-        and shows(before, case.settings["fund"]["funding_ratio"])
+        and shows(before, ratios["Today"])
+        and ("policy" in entry(case, "Current") or shows(before, case.settings["fund"]["funding_ratio"]))
         and shows(after, ratios.min())
     )
 
