@@ -257,7 +257,7 @@ def _within_limits(folder):
     """An optimiser that must meet a limit, and chooses the hedge too."""
     optimize = {"objective": "max-mean", "limits": True, "vary": ["hedge"], "paths": 200, "by_model": False}
     current = {"name": "Current", "weights": {"equity": 0.4, "bonds": 0.6}}
-    optimised = {"name": "Optimised", "weights": None, "hedge": {"ratio": 1.0}, "optimize": optimize}
+    optimised = {"name": "Optimised", "weights": None, "hedge": {"ratio": 0.2}, "optimize": optimize}
     more = {
         "models": [{"kind": "five-factor"}, {"kind": "jarrow-yildirim"}],
         "assets": {"equity": {"kind": "equity"}, "bonds": {"kind": "nominal-bond", "maturity": 3}},
