@@ -88,6 +88,9 @@ def _binding(results: Results, optimum: Record, aim: Aim) -> tuple[Block, list[B
         rest.append(Table("Weights that stand at 0% or 100%", columns, ends, note, folded=True))
     if not own:
         but = ", except that weights lie between 0% and 100%" * bool(usual)
+        if optimum.get("limits"):  # the search can stop a few paths short of one
+            text = f"Nothing was found to bind{but}. A limit near its margin may still hold the optimum back."
+            return Paragraph(text), rest
         return Paragraph(f"Nothing binds{but}."), rest
     note += f" These are the {word(_MOST_BINDING)} largest gains of {word(len(rows))}." * bool(more)
     title = "What binds, and what a little more room would buy"

@@ -259,10 +259,11 @@ def _within_limits(folder):
     current = {"name": "Current", "weights": {"equity": 0.4, "bonds": 0.6}}
     optimised = {"name": "Optimised", "weights": None, "hedge": {"ratio": 0.2}, "optimize": optimize}
     more = {
+        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}, "presets": None},
         "models": [{"kind": "five-factor"}, {"kind": "jarrow-yildirim"}],
         "assets": {"equity": {"kind": "equity"}, "bonds": {"kind": "nominal-bond", "maturity": 3}},
         "strategies": [current, optimised],
-        "limits": [{"metric": "ever_underfunded_probability", "below": 0.95, "max": 0.1}],
+        "limits": [{"metric": "funding_ratio_p5", "year": 2, "min": 0.95}],
     }
     fund = {"funding_ratio": 1.15, "cash_flows": "flows.csv", "policy": {}}
     return _closed_fund(folder, "within-limits", 3, fund, current, **more)
