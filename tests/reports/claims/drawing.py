@@ -230,7 +230,12 @@ def _closed_fund(folder, name, years, fund, current, **more):
     study = {
         **{"format": 1, "name": "Drawn", "currency": "EUR"},
         "simulation": {"paths": 300, "years": years, "seed": 1},
-        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}},
+        "market": {
+            "nominal": {"rate": 0.03},
+            "real": {"rate": 0.01},
+            "presets": None,
+            "borrowing_spread": None,
+        },
         "models": [{"kind": "five-factor"}],
         "assets": {**ASSETS, "equity": {"kind": "equity"}, "match": {"kind": "liability-match"}},
         "fund": fund,
@@ -259,11 +264,13 @@ def _within_limits(folder):
     current = {"name": "Current", "weights": {"equity": 0.4, "bonds": 0.6}}
     optimised = {"name": "Optimised", "weights": None, "hedge": {"ratio": 0.2}, "optimize": optimize}
     more = {
-        "market": {"nominal": {"rate": 0.03}, "real": {"rate": 0.01}, "presets": None},
         "models": [{"kind": "five-factor"}, {"kind": "jarrow-yildirim"}],
         "assets": {"equity": {"kind": "equity"}, "bonds": {"kind": "nominal-bond", "maturity": 3}},
         "strategies": [current, optimised],
-        "limits": [{"metric": "funding_ratio_p5", "year": 2, "min": 0.95}],
+        "limits": [
+            {"metric": "ever_underfunded_probability", "below": 0.95, "max": 0.9},
+            {"metric": "funding_ratio_p5", "year": 2, "min": 0.95},
+        ],
     }
     fund = {"funding_ratio": 1.15, "cash_flows": "flows.csv", "policy": {}}
     return _closed_fund(folder, "within-limits", 3, fund, current, **more)

@@ -92,7 +92,7 @@ def test_a_miss_is_named_and_nothing_is_claimed_that_was_not_found(results):
         "no rounding was found that keeps every floor and margin",
         "it found nothing better without them",
         "found no fixed mix that meets",
-        "Nothing binds.",
+        "Nothing was found to bind. A limit near its margin may still hold the optimum back.",
     ):
         assert sentence in text
     results["optima"] = results["rounded_weights"] = []
