@@ -293,11 +293,19 @@ def limits(case, _, chance, level, year, tail, tail_year):
 
 
 @claims(
-    r"One year in twenty, under “Current”, the surplus \(assets less liabilities valued (?:on|at) (.*)\) "
-    "ends the year at least (RANGE) below its expected level(?:, depending on the model)?"
+    r"One year in twenty, under “Current”, the surplus \(assets less liabilities valued (?:on|at) (.*?)"
+    r"(?:, as if fully indexed)?\) ends the year at least (RANGE) below its expected level"
+    "(?:, depending on the model)?"
 )
 def bad_year(case, _, basis, loss):
     return _basis(case, basis) and shows(loss, *case.table("one_year_loss", strategy="Current").loss)
+
+
+@claims(
+    r"Under “Current”, the surplus \(assets less liabilities valued (?:on|at) (.*)\) has no one-year loss .*"
+)
+def no_bad_year(case, _, basis):
+    return _basis(case, basis) and case.table("one_year_loss", strategy="Current").loss.abs().max() < 1
 
 
 @claims("On the “(NAME)” basis, the funding ratio is (RANGE) today(, so the fund has reached it already)?")
