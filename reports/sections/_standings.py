@@ -18,7 +18,10 @@ def fund_definitions(results: Results, measures: Measures) -> str:
         f"{basis_name(results, results.current)}. {STATISTICS}"
     )
     if results.candidates:
-        text += f" The surplus has its own median and bad case, in the money of year {results.focus_year}."
+        text += (
+            f" The surplus, in the money of year {results.focus_year}, has its own median and worst paths, "
+            "so its change is not the ratio's points turned into money."
+        )
     return f"{text} {_net(results)}" if measures.net else text
 
 

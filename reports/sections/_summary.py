@@ -17,6 +17,7 @@ from reports.document import (
     Paragraph,
     Section,
     Span,
+    capitalised,
 )
 from reports.judging import Measures, choose_measures
 from reports.sections import _bases, _decision, _one_year
@@ -26,6 +27,7 @@ from reports.sections._left_out import caveats, deaths_are_certain, left_out, wa
 from reports.sections._likeness import alike
 from reports.sections._page_fit import Cut, first_that_fits
 from reports.sections._standings import fund_definitions, standings
+from reports.sections._terms import valued
 from reports.wording import basis_name
 
 _REMOTE = 0.01  # a chance so small that the risk of longer lives could matter more than the markets
@@ -118,9 +120,7 @@ def _position(results: Results) -> str:
     ratio = results.opening("funding_ratio")
     if ratio is None:
         return "The fund has no funding ratio today."
-    sentence = f"Valued on {basis_name(results)}, the fund holds {PERCENT(ratio)} of what it owes today"
-    if basis_name(results).startswith("a fixed"):
-        sentence = sentence.replace("Valued on", "Valued at", 1)
+    sentence = f"{capitalised(valued(results))}, the fund holds {PERCENT(ratio)} of what it owes today"
     if PERCENT(ratio.low) != PERCENT(ratio.high):
         cause = "value of caps and floors" if results.study["anchored"] else "interest rates"
         return f"{sentence}, depending on the model's {cause}."

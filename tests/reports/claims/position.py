@@ -134,10 +134,12 @@ def out_of_range(case, _, where):
 
 
 @claims(
-    "Valued (?:on|at) (.*), the fund holds (FIGURE) of what it owes today"
+    "Valued (?:on|at) (.*?)(, as if fully indexed)?, the fund holds (FIGURE) of what it owes today"
     "(?:, a (surplus|deficit) of (RANGE))?"
 )
-def today(case, _, basis, ratio, side, size):
+def today(case, _, basis, indexed, ratio, side, size):
+    if bool(indexed) != (case.policy().get("measure") == "real"):
+        return False
     funded = case.settings["fund"]["funding_ratio"]
     gaps = case.table("balance_sheet").liabilities * abs(funded - 1)
     right = side == (None if funded == 1 else "surplus" if funded > 1 else "deficit")
@@ -218,7 +220,8 @@ def basis(case, _, text):
 
 
 @claims(
-    r"The surplus has its own median and bad case, in the money of year (\d+)"
+    r"The surplus, in the money of year (\d+), has its own median and worst paths, "
+    "so its change is not the ratio's points turned into money"
     r"|After (\w+) years?(; the limit has its own year)?"
 )
 def focus(case, _, year, after, own):
