@@ -19,7 +19,7 @@ test-oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(OLDEST)/bin/python .ci/oldest.py > $(OLDEST)/pins.txt
 	$(OLDEST)/bin/python -m pip install --quiet --only-binary :all: --constraint $(OLDEST)/pins.txt \
-		-e ".[bench,cluster,examples,parquet]" pytest pytest-xdist
+		-e ".[bench,cluster,examples,parquet]" openpyxl playwright pytest pytest-xdist
 	$(OLDEST)/bin/alm demo --paths 200 --out $(OLDEST)/demo
 	$(OLDEST)/bin/pytest -q -n auto $(TESTS)
 
