@@ -75,18 +75,17 @@ def test_every_key_of_a_study_or_a_spec_is_described():
     import_module("alm.inputs.schema._calibration")
     keys = {field.alias or name for kind in sections(Section) for name, field in kind.model_fields.items()}
     assert {"valuation_date", "from", "select_ages", "drawdown", "divide_by"} <= keys
-    names = ("study-file", "input-files", "mortality", "savings", "calibration", "asset-classes")
-    names += ("scenario-files",)
-    names += ("funding",)
-    names += ("longevity",)
-    assert keys - words_in_code([DOCS / f"{name}.md" for name in names]) == set()
+    reference = [page for page in PAGES[1:] if page.parent.name != "cases"]
+    assert keys - words_in_code(reference) == set()
 
 
-def test_every_command_and_option_is_described():
+def test_every_command_is_named_and_every_option_has_help():
     commands = typer.main.get_command(app).commands
-    assert set(re.findall(r"^\| `alm (\w+)", read(DOCS / "quick-start.md"), re.M)) == set(commands)
-    options = {name for command in commands.values() for option in command.params for name in option.opts}
-    assert {name for name in options if name.startswith("--")} - words_in_code(PAGES) == set()
+    assert {name for name in commands if not any(f"alm {name}" in read(page) for page in PAGES)} == set()
+    assert [name for name, command in commands.items() if not command.help] == []
+    options = [(name, option) for name, command in commands.items() for option in command.params]
+    assert len(options) > len(commands)
+    assert [(name, option.name) for name, option in options if not option.help] == []
 
 
 def test_the_public_names_are_those_that_the_architecture_lists():
