@@ -1,5 +1,5 @@
 """From a study file, and the files that it names, to a Study."""
 
-from alm.study.loading._study import load_study
+from alm.study.loading._study import load_spec, load_study
 
-__all__ = ["load_study"]
+__all__ = ["load_spec", "load_study"]

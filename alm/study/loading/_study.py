@@ -1,6 +1,6 @@
 """From a study file to a Study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from os import PathLike
@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from alm._errors import located
 from alm._toml import encoding_warnings
-from alm.inputs.schema import read_study, written_strategies
+from alm.inputs.schema import StudyFile, read_study, written_strategies
 from alm.projection import Curves, Policy
 from alm.study._blocks import benefits_today, first_curves
 from alm.study._risk_factors import FactorModel, factor_model
@@ -34,7 +34,16 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
     progress: is told the task and the share done while a file of scenarios is read.
     """
     path = Path(path)
-    spec = read_study(path)
+    return load_spec(path, read_study(path), written_strategies(path), progress)
+
+
+def load_spec(
+    path: Path,
+    spec: StudyFile,
+    keys: Sequence[Mapping[str, object]],
+    progress: Callable[[str, float], None] | None = None,
+) -> Study:
+    """The study that `spec` describes. `keys` are its strategies as written."""
     log = InputLog(path.parent)
     log.find(path.name)
     log.note("warning", *encoding_warnings(path))
@@ -65,7 +74,7 @@ def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], No
             loaded.policies,
             factors,
         )
-        written = zip(strategies, written_strategies(path), strict=True)
+        written = zip(strategies, keys, strict=True)
         strategies = tuple(replace(strategy, written=keys) for strategy, keys in written)
         presentation, annuities = load_branding(spec.report, log), None
         if spec.annuities is not None:
