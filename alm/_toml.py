@@ -10,11 +10,12 @@ from alm._errors import InputError
 
 _MAX_BYTES = 10_000_000
 _MAX_DEPTH = 20
+_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     """The file's tables, in any encoding that Notepad saves. A newer `format` is refused."""
-    text = re.sub("\r\n?", "\n", _text(path)[0])
+    text = re.sub("\r\n?", "\n", decoded(path, read_bytes(path))[0])
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -40,7 +41,7 @@ def check_format(path: Path, version: object, newest: int) -> None:
 
 def encoding_warnings(path: Path) -> list[str]:
     """A sentence if the file's code page had to be assumed, which can change letters but no number."""
-    if not _text(path)[1]:
+    if decoded(path, read_bytes(path))[1] != "cp1252":
         return []
     return [
         f"{path.name} is not UTF-8, and is read as Western European (Windows-1252). "
@@ -48,8 +49,8 @@ def encoding_warnings(path: Path) -> list[str]:
     ]
 
 
-def _text(path: Path) -> tuple[str, bool]:
-    """The text, and whether its code page is assumed."""
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is small enough to be TOML."""
     try:
         with path.open("rb") as stream:
             raw = stream.read(_MAX_BYTES + 1)
@@ -57,16 +58,20 @@ def _text(path: Path) -> tuple[str, bool]:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name and folder.") from error
     if len(raw) > _MAX_BYTES:
         raise InputError(f"{path}: is larger than 10 MB. Check that it is the TOML file you meant.")
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw
+
+
+def decoded(path: Path, raw: bytes) -> tuple[str, str, bytes]:
+    """The text, its encoding and its byte-order mark: `raw` is `mark + text.encode(encoding)`."""
+    mark = next((mark for mark in _MARKS if raw.startswith(mark)), b"")
     partly_utf8 = not raw.decode(errors="ignore").isascii()  # then no one code page is right
-    unmarked = () if wide or partly_utf8 else ("cp1252",)
-    for encoding in ("utf-16" if wide else "utf-8-sig", *unmarked):
+    for encoding in [_MARKS[mark]] if mark else ["utf-8"] if partly_utf8 else ["utf-8", "cp1252"]:
         try:
-            text = raw.decode(encoding)
+            text = raw[len(mark) :].decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text, encoding == "cp1252"
+            return text, encoding, mark
     raise InputError(f"{path}: is not UTF-8 text. Check that it is the TOML file, and save it as UTF-8.")
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from alm.cli import _calibrate, _models, _studies, _tables, _validate
+from alm.cli import _calibrate, _models, _serve, _studies, _tables, _validate
 from alm.cli.annuity import annuity
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for command in (
     _studies.check,
     _studies.run,
     _studies.report,
+    _serve.serve,
     annuity,
     _validate.validate,
     _models.scenarios,

@@ -1,0 +1,88 @@
+"""The study that is being served: its engine, taken in turns, and the version of its file."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from alm._errors import InputError
+from alm.study.what_if import WhatIf
+from alm.web import _page
+from alm.web._jobs import Job
+from alm.web._refusals import Refusal
+from alm.web._saving import add_strategy, changed_meanwhile, file_version
+
+MOST_WAITING = 24
+_MOST_OPTIMISER_PATHS = 20_000
+
+
+class OpenStudy:
+    """One engine for all requests. It is replaced when the study file is saved, or is read afresh."""
+
+    def __init__(self, path: Path, paths: int) -> None:
+        self.path, self._paths = path, paths
+        self._lock, self._writing = threading.Lock(), threading.Lock()
+        self._places = threading.BoundedSemaphore(MOST_WAITING)
+        self._load()
+
+    @contextmanager
+    def turn(self, afresh: bool = False) -> Iterator[WhatIf]:
+        """The engine, for this thread alone. `afresh` first reads the study again if its file has changed."""
+        if not self._places.acquire(blocking=False):
+            raise Refusal("Too many questions are waiting. Ask again in a moment.", status=429)
+        try:
+            with self._lock:
+                if afresh and file_version(self.path) != self.version:
+                    self._load()
+                yield self._what_if
+        finally:
+            self._places.release()
+
+    def warm_up(self) -> None:
+        """Draw the scenarios and the first charts in the background, while the browser opens."""
+
+        def first_answer() -> None:
+            with suppress(Exception):  # the first request meets the same fault, and reports it
+                with self.turn() as what_if:
+                    answer = what_if.answer([])
+                _page.view(answer)
+
+        threading.Thread(target=first_answer, daemon=True).start()
+
+    def optimiser(self, idea: Mapping[str, Any], market: Mapping[str, Any] | None) -> Callable[[Job], None]:
+        """The work of optimising an idea, which needs no turn."""
+        if not isinstance(problem := idea.get("optimize"), dict):
+            raise Refusal('optimize is missing. Add it, as {"objective": "min-cvar"}.', "optimize")
+        with self.turn() as what_if:
+            written = (start.get("optimize", {}).get("paths", 0) for start in what_if.starts())
+            most = max(_MOST_OPTIMISER_PATHS, self._paths, *written)
+        if isinstance(paths := problem.get("paths"), int) and paths > most:
+            raise Refusal(
+                f"optimize.paths is {paths:,}. Use at most {most:,} here, or put it in the study file.",
+                "optimize.paths",
+            )
+
+        def work(job: Job) -> None:
+            job.strategy = what_if.optimise(idea, market, job.progress, job.cancelled)
+
+        return work
+
+    def save(self, idea: Mapping[str, Any], market: Mapping[str, Any], version: str) -> str:
+        """Add an idea to the file, of which the user saw `version`. Returns the new version."""
+        with self.turn() as what_if, self._writing:
+            if version != self.version:
+                raise changed_meanwhile(self.path)
+            saved = add_strategy(what_if, idea, market, version)
+            with suppress(InputError):  # it is saved; whatever has gone wrong since, the next reading says so
+                self._load()
+        self.warm_up()
+        return saved
+
+    def close(self) -> None:
+        """Let a save finish, and begin no other."""
+        self._writing.acquire()
+
+    def _load(self) -> None:
+        version = file_version(self.path)  # first, so that an edit during the loading counts as a change
+        self._what_if, self.version = WhatIf(self.path, self._paths), version
