@@ -1,6 +1,7 @@
 """One time step of the positive-interest model, with all that is linear in one matrix product.
 
 A state is (factors + 10, paths): the factors x, and then the rows named below, counted from its end.
+Gaussian states step exactly. The short rate and the dividend yield are integrated by trapezoids.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""Forward returns, the outlier filter and the least squares of Selves and Stamirowski (2010), section 5."""
+"""Forward returns, the outlier filter and the least squares of Selves and Stamirowski (2010), section 5.
+
+Means over a period damp the variance of changes by a third, and spread each shock over two periods.
+With averaged yields we undo both.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
