@@ -110,6 +110,11 @@ def test_the_toml_of_a_page_fits_into_an_example_study(page):
         if "exposures" in part:
             parse(TrendSpec, part)
             continue
+        if "valuation_date" in part:  # a whole study
+            parse(StudyFile, part)
+            continue
+        if "cash_flows" in part.get("fund", {}):  # the demo's trend needs ages
+            del study["fund"]["longevity"]
         if "credit" in part:
             part = {"assets": study["assets"] | part}
         if "fund" in part and "kind" not in part["fund"]:
