@@ -42,7 +42,11 @@ class Quotes(NamedTuple):
 
 
 def read_quotes(table: CurveTable, source: CurveSource, terms: Array) -> Quotes:
-    """What the settings say, or else the file; with warnings on any guess. terms: (n,) years."""
+    """What the settings say, or else the file; with warnings on any guess. terms: (n,) years.
+
+    The header's word counts first, then the title's. With neither, tenors such as '10 Yr' across dated rows
+    are par yields, since constant-maturity yields are published so. Anything else is zero rates.
+    """
     named = _named(table)
     said, word = next(iter(named.items()), (None, ""))
     stated = source.quotes or ("par" if source.coupon_frequency is not None else None)

@@ -1,4 +1,8 @@
-"""From [fund.bases] to other ways of valuing the same benefits."""
+"""From [fund.bases] to other ways of valuing the same benefits.
+
+A basis's own mortality is a correction summed life by life, for each year of valuing and each payment date.
+All the years of retirement in a tranche then share it, as do all the years of accrual.
+"""
 
 import datetime
 from collections.abc import Sequence
