@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from liabilities._arrays import Floats, read_only
 from liabilities._cash_flows import MAX_YEARS
@@ -23,6 +23,9 @@ from liabilities.members._members import Members, read_members, read_salaries
 from liabilities.members._parts import Switch, check_tail
 from liabilities.members._sums import guaranteed
 from liabilities.mortality import MortalityTable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ class FutureAccrual:
 
 
 def future_accrual(
-    members: pd.DataFrame,
+    members: "pd.DataFrame",
     mortality: Mapping[str, MortalityTable],
     accrual: Accrual,
     years: int,
@@ -71,7 +74,7 @@ def future_accrual(
 
 
 def accrual_of(
-    grid: Grid, assumptions: Assumptions, members: pd.DataFrame, accrual: Accrual, retirement_age: float
+    grid: Grid, assumptions: Assumptions, members: "pd.DataFrame", accrual: Accrual, retirement_age: float
 ) -> FutureAccrual:
     """As `future_accrual`, for the years of the `grid`."""
     ledger = _Ledger(grid, accrual)
@@ -83,7 +86,7 @@ def accrual_of(
 def switched_accrual(
     grid: Grid,
     tables: tuple[Assumptions, Assumptions],
-    members: pd.DataFrame,
+    members: "pd.DataFrame",
     accrual: Accrual,
     retirement_age: float,
 ) -> Floats:
@@ -106,7 +109,7 @@ def switched_accrual(
 
 
 def _intakes(
-    ledger: "_Ledger", assumptions: Assumptions, members: pd.DataFrame, retirement_age: float
+    ledger: "_Ledger", assumptions: Assumptions, members: "pd.DataFrame", retirement_age: float
 ) -> Iterator[tuple[Members, Rows, Floats, int]]:
     """Yield today's members and then each year's entrants: with who works, salaries and the year of joining.
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from liabilities._arrays import Floats
 from liabilities._cash_flows import MAX_YEARS, CashFlows
@@ -16,9 +16,12 @@ from liabilities.members._parts import check_tail, part_payments
 from liabilities.members._sums import guaranteed
 from liabilities.mortality import MortalityTable
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def expected_benefits(
-    members: pd.DataFrame,
+    members: "pd.DataFrame",
     mortality: Mapping[str, MortalityTable],
     payment: Payment = Payment(),  # noqa: B008 (frozen)
     *,

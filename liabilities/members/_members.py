@@ -3,14 +3,17 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from liabilities._arrays import Floats
 from liabilities._errors import LiabilityError
 from liabilities.mortality import MAX_AGE
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SEXES = ("male", "female")
 STATUSES = ("active", "deferred", "pensioner", "survivor")
@@ -53,7 +56,7 @@ class Members:
     name: Callable[[NDArray[np.bool_]], str]
 
 
-def read_members(frame: pd.DataFrame, retirement_age: float, groups: Collection[str] = ()) -> Members:
+def read_members(frame: "pd.DataFrame", retirement_age: float, groups: Collection[str] = ()) -> Members:
     """Check every column that is used; `retirement_age` serves the rows that have none."""
     missing = [column for column in REQUIRED if column not in frame.columns]
     if missing:
@@ -92,7 +95,7 @@ def read_members(frame: pd.DataFrame, retirement_age: float, groups: Collection[
     )
 
 
-def read_salaries(frame: pd.DataFrame, working: NDArray[np.bool_]) -> Floats:
+def read_salaries(frame: "pd.DataFrame", working: NDArray[np.bool_]) -> Floats:
     """Return the (rows,) yearly salaries for one person, which the `working` rows must have."""
     blank = working & (frame["salary"].isna().to_numpy() if "salary" in frame else True)
     if blank.any():
@@ -103,14 +106,16 @@ def read_salaries(frame: pd.DataFrame, working: NDArray[np.bool_]) -> Floats:
     return _number(frame, "salary", default=0.0)
 
 
-def name_rows(frame: pd.DataFrame, rows: NDArray[np.bool_]) -> str:
+def name_rows(frame: "pd.DataFrame", rows: NDArray[np.bool_]) -> str:
     """Name the first of the marked rows, by its `id` or else its index, and count the others."""
     first, others = int(rows.argmax()), int(rows.sum()) - 1
     who = f"Member {frame['id'].iloc[first]}" if "id" in frame else f"The member in row {frame.index[first]}"
     return f"{who} (the first of {others + 1:,} such rows)" if others else who
 
 
-def _groups(frame: pd.DataFrame, groups: Collection[str]) -> NDArray[np.intp]:
+def _groups(frame: "pd.DataFrame", groups: Collection[str]) -> NDArray[np.intp]:
+    import pandas as pd
+
     if not groups:
         return np.zeros(len(frame), dtype=np.intp)
     if "group" not in frame:
@@ -121,20 +126,24 @@ def _groups(frame: pd.DataFrame, groups: Collection[str]) -> NDArray[np.intp]:
     return codes + 1
 
 
-def _optional(frame: pd.DataFrame, column: str, most: float = np.inf) -> Floats:
+def _optional(frame: "pd.DataFrame", column: str, most: float = np.inf) -> Floats:
     """As `_number`, with NaN for blanks."""
     blank = frame[column].isna().to_numpy() if column in frame else True
     return np.where(blank, np.nan, _number(frame, column, most, default=0.0))
 
 
-def _choice(frame: pd.DataFrame, column: str, choices: tuple[str, ...]) -> NDArray[np.intp]:
+def _choice(frame: "pd.DataFrame", column: str, choices: tuple[str, ...]) -> NDArray[np.intp]:
+    import pandas as pd
+
     codes = pd.Index(choices).get_indexer(pd.Index(frame[column], dtype=object))
     _refuse(frame, column, codes < 0, f"Use one of {', '.join(choices)}.")
     return codes
 
 
-def _number(frame: pd.DataFrame, column: str, most: float = np.inf, default: float = np.nan) -> Floats:
+def _number(frame: "pd.DataFrame", column: str, most: float = np.inf, default: float = np.nan) -> Floats:
     """Read a column of numbers from 0 to `most`. Blanks take `default`, and are refused if there is none."""
+    import pandas as pd
+
     if column not in frame:
         return np.full(len(frame), default, dtype=np.float64)
     numbers = pd.to_numeric(frame[column], errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
@@ -145,7 +154,9 @@ def _number(frame: pd.DataFrame, column: str, most: float = np.inf, default: flo
     return numbers
 
 
-def _refuse(frame: pd.DataFrame, column: str, bad: NDArray[np.bool_], remedy: str) -> None:
+def _refuse(frame: "pd.DataFrame", column: str, bad: NDArray[np.bool_], remedy: str) -> None:
+    import pandas as pd
+
     if bad.any():
         value = frame[column].iloc[int(bad.argmax())]
         found = f"no {column}" if pd.isna(value) else f"{column} '{value}'"

@@ -1,15 +1,18 @@
 """The payments of parts of the pensions: by year of retirement, and as a later valuation sees them."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from liabilities._arrays import Floats
 from liabilities._cash_flows import MAX_YEARS
 from liabilities._errors import LiabilityError
 from liabilities.members._assumptions import Assumptions, Rows
 from liabilities.members._life_contingencies import ON_GRID, Grid, Lives, hat
+
+if TYPE_CHECKING:
+    from scipy import sparse
 from liabilities.members._members import Members
 from liabilities.members._sums import guaranteed, to_spouses, while_alive
 
@@ -129,15 +132,19 @@ def _owed(own: Floats, spouses: Floats) -> Rows:
     return np.asarray(own.any(axis=1) | spouses.any(axis=1))
 
 
-def _rows_of_retirement(wait: Floats, size: int) -> sparse.csr_array:
+def _rows_of_retirement(wait: Floats, size: int) -> "sparse.csr_array":
     """(lives, size) each life's share in the rows of `part_payments`."""
+    from scipy import sparse
+
     waiting, lives = wait > ON_GRID, np.tile(np.arange(wait.size), 2)
     rows = np.append(waiting * (1 + np.floor(wait)), waiting * (1 + np.ceil(wait))).astype(np.intp)
     return sparse.csr_array((np.append(1 - wait % 1, wait % 1), (lives, rows)), shape=(wait.size, size))
 
 
-def _each(amounts: Floats, shares: sparse.csr_array) -> sparse.csr_array:
+def _each(amounts: Floats, shares: "sparse.csr_array") -> "sparse.csr_array":
     """(lives, parts x rows) from (lives, parts) and (lives, rows)."""
+    from scipy import sparse
+
     return sparse.csr_array(sparse.hstack([shares.multiply(part[:, None]) for part in amounts.T]))
 
 

@@ -6,16 +6,19 @@ Lives that share their survival curves and first payment form a cell. Each sum i
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from liabilities._arrays import Floats
 from liabilities.members._life_contingencies import Grid, Indices, Lives, Survival, hat
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
 _CELLS_AT_ONCE = 512
 
-Weights = Floats | sparse.csr_array
+Weights: TypeAlias = "Floats | sparse.csr_array"
 
 # For (cells,) keys, the (cells, times) payments of each term in turn.
 Payments = Callable[..., Iterator[Floats]]
@@ -113,6 +116,8 @@ def _total(
     `keys` and each term's `shares` are (entries,), and run through the (lives, k) `weights` once or more.
     No weight is negative.
     """
+    from scipy import sparse
+
     total = np.zeros((weights.shape[1], times))
     lives = np.arange(keys[0].size) % weights.shape[0]
     used = np.flatnonzero(np.any(shares, axis=0) & (weights.sum(axis=1) > 0)[lives]) if shares else lives[:0]

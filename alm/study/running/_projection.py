@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from alm._arrays import Array
 from alm.models import Block, Scenarios, ScenarioSource, is_antithetic
 from alm.projection import FirstYear, Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
-from alm.study.running._rounding_checks import Recheck
-from alm.study.running._trial_mixes import Trial
+
+if TYPE_CHECKING:  # they bring pandas, which most workers can do without
+    from alm.study.running._rounding_checks import Recheck
+    from alm.study.running._trial_mixes import Trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,7 @@ class BlockResult:
     paths: int
     samples: dict[tuple[str, str], Array | None]
     tallies: dict[str, Tally]
-    outcomes: dict[Trial, Array]
+    outcomes: dict["Trial", Array]
     returns: dict[str, Array]
     rechecks: list[Array]
     first_years: dict[str, FirstYear]
@@ -37,11 +40,11 @@ class Job:
     model: ScenarioSource
     plan: Plan
     mandates: Mapping[str, Mandate]
-    trials: Mapping[Trial, Mandate]
+    trials: Mapping["Trial", Mandate]
     metrics: Metrics
     year: int
     return_years: int
-    rechecks: tuple[Recheck, ...] = ()
+    rechecks: tuple["Recheck", ...] = ()
 
     def project(self, block: Block) -> BlockResult:
         """What the metrics need of the block."""

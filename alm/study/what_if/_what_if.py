@@ -17,7 +17,7 @@ from alm.study.running import run
 _VIEWS = ("equity_premium", "inflation", "term_premium")
 
 
-class Cancelled(Exception):  # noqa: N818 (it is no error)
+class Cancelled(Exception):
     """The optimiser was asked to stop."""
 
 
