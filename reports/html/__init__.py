@@ -1,5 +1,5 @@
 """The document as one self-contained page."""
 
-from reports.html._page import page, render_html
+from reports.html._page import page, render_html, templates
 
-__all__ = ["page", "render_html"]
+__all__ = ["page", "render_html", "templates"]

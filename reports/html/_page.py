@@ -1,7 +1,8 @@
 """Renders the document as one self-contained page."""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup, escape
 
@@ -10,6 +11,9 @@ from reports.document import Accent, Document, Table, readable, shade_colour
 from reports.drawing import LONG, SHORT, paragraphs, svg
 from reports.html._layout import lay_out
 from reports.sections import build_document
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 def render_html(results: Mapping[str, Any]) -> str:
@@ -45,11 +49,13 @@ def _rows(table: Table) -> Markup:
     return Markup("\n".join(lines))
 
 
-def page(document: Document) -> str:
+@cache
+def templates(*packages: str) -> "jinja2.Environment":
+    """The templates of these packages and the report's own, whose blocks.html.j2 draws any block."""
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("reports.html"),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(name) for name in (*packages, "reports.html")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -57,9 +63,11 @@ def page(document: Document) -> str:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["paragraphs"] = paragraphs
+    environment.globals.update(svg=svg, readable=readable, rows=_rows, short=SHORT)
+    return environment
+
+
+def page(document: Document) -> str:
     return (
-        environment.get_template("report.html.j2").render(
-            document=document, parts=lay_out(document), svg=svg, readable=readable, rows=_rows, short=SHORT
-        )
-        + "\n"
+        templates().get_template("report.html.j2").render(document=document, parts=lay_out(document)) + "\n"
     )

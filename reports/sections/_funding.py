@@ -41,7 +41,7 @@ def build(results: Results) -> Section | None:
     if smoothing := [name for name in results.strategies if _smooths(results, name)]:
         lows = by_model(results, "funding_ratio_p5", smoothing[0])
         more.append(worst_first(results, lows, lambda model: [_smoothed(results, model, smoothing)]))
-    blocks = _rates(results, chances) or [Paragraph(_own_rule(results))]
+    blocks = rate_fans(results, chances) or [Paragraph(_own_rule(results))]
     return Section("Funding", "Contributions under the funding rules", [*blocks, Detail(more)])
 
 
@@ -61,7 +61,7 @@ def _rules(results: Results) -> Table:
     )
 
 
-def _rates(results: Results, chances: list[Table]) -> list[Block]:
+def rate_fans(results: Results, chances: list[Table]) -> list[Block]:
     if results.over_models(results.current, "contribution_rate_p95") is None or not results.focus_year:
         return []
     marked = f"Shares of payroll; the dashed line marks year {results.focus_year}."

@@ -28,7 +28,7 @@ _LOSS = "A real loss is wealth that buys less than the opening wealth and the de
 
 
 def summary(results: Results) -> Section:
-    facts, measures, money = results.study["savings"], _measures(results), results.money
+    facts, measures, money = results.study["savings"], saver_measures(results), results.money
     figures = [KeyFigure("Wealth today", facts["initial"], money)]
     if facts.get("retired"):
         first = results.over_models(results.current, "real_income_p50", 0)
@@ -41,7 +41,7 @@ def summary(results: Results) -> Section:
         figures.append(KeyFigure("Years of saving", results.focus_year, NUMBER))
     if facts["target"] is not None:
         figures.append(KeyFigure("Target real income a year", facts["target"], money))
-    definitions = f"{_REAL} {STATISTICS} {_definitions(results, measures)}".strip()
+    definitions = saver_definitions(results, measures)
     return conclusion(
         results, measures, _prospect(results, measures), KeyFigures(figures), "the saver", definitions
     )
@@ -71,7 +71,7 @@ def account(results: Results) -> Section:
 
 
 def comparison(results: Results) -> Section:
-    facts, measures, money = results.study["savings"], _measures(results), results.money
+    facts, measures, money = results.study["savings"], saver_measures(results), results.money
     columns: dict[str, tuple[str, Format]] = {
         "real_wealth_p50": ("Median real wealth", money),
         "real_wealth_cvar5": ("Bad-case real wealth", money),
@@ -97,10 +97,10 @@ def comparison(results: Results) -> Section:
 
 
 def model_risk(results: Results) -> Section | None:
-    return _model_risk.section(results, _measures(results))
+    return _model_risk.section(results, saver_measures(results))
 
 
-def _measures(results: Results) -> Measures:
+def saver_measures(results: Results) -> Measures:
     """Income where an annuity is bought, since its price moves with bonds, or is aimed at; else wealth."""
     facts, money = results.study["savings"], results.money
     what = "real income" if facts["payout"] == "annuity" else results.outcome()
@@ -120,6 +120,10 @@ def _measures(results: Results) -> Measures:
         Measure(f"{series}_cvar5", f"Bad-case {what}", "bad case", money, Change.HIGHER, scale),
         Measure(f"{event}_probability", capitalised(risk), risk, CHANCE, Change.LOWER),
     )
+
+
+def saver_definitions(results: Results, measures: Measures) -> str:
+    return f"{_REAL} {STATISTICS} {_definitions(results, measures)}".strip()
 
 
 def _definitions(results: Results, measures: Measures) -> str:

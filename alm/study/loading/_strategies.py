@@ -67,7 +67,7 @@ def _freed(
         if policy.projection is not None:
             raise InputError("No market moves fund.projection's liability. Take hedge out of optimize.vary.")
         named = section.hedge and section.hedge.basis
-        if _follows_inflation(fund, policy, find_basis("hedge.basis", named, fund) if named else None):
+        if follows_inflation(fund, policy, find_basis("hedge.basis", named, fund) if named else None):
             problem = replace(problem, vary=problem.vary | {"inflation"})
     never = section.rebalance and section.rebalance.every is None and section.rebalance.band is None
     if never and problem.vary & {"glide", "derisk"}:
@@ -187,7 +187,7 @@ def _hedge(
             f"hedge.basis is '{basis.name}', whose fixed discount rate does not move with the market. "
             "Name a basis on a curve, or leave it out to hedge the market value."
         )
-    if keys.inflation is not None and not _follows_inflation(fund, policy, basis):
+    if keys.inflation is not None and not follows_inflation(fund, policy, basis):
         raise InputError(
             "hedge.inflation is given, but no guaranteed increase follows prices, so the liabilities have no "
             "inflation risk to hedge. Remove it, or name a basis on the real curve."
@@ -196,7 +196,8 @@ def _hedge(
     return Hedge(keys.ratio, name, keys.inflation, collateral, keys.buffer or Hedge.buffer, keys.basis)
 
 
-def _follows_inflation(fund: DefinedBenefitFund, policy: Policy, basis: Basis | None) -> bool:
+def follows_inflation(fund: DefinedBenefitFund, policy: Policy, basis: Basis | None) -> bool:
+    """Whether the liabilities have inflation risk to hedge."""
     rules = [
         rule
         for part in fund.benefits.parts(policy.guarantee)
