@@ -70,19 +70,19 @@ class Jobs:
         self._lock = threading.Lock()
         self._closed = False
 
-    def start(self, kind: str, work: Callable[[Job], None], path: Path) -> str:
-        """The new job's name. `path` is the study file, with which its messages may start."""
+    def start(self, kind: str, work: Callable[[Job], None], path: Path) -> tuple[str, bool]:
+        """The name of the job of this kind that now runs, and whether it is new. `path` is the study's."""
         with self._lock:
             if self._closed:
                 raise Refusal("alm serve is stopping.", status=503)
             earlier = [name for name, job in self._jobs.items() if job.kind == kind]
             if earlier and self._jobs[earlier[-1]].running:
-                raise Refusal(f"The {kind} is at work already. Wait for it, or cancel it.", status=429)
+                return earlier[-1], False
             if len(earlier) == _KEPT:
                 del self._jobs[earlier[0]]
             name = secrets.token_hex(8)
             self._jobs[name] = Job(kind, work, path)
-            return name
+            return name, True
 
     def find(self, name: str) -> Job:
         if (job := self._jobs.get(name)) is None:

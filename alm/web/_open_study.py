@@ -1,7 +1,7 @@
 """The study that is being served: its engine, taken in turns, and the version of its file."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -50,18 +50,22 @@ class OpenStudy:
 
         threading.Thread(target=first_answer, daemon=True).start()
 
+    def answer(
+        self, ideas: Sequence[Mapping[str, Any]], market: Mapping[str, Any] | None, gone: Callable[[], bool]
+    ) -> dict[str, Any]:
+        """The engine's answer, unless the asker has `gone` when its turn comes, as when a slider moves on."""
+        with self.turn() as what_if:
+            if gone():
+                raise Refusal("The request was withdrawn.", status=408)
+            _check_work(what_if, ideas)
+            return what_if.answer(ideas, market)
+
     def optimiser(self, idea: Mapping[str, Any], market: Mapping[str, Any] | None) -> Callable[[Job], None]:
         """The work of optimising an idea, which needs no turn."""
-        if not isinstance(problem := idea.get("optimize"), dict):
+        if not isinstance(idea.get("optimize"), dict):
             raise Refusal('optimize is missing. Add it, as {"objective": "min-cvar"}.', "optimize")
         with self.turn() as what_if:
-            written = (start.get("optimize", {}).get("paths", 0) for start in what_if.starts())
-            most = max(_MOST_OPTIMISER_PATHS, self._paths, *written)
-        if isinstance(paths := problem.get("paths"), int) and paths > most:
-            raise Refusal(
-                f"optimize.paths is {paths:,}. Use at most {most:,} here, or put it in the study file.",
-                "optimize.paths",
-            )
+            _check_work(what_if, [idea])
 
         def work(job: Job) -> None:
             job.strategy = what_if.optimise(idea, market, job.progress, job.cancelled)
@@ -86,3 +90,16 @@ class OpenStudy:
     def _load(self) -> None:
         version = file_version(self.path)  # first, so that an edit during the loading counts as a change
         self._what_if, self.version = WhatIf(self.path, self._paths), version
+
+
+def _check_work(what_if: WhatIf, ideas: Sequence[Mapping[str, Any]]) -> None:
+    """A request may not ask the optimiser for far more paths than the study itself does."""
+    allowed = [problem.paths for problem in what_if.study.problems.values()]
+    most = max(_MOST_OPTIMISER_PATHS, what_if.study.simulation.paths, *allowed)
+    for idea in ideas:
+        problem = idea.get("optimize")
+        if isinstance(problem, dict) and isinstance(paths := problem.get("paths"), int) and paths > most:
+            raise Refusal(
+                f"optimize.paths is {paths:,}. Use at most {most:,} here, or put it in the study file.",
+                "optimize.paths",
+            )

@@ -4,9 +4,13 @@ import re
 from collections.abc import Mapping
 
 from alm._errors import InputError, printable
-from alm.inputs.schema import StrategySection
+from alm.inputs.schema import PolicySection, StrategySection
 
-_VIEWS = ("equity_premium", "inflation", "term_premium")
+_PREFIXES = {  # of the keys that a message may start with
+    **dict.fromkeys([*StrategySection.model_fields, "market"], ""),
+    **dict.fromkeys(PolicySection.model_fields, "policy."),
+    **dict.fromkeys(("equity_premium", "inflation", "term_premium"), "market."),
+}
 _PLACE = re.compile(r"strategy '.*?': |strategies\[\d+\](?:\.|: )|\d+ settings need mending:\s+", re.DOTALL)
 
 
@@ -37,11 +41,13 @@ def _field(message: str) -> str | None:
     """A message starts with its place, then its key; of several faults, the first is taken."""
     while place := _PLACE.match(message):
         message = message[place.end() :]
-    keys = "|".join([*StrategySection.model_fields, "market"])
-    if named := re.match(rf"((?:{keys})(?:[.\[].*?)?)(?:: | (?:is|has|should|needs|names)\b)(.*)", message):
-        unknown = re.match(r"Unknown key '(.*?)'\.", named[2])
-        return f"{named[1]}.{unknown[1]}" if unknown else named[1]
+    if stage := re.match(r"At (year )?.*?: ", message):
+        return "glide" if stage[1] else "derisk"
+    keys = "|".join(_PREFIXES)
+    if named := re.match(rf"(({keys})(?:[.\[].*?)?)(?:: | (?:is|has|should|needs|names)\b)(.*)", message):
+        inner = re.match(r"Unknown key '(.*?)'\.|([a-z_]+(?:\.[a-z_]+)*) (?:is|needs)\b", named[3])
+        return _PREFIXES[named[2]] + named[1] + (f".{inner[1] or inner[2] or ''}" if inner else "")
     if unknown := re.match(r"Unknown key '(.*?)'\.", message):
         return unknown[1]
-    first = re.search(rf"\b({'|'.join(_VIEWS)}|{keys})\b(\.[a-z_]+)*", message)
-    return None if first is None else f"market.{first[1]}" if first[1] in _VIEWS else first[0]
+    first = re.search(rf"\b({keys})\b(\.[a-z_]+)*", message)
+    return None if first is None else _PREFIXES[first[1]] + first[0]

@@ -116,10 +116,7 @@ def _add_page(app: Flask, study: OpenStudy, token: str) -> None:
 
 def _add_ideas(app: Flask, study: OpenStudy) -> None:
     def answer(ideas: Sequence[Mapping[str, Any]], market: Mapping[str, Any] | None) -> dict[str, Any]:
-        with study.turn() as what_if:
-            if request.environ.get("waitress.client_disconnected", bool)():  # a slider has moved on
-                raise Refusal("The request was withdrawn.", status=408)
-            return what_if.answer(ideas, market)
+        return study.answer(ideas, market, request.environ.get("waitress.client_disconnected", lambda: False))
 
     @app.post("/api/what-if")
     def what_if() -> Response:
@@ -141,7 +138,11 @@ def _add_ideas(app: Flask, study: OpenStudy) -> None:
 
 def _add_jobs(app: Flask, study: OpenStudy, jobs: Jobs) -> None:
     def start(kind: str, work: Callable[[Job], None]) -> Response:
-        return _json({"job": jobs.start(kind, work, study.path)}, 202)
+        name, is_new = jobs.start(kind, work, study.path)
+        if is_new:
+            return _json({"job": name}, 202)
+        busy = f"The {kind} is at work already. Wait for it, or cancel it."
+        return _json({"error": busy, "field": None, "job": name}, 429)
 
     @app.post("/api/optimise")
     def optimise() -> Response:
