@@ -55,7 +55,7 @@ def run_in_full(study: Path, job: Job) -> None:
 def _launch(study: Path, folder: Path, log: IO[bytes]) -> "subprocess.Popen[bytes]":
     """With this process's packages, its temporary files in `folder`, and out of the reach of Ctrl-C."""
     return subprocess.Popen(
-        [sys.executable, "-P", _SCRIPT, study, folder / "out", str(os.getpid())],
+        [sys.executable, "-P", _SCRIPT, study, folder, str(os.getpid())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=log,

@@ -1,7 +1,8 @@
-"""The script of a full run: STUDY OUT SERVER-PID. It prints its progress, or its error, as lines of JSON."""
+"""The script of a full run: STUDY FOLDER SERVER-PID. It prints its progress, or its error, as lines of JSON."""
 
 import json
 import os
+import shutil
 import sys
 import threading
 import time
@@ -13,8 +14,8 @@ import psutil
 from alm._errors import InputError, located
 
 
-def _main(study: Path, out: Path, server: int) -> None:
-    threading.Thread(target=_leave_with, args=(server,), daemon=True).start()
+def _main(study: Path, folder: Path, server: int) -> None:
+    threading.Thread(target=_leave_with, args=(server, folder), daemon=True).start()
     messages = os.dup(sys.stdout.fileno())  # which no worker inherits, and no library prints to
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
@@ -32,19 +33,20 @@ def _main(study: Path, out: Path, server: int) -> None:
         with located(str(study)):
             results = run(loaded, workers=None, progress=progress)
         progress("Writing the reports", 1)
-        results.save(out)
+        results.save(folder / "out")
     except InputError as error:
         tell(error=str(error))
     except MemoryError:
         tell(error="The memory ran out. Use fewer paths, years or strategies.")
 
 
-def _leave_with(server: int) -> None:
-    """A server that is killed cannot stop its run."""
+def _leave_with(server: int, folder: Path) -> None:
+    """A server that is killed cannot stop its run, nor delete the run's temporary folder."""
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(server)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(1)
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 
 

@@ -45,7 +45,7 @@ def serve(path: Path, *, port: int, paths: int, announce: Callable[[str], None])
                 study.warm_up()
                 announce(f"http://{_LOOPBACK}:{port}/?token={token}")
                 server.run()
-    raise KeyboardInterrupt  # which Waitress took, as its sign to return
+        raise KeyboardInterrupt  # which Waitress took, as its sign to return
 
 
 @contextmanager

@@ -64,7 +64,9 @@ def is_dead(process):
 
 
 @posix
-@pytest.mark.parametrize(("stop", "status"), [("cancel", 143), ("SIGINT", 130), ("SIGTERM", 143)])
+@pytest.mark.parametrize(
+    ("stop", "status"), [("cancel", 143), ("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)]
+)
 def test_a_run_is_stopped_with_nothing_left_behind(tmp_path, stop, status):
     path = write_study(tmp_path, simulation="paths = 200000\nyears = 30\nsteps_per_year = 4")
     (scratch := tmp_path / "scratch").mkdir()
