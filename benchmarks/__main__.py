@@ -5,7 +5,16 @@ from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
-_TABLES = ("engine", "models", "scenario_files", "tranches", "annuity_book", "longevity", "optimiser")
+_TABLES = (
+    "engine",
+    "models",
+    "scenario_files",
+    "tranches",
+    "annuity_book",
+    "longevity",
+    "optimiser",
+    "what_if",
+)
 _OTHERS = ("members", "cvar", "calibration")
 
 

@@ -50,6 +50,11 @@ class Market:
             object.__setattr__(self, "real", self.nominal.deflated(Curve.flat(self.inflation)))
 
     @property
+    def views(self) -> tuple[float | None, ...]:
+        """The equity premium, inflation and the term premium."""
+        return self.equity_premium, self.inflation, self.term_premium
+
+    @property
     def has_views(self) -> bool:
         """Whether any of the three views is set."""
-        return (self.equity_premium, self.inflation, self.term_premium) != (None, None, None)
+        return self.views != (None, None, None)

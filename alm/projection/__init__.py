@@ -82,6 +82,7 @@ from alm.projection.valuation import (
     InflationOptions,
     Longevity,
     PathMortality,
+    Terms,
     Tranche,
     fit_options,
 )
@@ -140,6 +141,7 @@ __all__ = [
     "Statistic",
     "Stress",
     "Tally",
+    "Terms",
     "Tranche",
     "ValueAtRisk",
     "asset_growth",

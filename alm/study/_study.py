@@ -251,6 +251,10 @@ class Study:
         return all(isinstance(model, AnchoredModel) for model in self.models.values())
 
     @property
+    def views(self) -> tuple[float | None, ...]:
+        return self.market.views if self.market else ()
+
+    @property
     def borrowing_spread(self) -> float:
         return self.market.borrowing_spread if self.market else 0.0
 

@@ -15,7 +15,7 @@ from alm.inputs.schema._market import MarketSection, ModelSection
 from alm.inputs.schema._policy import AccrualSection, IndexationSection, PolicySection
 from alm.inputs.schema._savings import SavingsSection
 from alm.inputs.schema._strategies import FactorsSection, OptimizeSection, StrategySection
-from alm.inputs.schema._study import Simulation, StudyFile, parse, read_study, written_strategies
+from alm.inputs.schema._study import Simulation, StudyFile, parse, study_document
 from alm.inputs.schema._trend_spec import TrendSpec, read_trend_spec
 
 __all__ = [
@@ -42,8 +42,7 @@ __all__ = [
     "TrendSpec",
     "parse",
     "read_spec",
-    "read_study",
     "read_trend_spec",
-    "written_strategies",
+    "study_document",
     "yield_term",
 ]

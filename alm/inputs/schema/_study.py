@@ -119,9 +119,9 @@ class StudyFile(Section):
         return self
 
 
-def read_study(path: Path) -> StudyFile:
-    """The study file, checked against the schema."""
-    return parse_file(StudyFile, path, _FORMAT)
+def study_document(path: Path) -> dict[str, Any]:
+    """The study file's keys as written, still to be checked against `StudyFile`."""
+    return read_toml(path, _FORMAT)
 
 
 def parse_file(section: type[S], path: Path, newest_format: int) -> S:
@@ -129,11 +129,6 @@ def parse_file(section: type[S], path: Path, newest_format: int) -> S:
     document = read_toml(path, newest_format)
     with located(str(path)):
         return parse(section, document)
-
-
-def written_strategies(path: Path) -> list[dict[str, Any]]:
-    """Each strategy's keys as they stand in a study file that `read_study` has accepted."""
-    return list(read_toml(path, newest_format=_FORMAT)["strategies"])
 
 
 def parse(section: type[S], given: dict[str, Any]) -> S:

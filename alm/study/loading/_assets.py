@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ def load_assets(spec: StudyFile, log: InputLog) -> tuple[tuple[Asset, ...], Asse
     step, classes = 1 / spec.simulation.steps_per_year, None
     if spec.asset_classes is not None:
         with located("asset_classes"):
-            classes = _classes(spec.asset_classes, step, log)
+            classes = log.once("classes", partial(_classes, spec.asset_classes, step, log))
         if spec.market is not None and spec.market.equity_premium is not None:
             log.note(
                 "asset classes",

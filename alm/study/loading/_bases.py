@@ -7,24 +7,25 @@ All the years of retirement in a tranche then share it, as do all the years of a
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from alm._arrays import Array
 from alm._errors import located
 from alm.inputs.schema import FundSection
-from alm.projection import Basis, Benefits, ExpectedPayments, Measure, OpenFund, Policy
+from alm.projection import Basis, Benefits, ExpectedPayments, Measure, OpenFund
 from alm.study.facts import measure_facts
 from alm.study.loading._benefits import Promises, added
 from alm.study.loading._input_log import InputLog
-from alm.study.loading._members import Membership, load_assumptions
+from alm.study.loading._members import MOST_ACCRUALS, Membership, load_assumptions
 from reports.wording import measure_in_words
 
 
 def load_bases(
     section: FundSection,
     promises: Promises,
-    policies: Sequence[Policy],
+    opened: Sequence[OpenFund],
     date: datetime.date,
     years: int,
     log: InputLog,
@@ -42,13 +43,14 @@ def load_bases(
                 each, members.assumptions, f"fund.bases.{name}", f"basis {name}: ", date, log
             )
             theirs = members.under(tables)
-            opened = dict.fromkeys(policy.accrual for policy in policies if policy.accrual)
             with located(f"fund.bases.{name}"):
-                basis = replace(
-                    basis,
-                    benefits=_benefits(promises, members, theirs, years),
-                    accruals={fund: _accrual(members, theirs, fund, years) for fund in opened},
-                )
+                benefits = log.once(("basis", name), partial(_benefits, promises, members, theirs, years))
+                accrual = partial(_accrual, members, theirs, years=years)
+                accruals = {
+                    fund: log.once(("basis accrual", name), partial(accrual, fund), fund, MOST_ACCRUALS)
+                    for fund in opened
+                }
+            basis = replace(basis, benefits=benefits, accruals=accruals)
             log.note(
                 f"basis {name}",
                 "Lives follow the fund's tables until the day of valuing, and the basis's from then on. "

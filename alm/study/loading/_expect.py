@@ -8,20 +8,19 @@ from alm.projection import FundPlan
 from alm.study._blocks import plan_for
 from alm.study._study import Note, Reconciled, Study
 from alm.study.loading._fund import LoadedFund
+from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import FEWEST_SHOWN
 
 _PRESENT_VALUE_GAP = 0.02
 
 
-def reconciled(study: Study, section: FundSection, loaded: LoadedFund) -> Study:
+def reconciled(study: Study, section: FundSection, loaded: LoadedFund, log: InputLog) -> Study:
     """The study with its reconciliation. A figure outside the tolerance raises InputError."""
     expect, model = section.expect, next(iter(study.models))
     figures = dict(loaded.totals)
     stated = loaded.present_value if section.members is None else None
     if stated or (expect and expect.liabilities):
-        plan = plan_for(study, model)
-        assert isinstance(plan, FundPlan)
-        figures["liabilities"] = plan.liabilities
+        figures["liabilities"] = log.once("liabilities", lambda: _liabilities(study, model), study.views)
     notes = [_against_file(stated, figures["liabilities"])] if stated else []
     if expect is None:
         return replace(study, notes=(*study.notes, *notes))
@@ -45,6 +44,12 @@ def reconciled(study: Study, section: FundSection, loaded: LoadedFund) -> Study:
         Note("last valuation", f"{_in_words(row)} That is within {100 * row.tolerance:g}%.") for row in rows
     ]
     return replace(study, notes=(*study.notes, *notes), reconciliation=tuple(rows))
+
+
+def _liabilities(study: Study, model: str) -> float:
+    plan = plan_for(study, model)
+    assert isinstance(plan, FundPlan)
+    return plan.liabilities
 
 
 def _in_words(row: Reconciled) -> str:

@@ -52,13 +52,11 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     assert section.kind == "defined-benefit"
     date, years = spec.valuation_date, spec.simulation.years
     projection = load_projection(spec, log)
-    promises = load_promises(section, date, log)
+    promises = log.once("promises", lambda: load_promises(section, date, log))
     if projection is not None:
         promises = replace(promises, given={"": CashFlows(np.zeros(1), projection.liability[:1])})
-    members, benefits = promises.members, promises.benefits()
-    summary = (
-        members.by_status() if members else pd.DataFrame(columns=["status", "count", "pension", "mean_age"])
-    )
+    members, benefits = promises.members, log.once("benefits", promises.benefits)
+    summary, totals = log.once("totals", lambda: _totals(members))
     in_tranches = sum(tranche.payments.amounts.sum() for tranche in benefits.tranches)
     if not benefits.flows.nominal.sum() + benefits.flows.real.sum() + in_tranches > 0:
         raise InputError(
@@ -80,9 +78,11 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
     _warn_of_other_yardsticks(policies, log)
     _check_needs(spec, members, benefits, every)
     check_increases(section, promises, benefits, every, log)
-    stresses = load_stresses(spec, assets, promises.stressed if members else None, log)
-    bases = load_bases(section, promises, every, date, years, log, market=spec.market is not None)
-    longevity = load_longevity(section, promises, every, years, log)
+    with_mortality = promises.stressed if members else None
+    stresses = log.once("stresses", lambda: load_stresses(spec, assets, with_mortality, log))
+    opened = tuple(dict.fromkeys(policy.accrual for policy in every if policy.accrual))
+    bases = load_bases(section, promises, opened, date, years, log, market=spec.market is not None)
+    longevity = log.once("longevity", lambda: load_longevity(section, promises, opened, years, log), opened)
     return LoadedFund(
         DefinedBenefitFund(
             benefits,
@@ -96,14 +96,20 @@ def load_fund(spec: StudyFile, assets: Collection[str], log: InputLog) -> Loaded
         summary,
         policies,
         stresses,
-        _totals(members.rows) if members else (),
+        totals,
         promises.present_value,
     )
 
 
-def _totals(rows: pd.DataFrame) -> tuple[tuple[str, float], ...]:
-    count = rows["count"]
-    return ("members", float(count.sum())), ("pensions", float((count * rows["pension"]).sum()))
+def _totals(members: Membership | None) -> tuple[pd.DataFrame, tuple[tuple[str, float], ...]]:
+    """By status, and in all."""
+    if members is None:
+        return pd.DataFrame(columns=["status", "count", "pension", "mean_age"]), ()
+    count, pension = members.rows["count"], members.rows["pension"]
+    return members.by_status(), (
+        ("members", float(count.sum())),
+        ("pensions", float((count * pension).sum())),
+    )
 
 
 def _policy(

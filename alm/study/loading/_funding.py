@@ -1,11 +1,13 @@
 """From the study's funding rules to a policy's, and from an actuary's projection to a fund."""
 
+import datetime
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from alm._errors import InputError, located
-from alm.inputs.projections import read_projection
+from alm.inputs.projections import ProjectionFile, read_projection
 from alm.inputs.schema import PolicySection, StudyFile
 from alm.projection import ActuarialProjection, Amortisation, Contributions, Measure, Policy, Smoothing
 from alm.study._blocks import first_curves
@@ -41,8 +43,7 @@ def load_projection(spec: StudyFile, log: InputLog) -> ActuarialProjection | Non
                 f"{100 * measure.rate:g}%. Remove it."
             )
     with located("fund.projection"):
-        reading = read_projection(source, log.find(source.file), measure.rate, spec.valuation_date)
-    projection = ActuarialProjection(**log.keep("projection", reading))
+        projection = log.once("projection", partial(_read, source, measure.rate, spec.valuation_date, log))
     if spec.simulation.years > (last := len(projection.liability) - 1):
         raise InputError(
             f"simulation.years is {spec.simulation.years}, but the last row of fund.projection starts {last} "
@@ -50,6 +51,11 @@ def load_projection(spec: StudyFile, log: InputLog) -> ActuarialProjection | Non
         )
     log.note("stresses", "The projection's liability is the actuary's, so a stress moves the assets alone.")
     return projection
+
+
+def _read(source: ProjectionFile, rate: float, date: datetime.date, log: InputLog) -> ActuarialProjection:
+    reading = read_projection(source, log.find(source.file), rate, date)
+    return ActuarialProjection(**log.keep("projection", reading))
 
 
 def check_projected(section: PolicySection) -> None:

@@ -3,30 +3,60 @@
 import glob
 import re
 import stat
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from alm._errors import InputError, suggest
 from alm._fingerprints import record_fingerprint
 from alm.inputs import Reading, UnreadColumns
 from alm.inputs.tables import MAX_BYTES
+from alm.study._recent import Recent
 from alm.study._study import Note, Omission
 
 T = TypeVar("T")
+_Done = tuple[Any, list[Note], list[Omission]]
 
 
 @dataclass
 class InputLog:
-    """Gathers the hash of each file and the notes on how it was read."""
+    """Gathers the hash of each file and the notes on how it was read.
+
+    A study can be loaded `again`, with other strategies or views. Each step that opens a file or takes time
+    is therefore done `once`.
+    """
 
     folder: Path
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
+    _steps: dict[Hashable, Recent[_Done]] = field(default_factory=dict)
+    _closed: bool = False
+
+    def again(self) -> "InputLog":
+        """For a later loading, which recalls this one's steps and can open no file."""
+        return replace(self, notes=[], omissions=[], _closed=True)
+
+    def once(self, step: Hashable, compute: Callable[[], T], given: Hashable = None, most: int = 4) -> T:
+        """What `compute` gives, with its notes. It is kept for the `most` recent values of `given`.
+
+        given: all of the strategies and the views that it depends on.
+        """
+        notes, omissions = len(self.notes), len(self.omissions)
+
+        def done() -> _Done:
+            return compute(), self.notes[notes:], self.omissions[omissions:]
+
+        value: T
+        kept = self._steps.setdefault(step, Recent(most))
+        value, self.notes[notes:], self.omissions[omissions:] = kept.recall(given, done)
+        return value
 
     def find(self, name: str, limit: int = MAX_BYTES) -> Path:
         """The file that the study calls `name`, relative to the study's folder."""
+        if self._closed:
+            raise InputError(f"'{name}' was not read with the study. Load the study anew.")
         if re.search("[\x00-\x1f]", name):
             raise InputError(
                 f"In {name!r} a backslash and the letter after it were read as a special character. "

@@ -7,7 +7,7 @@ import numpy as np
 
 from alm._errors import located
 from alm.inputs.schema import FundSection
-from alm.projection import Longevity, Policy
+from alm.projection import Longevity, OpenFund
 from alm.study._study import Omission
 from alm.study.loading._benefits import Promises
 from alm.study.loading._input_log import InputLog
@@ -17,22 +17,21 @@ from liabilities.members import MOST_LIVES, cash_flow_points, joined
 
 
 def load_longevity(
-    fund: FundSection, promises: Promises, policies: Sequence[Policy], years: int, log: InputLog
+    fund: FundSection, promises: Promises, opened: Sequence[OpenFund], years: int, log: InputLog
 ) -> Longevity | None:
-    """For valuations up to `years` ahead."""
+    """For valuations up to `years` ahead. opened: each different accrual of the policies."""
     log.omissions += _left_out(fund)
     if (section := fund.longevity) is None:
         return None
     # The parts are the real flows, the tranches, the other accrued benefits, and each accrual.
     legs, members = [None, *promises.rules, ""], promises.members
-    opened = dict.fromkeys(policy.accrual for policy in policies if policy.accrual and section.trend)
-    accruals = {each: len(legs) + j for j, each in enumerate(opened)}
+    accruals = {each: len(legs) + j for j, each in enumerate(opened) if section.trend}
     parts = [*legs, *[None] * len(accruals)]
     with located("fund.longevity", LiabilityError):
         trend = None
-        if section.trend is not None:
-            trend = load_trend(
-                section.trend if isinstance(section.trend, str) else log.find(section.trend.file)
+        if (given := section.trend) is not None:
+            trend = log.once(
+                "trend", lambda: load_trend(given if isinstance(given, str) else log.find(given.file))
             )
         points = members.model_points(parts, years) if members else []
         if not section.deaths:
@@ -73,7 +72,7 @@ def load_longevity(
             "Who dies is random, and weighs by pension."
             + " The smaller pensions are pooled, keeping their variance." * bool(pooled)
             + " The cash flows given have no random deaths." * bool(totals.any())
-            + " Pensions yet to be earned have no random deaths." * any(p.accrual for p in policies),
+            + " Pensions yet to be earned have no random deaths." * bool(opened),
         )
     return replace(longevity, accruals=accruals, facts=facts)
 

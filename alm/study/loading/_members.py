@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from alm.inputs import read_members, read_mortality
 from alm.inputs.members import OWN, SPOUSE, TrancheSource
 from alm.inputs.schema import AccrualSection, BasisSection, FundSection, MortalitySection
 from alm.projection import SAME_TIME, ExpectedPayments, OpenFund
+from alm.study._recent import Recent
 from alm.study.loading._input_log import InputLog
 from liabilities import (
     Accrual,
@@ -43,18 +44,19 @@ from liabilities.members import (
 
 _STATUSES = ("active", "deferred", "pensioner", "survivor")
 _MOST_YEARS = 120
+MOST_ACCRUALS = 101  # in one study: the fund's, and one for each strategy
 FEWEST_SHOWN = 5  # the figures of fewer members would be personal data
 
 
 @dataclass(frozen=True, eq=False)
 class Membership:
-    """It holds personal data, so it lives only while the study loads."""
+    """It holds personal data, so it stays with the loader and is no part of a Study."""
 
     rows: pd.DataFrame
     assumptions: Assumptions
     payment: Payment
     retirement_age: float
-    _opened: dict[AccrualSection, OpenFund] = field(default_factory=dict)
+    _opened: Recent[OpenFund] = field(default_factory=lambda: Recent(MOST_ACCRUALS), init=False)
 
     @cached_property
     def _checked(self) -> Members:
@@ -86,7 +88,7 @@ class Membership:
 
     def under(self, assumptions: Assumptions) -> "Membership":
         """The same members, with other tables."""
-        return replace(self, assumptions=assumptions, _opened={})
+        return replace(self, assumptions=assumptions)
 
     def scaled(self, multiplier: float) -> "Membership":
         """With all death rates times `multiplier`."""
@@ -150,12 +152,14 @@ class Membership:
 
     def opened(self, section: AccrualSection, years: int) -> OpenFund:
         """The accrual of each year up to and with year `years`. Equal sections give the same object."""
-        if section not in self._opened:
+
+        def opened() -> OpenFund:
             with located("accrual", LiabilityError):
                 entrants = Entrants(**section.entrants.model_dump()) if section.entrants else None
                 terms = Accrual(section.rate, section.salary_growth, section.withdrawal, entrants)
-            self._opened[section] = OpenFund(terms, self.earned(terms, years))
-        return self._opened[section]
+            return OpenFund(terms, self.earned(terms, years))
+
+        return self._opened.recall(section, opened)
 
     def earned(self, terms: Accrual, years: int) -> FutureAccrual:
         """In each year up to and with year `years`."""
@@ -292,7 +296,8 @@ def load_tables(
             with located(f"{key}.{sex}", LiabilityError):
                 if source.select and not select:
                     raise InputError("A fund's members are not newly selected lives. Remove select.")
-                reading = read_mortality(source, log.find, calendar_year(date), sex, select=select)
+                read = partial(read_mortality, source, log.find, calendar_year(date), sex, select=select)
+                reading = log.once(("mortality", key, sex), read)
             table = tables[sex] = reading.value
             notes[sex] = [*reading.notes, *table.notes]
             log.note("warning", *(f"{sex.capitalize()} mortality: {text}" for text in reading.warnings))

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -26,9 +27,12 @@ def load_market(section: MarketSection, years: int, today: datetime.date, log: I
     """The curves and the views."""
 
     def curve(key: str, source: CurveSource) -> Curve:
-        with located(f"market.{key}"):
+        def read() -> Curve:
             path = None if source.file is None else log.find(source.file)
             return log.keep(f"{key} curve", read_curve(source, path, today))
+
+        with located(f"market.{key}"):
+            return log.once(("curve", key), read)
 
     nominal = curve("nominal", section.nominal)
     real = None
@@ -64,9 +68,7 @@ def load_models(
                 models[name] = load_scenario_file(section, spec, market, log, progress)
                 first_curves(models[name], 1, spec.simulation.steps_per_year)
                 continue
-            file = None if section.file is None else log.find(section.file)
-            preset = section.preset or presets or _DEFAULT_PRESET
-            model = make_model(section.kind, preset, file, **section.parameters)
+            model = log.once(("model", name), partial(_read_model, section, presets, log))
             if getattr(model, "one_series", False):
                 log.note(
                     "warning",
@@ -88,6 +90,11 @@ def load_models(
         _note_inflation_view(anchored, market, spec.simulation.years, log)
         _note_term_premium(anchored, market, spec.simulation.years, log)
     return models
+
+
+def _read_model(section: ModelSection, presets: str | None, log: InputLog) -> Model:
+    file = None if section.file is None else log.find(section.file)
+    return make_model(section.kind, section.preset or presets or _DEFAULT_PRESET, file, **section.parameters)
 
 
 def _anchored(name: str, model: Model, section: ModelSection, market: Market, log: InputLog) -> AnchoredModel:

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from alm._errors import InputError, located
-from alm.inputs import read_mortality
+from alm.inputs import Reading, read_mortality
 from alm.inputs.schema import SavingsSection, StudyFile
 from alm.projection import Drawdown, Fees, Increase, LifeAnnuity, Retirement, Salary, SavingsAccount
 from alm.study.loading._input_log import InputLog
 from alm.study.loading._members import calendar_year
-from liabilities import LiabilityError
+from liabilities import LiabilityError, MortalityTable
 
 # A drawdown gets a warning if the saver is more likely than this to outlive the projection.
 _STILL_ALIVE = 0.01
@@ -149,12 +149,16 @@ def _retirement(
                 "retirement. Remove it, or give a later age."
             )
 
-    files = len(log.hashes)
+    def read() -> tuple[Reading[MortalityTable], bool]:
+        """The table, and whether it is from a file."""
+        files, today = len(log.hashes), calendar_year(spec.valuation_date)
+        reading = read_mortality(section.mortality, log.find, today, section.sex, select=False)
+        return reading, len(log.hashes) > files
+
     with located("fund.retirement.mortality", LiabilityError):
         if section.mortality.select:
             raise InputError("The saver is not a newly selected life. Remove select.")
-        today = calendar_year(spec.valuation_date)
-        reading = read_mortality(section.mortality, log.find, today, section.sex, select=False)
+        reading, from_file = log.once("mortality", read)
         table = reading.value
         log.note("warning", *(f"Mortality: {text}" for text in reading.warnings))
         retirement = Retirement(
@@ -177,7 +181,7 @@ def _retirement(
                     f"Nobody lives to be paid at age {fund.age + horizon:g}, so a variable annuity has no "
                     f"income then. Set simulation.years to {year + paying.sum() - 1} or less."
                 )
-    if section.sex is not None and len(log.hashes) == files:
+    if section.sex is not None and not from_file:
         raise InputError("fund.retirement: 'sex' has no effect unless mortality names a file. Remove it.")
     log.note("mortality", f"{table.name}.", *reading.notes, *table.notes)
     if isinstance(payout, Drawdown) and at_horizon > _STILL_ALIVE:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -42,11 +43,14 @@ def load_scenario_file(
     name, years = section.name or section.kind, spec.simulation.years
     if section.anchor and market is None:
         raise InputError("anchor = true needs curves to anchor to. Add [market], or remove it.")
-    path = log.find(section.file, MAX_BYTES)
-    reading = read_scenarios(
-        section, path, years, max(years, _KEPT_YEARS), partial(progress, f"Reading {path.name}")
-    )
-    contents = log.keep(f"model {name}", reading)
+
+    def read() -> tuple[Path, Contents]:
+        path = log.find(section.file, MAX_BYTES)
+        told = partial(progress, f"Reading {path.name}")
+        reading = read_scenarios(section, path, years, max(years, _KEPT_YEARS), told)
+        return path, log.keep(f"model {name}", reading)
+
+    path, contents = log.once(("model", name), read)
     paths, stand_ins = _completed(contents, market, _fixed_rate(spec))
     if "cash" not in contents.indices and "cash" not in stand_ins:
         log.note(

@@ -14,37 +14,31 @@ from alm.study.loading._optimizers import load_optimization
 from strategies import Derisking, FixedMix, GlidePath, Rule, StrategyError, factor_mix
 
 
-def load_strategies(
+def load_strategy(
+    section: StrategySection,
     spec: StudyFile,
     assets: Sequence[Asset],
     fund: DefinedBenefitFund | SavingsAccount,
-    policies: Mapping[str, Policy],
+    policy: Policy,
     factors: Callable[[Policy], FactorModel],
-) -> tuple[Strategy, ...]:
-    """Every strategy with its policy, checked against the study's assets, models and horizon."""
-    strategies: list[Strategy] = []
-    by_name = {asset.name: asset for asset in assets}
-    for section in spec.strategies:
-        with located(f"strategy '{section.name}'", StrategyError):
-            policy, split = policies[section.name], None
-            rule: Rule | Optimization
-            if section.optimize is not None:
-                rule = load_optimization(
-                    section.optimize, spec, fund.last_year(policy), factors(policy), strategies
-                )
-                rule = _freed(rule, section, fund, policy)
-            elif section.factors is not None:
-                split = {name: getattr(section.factors, name) for name in FACTORS}
-                rule = FixedMix(_factor_weights(section.factors, split, factors(policy)))
-            else:
-                rule = _rule(section, fund, by_name)
-            every, band = _rebalancing(section, spec)
-            strategies.append(
-                Strategy(
-                    section.name, rule, policy, every, band, _hedge(section, fund, policy, by_name), split
-                )
-            )
-    return tuple(strategies)
+    earlier: Sequence[Strategy],
+) -> Strategy:
+    """Checked against the study's assets, models and horizon. `earlier` are the strategies before it."""
+    by_name, split = {asset.name: asset for asset in assets}, None
+    with located(f"strategy '{section.name}'", StrategyError):
+        rule: Rule | Optimization
+        if section.optimize is not None:
+            rule = load_optimization(section.optimize, spec, fund.last_year(policy), factors(policy), earlier)
+            rule = _freed(rule, section, fund, policy)
+        elif section.factors is not None:
+            split = {name: getattr(section.factors, name) for name in FACTORS}
+            rule = FixedMix(_factor_weights(section.factors, split, factors(policy)))
+        else:
+            rule = _rule(section, fund, by_name)
+        every, band = _rebalancing(section, spec)
+        return Strategy(
+            section.name, rule, policy, every, band, _hedge(section, fund, policy, by_name), split
+        )
 
 
 def _freed(

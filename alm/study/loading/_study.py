@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from alm._errors import located
+from alm._errors import InputError, located, suggest
 from alm._toml import encoding_warnings
-from alm.inputs.schema import StudyFile, read_study, written_strategies
-from alm.projection import Curves, Policy
+from alm.inputs.schema import StudyFile, parse, study_document
+from alm.models import ScenarioSource
+from alm.projection import Asset, AssetClasses, Curves, Policy
 from alm.study._blocks import benefits_today, first_curves
 from alm.study._risk_factors import FactorModel, factor_model
-from alm.study._study import Study
+from alm.study._study import Strategy, Study
 from alm.study.loading._assets import load_assets
 from alm.study.loading._board import load_annuities, load_branding, load_limits
 from alm.study.loading._expect import reconciled
@@ -25,60 +27,86 @@ from alm.study.loading._input_log import InputLog
 from alm.study.loading._models import load_market, load_models
 from alm.study.loading._savings import load_savings
 from alm.study.loading._scenario_files import checked_against_files
-from alm.study.loading._strategies import load_strategies
+from alm.study.loading._strategies import load_strategy
+
+Progress = Callable[[str, float], None]
+
+VIEWS = ("equity_premium", "inflation", "term_premium")
 
 
-def load_study(path: str | PathLike[str], *, progress: Callable[[str, float], None] | None = None) -> Study:
+def load_study(path: str | PathLike[str], *, progress: Progress | None = None) -> Study:
     """Read a study file and every file that it names. Bad input raises InputError.
 
     progress: is told the task and the share done while a file of scenarios is read.
     """
-    path = Path(path)
-    return load_spec(path, read_study(path), written_strategies(path), progress)
+    return StudySource(path, progress).study
 
 
-def load_spec(
-    path: Path,
-    spec: StudyFile,
-    keys: Sequence[Mapping[str, object]],
-    progress: Callable[[str, float], None] | None = None,
-) -> Study:
-    """The study that `spec` describes. `keys` are its strategies as written."""
-    log = InputLog(path.parent)
-    log.find(path.name)
-    log.note("warning", *encoding_warnings(path))
+class StudySource:
+    """A `study`, with its file's `document` and all else that was read. It holds the members' records."""
+
+    def __init__(self, path: str | PathLike[str], progress: Progress | None = None) -> None:
+        self.path = path = Path(path)
+        self.document = study_document(path)
+        self._log = InputLog(path.parent)
+        self.study = _load(path, self.document, self._log, progress or _untold)
+
+    def varied(self, strategies: Sequence[Mapping[str, Any]], views: Mapping[str, Any]) -> Study:
+        """What the file would give with these further `strategies` and other `views`. No file is opened.
+
+        A view that is None is left out.
+        """
+        document: dict[str, Any] = {
+            **self.document,
+            "strategies": [*self.document["strategies"], *strategies],
+        }
+        for key in views:
+            if key not in VIEWS:
+                raise InputError(f"market: '{key}' is not a view. {suggest(str(key), VIEWS)}")
+        market = document.get("market", {}) | dict(views)
+        if market := {key: value for key, value in market.items() if value is not None}:
+            document["market"] = market
+        return _load(self.path, document, self._log.again(), _untold)
+
+
+def _untold(task: str, done: float) -> None:
+    """Progress, with nobody to tell."""
+
+
+def _load(path: Path, document: dict[str, Any], log: InputLog, progress: Progress) -> Study:
+    with located(str(path)):
+        spec = parse(StudyFile, document)
+    log.once("study", lambda: log.note("warning", *encoding_warnings(log.find(path.name))))
     with located(str(path)), threadpool_limits(1):  # the same sums on any number of cores
         market = (
             None
             if spec.market is None
             else load_market(spec.market, spec.simulation.years, spec.valuation_date, log)
         )
-        models = load_models(spec, market, log, progress or (lambda task, done: None))
+        views = market.views if market else ()
+        models = log.once("models", lambda: load_models(spec, market, log, progress), views)
         assets, classes = load_assets(spec, log)
         if spec.fund.kind == "savings":
             policies = {strategy.name: Policy() for strategy in spec.strategies}
             loaded = LoadedFund(load_savings(spec, spec.fund, log), pd.DataFrame(), policies)
         else:
             loaded = load_fund(spec, [asset.name for asset in assets], log)
-        first = next(iter(models.values()))
 
-        @cache
         def factors(policy: Policy) -> FactorModel:
-            curves = Curves(first_curves(first), loaded.fund.options([policy], first))
-            return factor_model(models, assets, benefits_today(loaded.fund, policy, curves), classes)
+            fit = partial(_factors, models, assets, classes, loaded, policy)
+            return log.once("factors", fit, (views, policy.accrual, policy.guarantee, policy.measure), 16)
 
-        strategies = load_strategies(
-            spec,
-            assets,
-            loaded.fund,
-            loaded.policies,
-            factors,
-        )
-        written = zip(strategies, keys, strict=True)
-        strategies = tuple(replace(strategy, written=keys) for strategy, keys in written)
-        presentation, annuities = load_branding(spec.report, log), None
+        strategies: list[Strategy] = []
+        for number, section in enumerate(spec.strategies):
+            policy, written = loaded.policies[section.name], document["strategies"][: number + 1]
+            load = partial(load_strategy, section, spec, assets, loaded.fund, policy, factors, strategies)
+            strategy = log.once(("strategy", number), load, (views, repr(written)))
+            strategies.append(replace(strategy, policy=policy, written=written[-1]))
+        presentation, annuities = dict(log.once("report", lambda: load_branding(spec.report, log))), None
         if spec.annuities is not None:
-            annuities = load_annuities(spec.annuities, spec, models, log)
+            annuities = log.once(
+                "annuities", partial(load_annuities, spec.annuities, spec, models, log), views
+            )
             presentation["annuity_premium"] = spec.annuities.premium
         study = Study(
             name=spec.name or path.stem,
@@ -90,7 +118,7 @@ def load_spec(
             models=models,
             assets=assets,
             fund=loaded.fund,
-            strategies=strategies,
+            strategies=tuple(strategies),
             members=loaded.members,
             inputs=log.hashes,
             notes=tuple(log.notes),
@@ -103,4 +131,16 @@ def load_spec(
         )
         study = replace(study, notes=(*study.notes, *slow_repair_warnings(study), *smoothing_warnings(study)))
         study = checked_against_files(replace(study, limits=load_limits(spec, study)), spec)
-        return study if spec.fund.kind == "savings" else reconciled(study, spec.fund, loaded)
+        return study if spec.fund.kind == "savings" else reconciled(study, spec.fund, loaded, log)
+
+
+def _factors(
+    models: Mapping[str, ScenarioSource],
+    assets: Sequence[Asset],
+    classes: AssetClasses | None,
+    loaded: LoadedFund,
+    policy: Policy,
+) -> FactorModel:
+    first = next(iter(models.values()))
+    curves = Curves(first_curves(first), loaded.fund.options([policy], first))
+    return factor_model(models, assets, benefits_today(loaded.fund, policy, curves), classes)

@@ -12,6 +12,7 @@ import psutil
 from alm._errors import InputError
 from alm._output import is_out_of_room, temporary_folder
 from alm.models import BLOCK_PATHS
+from alm.projection import DefinedBenefitFund, Policy
 from alm.study._study import Study
 
 _GIB = 2**30
@@ -23,7 +24,7 @@ _WORTH_WORKERS = 2_000_000  # paths x dates x strategies x models that take long
 def check_size(study: Study) -> None:
     """Refuse a run whose estimated memory exceeds the machine's, or whose samples have no room on disk."""
     simulation, installed = study.simulation, psutil.virtual_memory().total
-    for name, size in _fitting_bytes(study).items():
+    for name, size in fitting_bytes(study).items():
         if size > installed:
             raise _too_large(
                 f"strategy '{name}': its fitting paths", size, "Lower optimize.paths or optimize.year."
@@ -54,7 +55,7 @@ def default_workers(study: Study) -> int:
     work = models * simulation.paths * simulation.years * simulation.steps_per_year * len(study.strategies)
     if work < _WORTH_WORKERS and not (study.problems and models > 1):
         return 1
-    each = _PROCESS + max([_block_bytes(study), *_fitting_bytes(study).values()])
+    each = _PROCESS + max([_block_bytes(study), *fitting_bytes(study).values()])
     blocks = models * -(-simulation.paths // BLOCK_PATHS)
     return max(1, min(int(cpu_count()), blocks, psutil.virtual_memory().available // (2 * each)))
 
@@ -104,6 +105,16 @@ def _block_bytes(study: Study) -> int:
     return 8 * min(BLOCK_PATHS, simulation.paths) * (simulation.years + 1) * rows
 
 
+def kept_bytes(study: Study, policy: Policy, paths: int, buffers: int) -> int:
+    """A block that keeps its scenarios and unit values, with those for this many `buffers` of hedges."""
+    years, fund = study.simulation.years, study.fund
+    books = 1 + len(fund.bases) if isinstance(fund, DefinedBenefitFund) else 0
+    streams = 2 + (years // 2 + 1 if policy.accrual else 0)
+    each_date = len(study.assets) + 30 + streams * (7 * books + 2 * bool(buffers) + buffers)
+    each_year = _longevity_rows(study) + 85 * buffers  # for the rises at which headroom is sought
+    return 8 * paths * (years + 1) * (study.simulation.steps_per_year * each_date + each_year)
+
+
 def _longevity_rows(study: Study) -> int:
     """For each path and year, in doubles: five singles for each model point, and each part's payments."""
     if (longevity := study.longevity) is None:
@@ -111,7 +122,7 @@ def _longevity_rows(study: Study) -> int:
     return int(5 * longevity.points.sex.size + longevity.means[0].size) // 2
 
 
-def _fitting_bytes(study: Study) -> dict[str, int]:
+def fitting_bytes(study: Study) -> dict[str, int]:
     """By optimiser: its scenarios and asset returns, and the six unit values of each stream of benefits."""
     sizes = {}
     for strategy in study.strategies:

@@ -1,7 +1,7 @@
 """Projecting every strategy under one model, a block of paths at a time."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -60,6 +60,10 @@ class Job:
                 if trial.series is not None:
                     outcomes[trial] = projection.ledgers([mandate], trial.year)[0][trial.series][trial.year]
             rechecks = [recheck.project(projection) for recheck in self.rechecks]
+        return replace(self.reduced(block.paths, ledgers, first_years), outcomes=outcomes, rechecks=rechecks)
+
+    def reduced(self, paths: int, ledgers: Sequence[Ledger], first_years: Sequence[FirstYear]) -> BlockResult:
+        """The same from each mandate's history, with no trials or rechecks."""
         antithetic = is_antithetic(self.model)
         tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
         kept = {
@@ -70,12 +74,12 @@ class Job:
         growth = (ledger["portfolio_growth"][1 : self.return_years + 1] for ledger in ledgers)
         returns = (np.stack([each.mean(axis=0), each[0]]) - 1 for each in growth)
         return BlockResult(
-            block.paths,
+            paths,
             without_repeats(kept),
             dict(zip(self.mandates, tallies, strict=True)),
-            outcomes,
+            {},
             dict(zip(self.mandates, returns, strict=True)),
-            rechecks,
+            [],
             dict(zip(self.mandates, first_years, strict=True)),
         )
 
