@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from alm._errors import InputError, located
+from alm._errors import InputError
 from alm._output import check_folder
 from alm.cli._terminal import plain_warnings, print_notes, print_toml, progress_bar
 
@@ -60,23 +60,24 @@ def run(
     cluster: Cluster = None,
 ) -> None:
     """Run a study, and write its reports."""
-    import alm.study
-    from alm.inputs.schema import Simulation, parse
-    from alm.study.running import WorkersWarning, dask_cluster
+    from alm.study.running import WorkersWarning, dask_cluster, head_start
 
     if cluster is not None and workers is not None:
         raise InputError("--workers has no effect with --cluster, which has workers of its own. Keep one.")
-    if paths is not None:  # before any large file is read
-        parse(Simulation, {"paths": paths})
-    check_folder(out)
-    with progress_bar() as progress:
-        progress("Reading the study", None)
-        loaded = alm.study.load_study(study, progress=progress).with_simulation(paths=paths, seed=seed)
-        place = nullcontext((None, workers)) if cluster is None else dask_cluster(cluster)
-        with place as (executor, count), located(str(study)), plain_warnings(WorkersWarning):
-            results = alm.study.run(loaded, workers=count, executor=executor, progress=progress)
-        progress("Writing the reports", 1)
-        results.save(out)
+    with head_start(workers if cluster is None else 1) as early:
+        from alm.inputs.schema import Simulation, parse
+        from alm.study import load_study
+        from alm.study.running import run_and_save
+
+        if paths is not None:  # before any large file is read
+            parse(Simulation, {"paths": paths})
+        check_folder(out)
+        with progress_bar() as progress:
+            progress("Reading the study", None)
+            loaded = load_study(study, progress=progress).with_simulation(paths=paths, seed=seed)
+            place = nullcontext((early, workers)) if cluster is None else dask_cluster(cluster)
+            with place as (executor, count), plain_warnings(WorkersWarning):
+                results = run_and_save(loaded, str(study), out, count, executor, progress)
     print_notes(results.notes.query("topic == 'warning'").itertuples(index=False))
     for row in results.rounded.dropna(subset="entry").to_dict("records") if loaded.problems else ():
         checks = results.tables.get("rounded_checks")

@@ -42,7 +42,11 @@ def render_workbook(results: Mapping[str, Any]) -> bytes:
     The same results always give the same bytes. Raises ValueError for results of another format.
     """
     indexed = Results(results)
-    document = build_document(indexed)
+    return workbook(build_document(indexed), indexed, results)
+
+
+def workbook(document: Document, indexed: Results, results: Mapping[str, Any]) -> bytes:
+    """The same, where the document is already built."""
     entries = _entries(document, indexed, results)
     summary, *sheets = (replace(entry.sheet, tab=entry.use.colour) for entry in entries)
     names = sheet_names([entry.sheet.name for entry in entries])

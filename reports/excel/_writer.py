@@ -7,10 +7,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
+from types import NoneType
 from typing import TYPE_CHECKING, Any
 
 from reports.document import MISSING, TEXT, Format
 from reports.excel._chart_writer import add_chart
+from reports.excel._long_table import Columns, extend_tables
 from reports.excel._page_setup import set_up
 from reports.excel._sheet import (
     LINE,
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
 
 _UNDATED = datetime.datetime(2000, 1, 1)
 _MOST_ROWS = 1_048_576
+_LONG = 200  # rows, from which a plain table is written as XML
 _PIXELS_A_CHARACTER, _PIXELS_A_POINT = 7, 4 / 3
 _EXCEL_2019 = 191029  # Excel recalculates a file that names an earlier engine than its own
 
@@ -62,7 +66,10 @@ def write_workbook(
         return book.add_format(cell_look(style, format_, fill, accent or ACCENT))
 
     names = sheet_names([sheet.name for sheet in sheets])
-    for name, sheet in zip(names, map(_within_limit, sheets), strict=True):
+    long: dict[int, Columns] = {}
+    for number, (name, sheet) in enumerate(zip(names, map(_within_limit, sheets), strict=True)):
+        if columns := _long_columns(sheet):
+            long[number], sheet = columns, replace(sheet, rows=sheet.rows[:2])
         page = book.add_worksheet(name)
         if sheet.tab:
             page.set_tab_color(sheet.tab)
@@ -72,7 +79,20 @@ def write_workbook(
         _place_charts(book, page, sheet)
         set_up(page, sheet)
     book.close()
-    return content.getvalue()
+    return extend_tables(content.getvalue(), long) if long else content.getvalue()
+
+
+def _long_columns(sheet: Sheet) -> Columns | None:
+    """Of a long table whose rows all look alike and hold plain values, those after the first."""
+    if not sheet.data or len(sheet.rows) < _LONG:
+        return None
+    first, *rest = sheet.rows[1:]
+    plain = Row((), first.formats, first.style)
+    if any(row[1:] != plain[1:] or len(row.values) != len(first.formats) for row in (first, *rest)):
+        return None
+    columns: Columns = list(zip(*(row.values for row in rest), strict=True))
+    kinds = set(map(type, chain(first.values, *columns)))
+    return columns if kinds <= {str, float, int, bool, NoneType} else None
 
 
 def _within_limit(sheet: Sheet) -> Sheet:

@@ -85,7 +85,7 @@ def test_a_full_disk(frozen, out, monkeypatch):
 
 
 def test_the_figures_are_kept_if_a_report_cannot_be_made(frozen, out, monkeypatch):
-    monkeypatch.setattr("alm.study.results._results.render_html", lambda _: 1 / 0)
+    monkeypatch.setattr("reports._both.page", lambda _: 1 / 0)
     with pytest.raises(alm.InputError, match="figures are saved"):
         alm.load_results(frozen).save(out)
     assert held(out) == EARLIER | {"results.json": (frozen / "results.json").read_bytes().strip()}

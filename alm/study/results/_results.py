@@ -2,9 +2,11 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from html import escape
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from types import NoneType
@@ -13,10 +15,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import reports
 from alm._errors import InputError
 from alm._output import write_files
 from alm._toml import check_format
-from reports import render_html, render_workbook
+from alm.study._records import Columns, as_json, as_records
+
+Beside = Callable[[Callable[[], Any]], Callable[[], Any]]
+"""May start a task elsewhere, and gives a function that waits for its result."""
 
 _FORMAT = 1
 _HEADINGS = ("format", "run", "study")
@@ -76,23 +82,33 @@ class Results:
 
     def to_dict(self) -> dict[str, Any]:
         """What results.json holds: each table as records, with None where a figure is undefined."""
-        tables = {name: _records(table) for name, table in self.tables.items()}
-        return {"format": _FORMAT, "run": dict(self.run), "study": dict(self.study), **tables}
+        return as_records(*_plain(self))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write report.html, report.xlsx and results.json. Earlier files stay whole if that fails."""
-        content = self.to_dict()
-        files = {"results.json": json.dumps(content, allow_nan=False, separators=(",", ":")).encode()}
-        try:
-            files |= _reports(content)
-        except Exception as error:  # whatever went wrong, the run is not to be lost
-            write_files(Path(folder), files)
-            raise InputError(
-                f"The reports could not be made ({type(error).__name__}: {error}). The figures are saved in "
-                f"{Path(folder, 'results.json')}; any reports beside it are from an earlier run. "
-                "Try alm report on that file."
-            ) from error
-        write_files(Path(folder), files)
+        save_results(self, Path(folder), _here)
+
+
+def save_results(results: Results, folder: Path, beside: Beside) -> None:
+    """`Results.save`, with the JSON and the page left to `beside` while the workbook is made here."""
+    plain = _plain(results)
+    figures = beside(partial(as_json, *plain))
+    try:
+        files = _reports(as_records(*plain), beside)
+    except Exception as error:  # whatever went wrong, the run is not to be lost
+        write_files(folder, {"results.json": figures()})
+        raise InputError(
+            f"The reports could not be made ({type(error).__name__}: {error}). The figures are saved in "
+            f"{Path(folder, 'results.json')}; any reports beside it are from an earlier run. "
+            "Try alm report on that file."
+        ) from error
+    write_files(folder, {"results.json": figures()} | files)
+
+
+def import_reports() -> None:
+    """Import now, while others work, what `save_results` will need."""
+    for name in ("reports.excel", "reports.html", "xlsxwriter"):
+        import_module(name)
 
 
 def load_results(path: str | PathLike[str]) -> Results:
@@ -152,7 +168,7 @@ def _tidy(rows: object) -> bool:
 
 
 def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """The inverse of `_records`."""
+    """The inverse of `Results.to_dict`, for one table."""
     columns = {}
     for name in rows[0] if rows else ():
         values = [row[name] for row in rows]
@@ -165,16 +181,29 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _reports(content: Mapping[str, Any]) -> dict[str, bytes]:
-    return {"report.html": render_html(content).encode(), "report.xlsx": render_workbook(content)}
+def _here(task: Callable[[], Any]) -> Callable[[], Any]:
+    return task
 
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = [
-        np.where(np.isfinite(column), column.to_numpy(object), np.array(None)).tolist()
-        if column.dtype.kind == "f"
-        else column.astype(object).where(column.notna(), None).tolist()
-        for _, column in table.items()
-    ]
-    names = list(table.columns)
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+def _reports(content: Mapping[str, Any], beside: Beside = _here) -> dict[str, bytes]:
+    page, workbook = reports.render_both(content, beside)
+    return {"report.html": page.encode(), "report.xlsx": workbook}
+
+
+def _plain(results: Results) -> tuple[dict[str, Any], dict[str, Columns]]:
+    """The headings, and each table's columns with None where a figure is undefined."""
+    headings = {"format": _FORMAT, "run": dict(results.run), "study": dict(results.study)}
+    return headings, {
+        name: {key: _values(table[key]) for key in table.columns} for name, table in results.tables.items()
+    }
+
+
+def _values(column: pd.Series) -> list[Any]:
+    if column.dtype.kind == "f":
+        return list(np.where(np.isfinite(column), column.to_numpy(object), np.array(None)).tolist())
+    if isinstance(
+        column.dtype, pd.StringDtype
+    ):  # one object for each name, which is quicker to send and find
+        codes, names = pd.factorize(column)
+        return list(np.array([*names, None], dtype=object)[codes].tolist())
+    return column.astype(object).where(column.notna(), None).tolist()

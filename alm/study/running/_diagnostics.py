@@ -1,7 +1,8 @@
 """What each model adds beside its metrics: one bad path in full, its outlook, and a short validation."""
 
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
-import pandas as pd
 
 from alm._errors import InputError
 from alm.models import (
@@ -19,6 +20,9 @@ from alm.models import (
 from alm.projection import Sample
 from alm.study.running._projection import Job
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _BAD = 0.05
 _VALIDATED_YEARS = 10
 _SERIES = (
@@ -34,8 +38,8 @@ def bad_path_number(outcomes: Sample) -> int:
     return int(np.argsort(values, kind="stable")[round(_BAD * (values.size - 1))])
 
 
-def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
-    """Every strategy on that path, which lies in `block`, from year 0 to the year of comparison."""
+def bad_path(job: Job, block: Block, number: int) -> list[dict[str, Any]]:
+    """Each strategy's columns on that path, which lies in `block`, from year 0 to the year of comparison."""
     path = number % BLOCK_PATHS
     s, ledgers = job.history(block)
     dates = np.arange(job.year + 1) * block.steps_per_year
@@ -47,17 +51,19 @@ def bad_path(job: Job, block: Block, number: int) -> dict[str, pd.DataFrame]:
         "inflation": np.append(0.0, s.cpi[dates[1:], path] / s.cpi[dates[:-1], path] - 1),
         "yield_10y": long_bond**-0.1 - 1,
     }
-    frames = []
+    tables = []
     for strategy, ledger in zip(job.mandates, ledgers, strict=True):
         series = {name: ledger[name][: dates.size, path] for name in _SERIES if name in ledger}
         held = "assets" if "assets" in series else "wealth"
         opening = {f"opening_{held}": np.append(series[held][0], series[held][:-1])}
-        frames.append(pd.DataFrame({"model": job.name, "strategy": strategy} | market | opening | series))
-    return {"bad_path": pd.concat(frames)}
+        tables.append({"model": job.name, "strategy": strategy} | market | opening | series)
+    return tables
 
 
-def model_diagnostics(job: Job, years: int, seed: int, market: str | None) -> dict[str, pd.DataFrame]:
+def model_diagnostics(job: Job, years: int, seed: int, market: str | None) -> dict[str, "pd.DataFrame"]:
     """What the model expects, whether its scenarios are sound, and how they compare with `market`'s past."""
+    import pandas as pd
+
     name, model = job.name, job.model
     figures = outlook(model, seed=seed)
     if isinstance(model, AnchoredModel) and model.market.inflation is not None:
@@ -70,8 +76,10 @@ def model_diagnostics(job: Job, years: int, seed: int, market: str | None) -> di
     return tables
 
 
-def _quick_validation(name: str, model: ScenarioSource, seed: int) -> pd.DataFrame:
+def _quick_validation(name: str, model: ScenarioSource, seed: int) -> "pd.DataFrame":
     """One row on the tests of `alm validate`, at their smallest. A model that refuses Q gets no tests."""
+    import pandas as pd
+
     tests = failed = 0
     largest = np.nan
     try:

@@ -1,25 +1,34 @@
 """Worker processes on this machine, which may fail to start, or hang as they do."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 import psutil
 
+from alm.study.running._handover import clear, new_prefix
+
 _START_SECONDS = 60.0  # without another worker starting
 _STOP_SECONDS = 5.0
+_MOST_GUESSED = 4  # cores, up to which a worker is started on each before the study's size is known
+_YOUNG_OBJECTS = 100_000  # between searches for cycles, of which we make few
 # A worker keeps an optimiser's paths on purpose. loky would take that for a leak, and restart it.
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# glibc would give each block's arrays back to the system, and fault them in again for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 class WorkersWarning(UserWarning):
@@ -30,7 +39,8 @@ class LocalPool(Executor):
     """Processes that start in the background, while the caller plans. Ask `started` before `submit`."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._waiting_for = count, count
+        self.count, self._waiting_for = count, count
+        self.prefix = new_prefix()  # of the files in which results are handed over
         self._pool: Any = None
         self._arrivals: Any = None  # a semaphore, which each worker releases when it is ready
         self._first_task: Future[int] | None = None
@@ -43,7 +53,7 @@ class LocalPool(Executor):
             return True
         self.shutdown()
         warnings.warn(
-            f"The {self._count} workers did not start ({fault}), so the run goes on in one process. "
+            f"The {self.count} workers did not start ({fault}), so the run goes on in one process. "
             "The results are the same. Ask for one worker to skip the attempt.",
             WorkersWarning,
             stacklevel=2,
@@ -75,6 +85,7 @@ class LocalPool(Executor):
                 with suppress(psutil.NoSuchProcess):
                     psutil.Process(process.pid).kill()
                 process.join()
+        clear(self.prefix)
 
     def _launch(self) -> None:
         try:
@@ -83,10 +94,10 @@ class LocalPool(Executor):
 
             self._arrivals = get_context().Semaphore(0)
             self._pool = ProcessPoolExecutor(
-                self._count,
+                self.count,
                 initializer=_prepare,
-                initargs=(os.getpid(), self._arrivals),
-                env=_ONE_THREAD | _NO_RESTARTS,
+                initargs=(os.getpid(), self._arrivals, self.prefix),
+                env=_ONE_THREAD | _NO_RESTARTS | _KEEP_MEMORY,
             )
             if sys.platform != "win32":
                 from multiprocessing import resource_tracker
@@ -117,17 +128,43 @@ class LocalPool(Executor):
                 time.sleep(0.01)
 
 
-def _prepare(parent: int, arrivals: Any) -> None:
-    """Ctrl-C is for the main process, which then stops the workers. Finding this imports the rest."""
+@contextmanager
+def head_start(workers: int | None) -> Iterator[LocalPool | None]:
+    """For a command that has yet to import its libraries and read its study: workers that start meanwhile.
+
+    They are a guess, which the run drops if it wants another number. `workers` is the number asked for.
+    """
+    if "numpy" in sys.modules:  # too late
+        yield None
+        return
+    from loky import cpu_count
+
+    os.environ.update(_ONE_THREAD)  # the run allows BLAS no threads, so none need be started
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # Python would go through every object on its way out
+    count = int(cpu_count()) if workers is None else workers
+    if not 1 < count <= (_MOST_GUESSED if workers is None else cpu_count()):
+        yield None
+        return
+    with LocalPool(count) as pool:
+        yield pool
+
+
+def _prepare(parent: int, arrivals: Any, prefix: str) -> None:
+    """Ctrl-C is for the main process, which then stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_leave_with, args=(parent, prefix), daemon=True).start()
+    gc.set_threshold(_YOUNG_OBJECTS)
+    for name in ("_workers", "_diagnostics"):
+        import_module(f"alm.study.running.{name}")
     arrivals.release()
 
 
-def _leave_with(parent: int) -> None:
+def _leave_with(parent: int, prefix: str) -> None:
     """A main process that is killed cannot stop its workers, so they watch for that themselves."""
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(1)
+    clear(prefix)
     os._exit(1)

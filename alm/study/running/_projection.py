@@ -1,8 +1,8 @@
 """Projecting every strategy under one model, a block of paths at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -82,6 +82,10 @@ class Job:
             [],
             dict(zip(self.mandates, first_years, strict=True)),
         )
+
+    def apply(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """Lets one parcel serve all of a model's tasks, so that each worker fills its caches once."""
+        return function(self, *arguments)
 
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
         """The block's scenarios, and each strategy's whole ledger up to the year of comparison."""

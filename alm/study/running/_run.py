@@ -1,18 +1,19 @@
 """Running a study: optimise, project every strategy on the same paths, and measure."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from alm._errors import located
-from alm.models import BLOCK_PATHS, Block, whole_number
-from alm.models.scenario_file import detached, file_of, with_rows
-from alm.projection import Curves, FundPlan, Mandate, Plan, with_classes
+from alm.models import BLOCK_PATHS, whole_number
+from alm.models.scenario_file import detached, file_of
+from alm.projection import ClassFit, Curves, FundPlan, Mandate, Plan, with_classes
 from alm.study._blocks import class_fit, path_notes, plan_for, reported_blocks, today
 from alm.study._study import Note, Optimization, Study
 from alm.study.results import (
@@ -27,18 +28,19 @@ from alm.study.results import (
     funding_ratio_warnings,
     hedge_tables,
     hedge_warnings,
+    import_reports,
     omission_notes,
     omission_table,
     residual_notes,
     run_facts,
+    save_results,
     stress_moves,
     stress_tests,
     study_facts,
 )
-from alm.study.running._diagnostics import bad_path, bad_path_number, model_diagnostics
-from alm.study.running._longevity import longevity_shares
-from alm.study.running._measurement import Measurement, Rows
-from alm.study.running._memory import check_size, default_workers, sample_file
+from alm.study.running._gathering import shares_tables, start_projection
+from alm.study.running._local_pool import LocalPool
+from alm.study.running._memory import check_size, default_workers
 from alm.study.running._optimize import Solution, find_frontier, find_optimum
 from alm.study.running._projection import Job
 from alm.study.running._rounding_checks import rechecks
@@ -67,11 +69,42 @@ def run(
     executor: any `concurrent.futures.Executor`, to use in their place; `workers` then says how many it has.
     progress: is told the present task and the share done.
     """
+    with workers_on(executor, _count(study, workers, executor)) as pool:
+        return _run(study, pool, _Meter(study, progress))
+
+
+def run_and_save(
+    study: Study,
+    where: str,
+    out: Path,
+    workers: int | None,
+    executor: Executor | None,
+    progress: Progress,
+) -> Results:
+    """`run` and `Results.save`, for which the workers stay. The study's errors are put down to `where`.
+
+    executor: may also be the pool of `head_start`.
+    """
+    with ExitStack() as stack:
+        with located(where):
+            early = executor if isinstance(executor, LocalPool) else None
+            count = _count(study, workers, None if early else executor)
+            if early and early.count != count:
+                early.shutdown()
+                executor = None
+            pool = stack.enter_context(workers_on(executor, count))
+            results = _run(study, pool, _Meter(study, progress), import_reports)
+        progress("Writing the reports", 1)
+        save_results(results, out, pool.beside)
+    return results
+
+
+def _count(study: Study, workers: int | None, executor: Executor | None) -> int:
+    """The number of workers, for a study that is not too large."""
     check_size(study)
     if workers is None:
         workers = default_workers(study) if executor is None else _ASSUMED_WORKERS
-    with workers_on(executor, whole_number("workers", workers, 1, _MOST_WORKERS)) as pool:
-        return _run(study, pool, _Meter(study, progress))
+    return whole_number("workers", workers, 1, _MOST_WORKERS)
 
 
 class _Meter:
@@ -86,12 +119,12 @@ class _Meter:
         self._done += size
 
 
-def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
+def _run(study: Study, pool: Workers, meter: _Meter, meanwhile: Callable[[], None] = lambda: None) -> Results:
+    """`meanwhile` is a chore to do while the workers project."""
     meter.starting("Valuing the fund", 0)
-    fits = {name: fit for name in study.models if (fit := class_fit(study, name))}
-    plans = {name: plan_for(study, name, fits.get(name)) for name in study.models}
     common = {name: reported_blocks(study, name) for name in study.models}
-    study, solutions = _optimize(study, plans, pool, meter)
+    planned = _planned(study, pool)
+    study, solutions = _optimize(study, planned, pool, meter)
     mandates = {
         s.name: study.decided_mandate(s, solutions[s.name].decision)
         if isinstance(s.rule, Optimization)
@@ -103,14 +136,18 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     rounded = rechecks(study, solutions)
     solved = (s.solved(solutions[s.name].decision) if s.name in solutions else s for s in study.strategies)
     study = replace(study, strategies=tuple(solved))
-    jobs = [
-        Job(name, study.models[name], plan, mandates, trials, metrics, year, study.return_years, rounded)
-        for name, plan in plans.items()
-    ]
-    projected = _project(study, jobs, common, pool, meter)
 
+    def job(name: str) -> Job:
+        plan, years = planned[name]().plan, study.return_years
+        return Job(name, study.models[name], plan, mandates, trials, metrics, year, years, rounded)
+
+    gather = start_projection(study, job, common, pool)
+    plans = {name: ready().plan for name, ready in planned.items()}
+    fits = {name: fit for name, ready in planned.items() if (fit := ready().fit)}
     first = replace(study, assets=with_classes(study.assets, next(iter(fits.values()), None)))
-    tables = _today(first, plans, mandates) | projected | check_limits(study.limits, projected["metrics"])
+    today_tables = cache(partial(_today, first, plans, mandates))
+    projected = gather(meter.starting, [meanwhile, today_tables])
+    tables = today_tables() | projected | check_limits(study.limits, projected["metrics"])
     if solutions:
         tables["trial_weights"] = trial_weights(mixes)
     for key in dict.fromkeys(key for solution in solutions.values() for key in solution.tables):
@@ -136,11 +173,34 @@ def _run(study: Study, pool: Workers, meter: _Meter) -> Results:
     return Results(run_facts(study), study_facts(study), tables)
 
 
+class _Planned(NamedTuple):
+    fit: ClassFit | None
+    plan: Plan
+
+
+def _plan(study: Study, model: str) -> _Planned:
+    fit = class_fit(study, model)
+    return _Planned(fit, plan_for(study, model, fit))
+
+
+def _planned(study: Study, pool: Workers) -> dict[str, Pending[_Planned]]:
+    """Each model's plan. It is made here when first asked for, unless the workers share in the planning."""
+    planned = {name: cache(partial(_plan, study, name)) for name in study.models}
+    if shares_tables(study, pool):
+        for name in list(study.models)[1:]:
+            if file_of(model := study.models[name]) is None:
+                planned[name] = cache(pool.task(partial(_plan, replace(study, models={name: model}), name))())
+    return dict(planned)
+
+
 def _optimize(
-    study: Study, plans: Mapping[str, Plan], pool: Workers, meter: _Meter
+    study: Study, planned: Mapping[str, Pending[_Planned]], pool: Workers, meter: _Meter
 ) -> tuple[Study, dict[str, Solution]]:
     """If the current policy is optimised it is solved first, as the others start from its mix."""
     solutions: dict[str, Solution] = {}
+    if not study.problems:
+        return study, solutions
+    plans = {name: ready().plan for name, ready in planned.items()}
     for stage in (study.strategies[:1], study.strategies[1:]):
         # Of a file's paths, only those for fitting travel.
         light = replace(
@@ -168,52 +228,6 @@ def _optimize(
         if (current := solutions.get(study.strategies[0].name)) is not None:
             study = replace(study, optimized_start=current.mix)
     return study, solutions
-
-
-def _project(
-    study: Study, jobs: list[Job], common: Mapping[str, list[Block]], pool: Workers, meter: _Meter
-) -> dict[str, pd.DataFrame]:
-    """One model is gathered and measured at a time, while the workers go on with the next."""
-    simulation = study.simulation
-
-    # One parcel serves all of a model's tasks, so that each worker fills that model's caches once.
-    start = {job.name: pool.task(partial(_apply, replace(job, model=detached(job.model)))) for job in jobs}
-    results = pool.in_order(
-        start[job.name](Job.project, with_rows(block, job.model))
-        for job in jobs
-        for block in common[job.name]
-    )
-    rows: Rows = defaultdict(list)
-    later: list[Pending[dict[str, pd.DataFrame]]] = []
-    for job in jobs:
-        with located(f"model '{job.name}'", StrategyError), sample_file(study) as file:
-            measurement = Measurement(study, job, file)
-            for _ in common[job.name]:
-                meter.starting(f"Projecting under {job.name}")
-                measurement.add(next(results)())
-            number = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year, study.outcome))
-            block = with_rows(common[job.name][number // BLOCK_PATHS], job.model)
-            later.append(start[job.name](bad_path, block, number))
-            if study.longevity is not None:
-                later.append(start[job.name](longevity_shares, with_rows(common[job.name][0], job.model)))
-            if file_of(job.model) is None:
-                later.append(
-                    start[job.name](model_diagnostics, simulation.years, simulation.seed, study.presets)
-                )
-            else:  # here, where the paths are
-                later.append(
-                    partial(model_diagnostics, job, simulation.years, simulation.seed, study.presets)
-                )
-            for key, parts in measurement.measure().items():
-                rows[key] += parts
-    for task in later:
-        for key, table in task().items():
-            rows[key].append(table)
-    return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
-
-
-def _apply(job: Job, function: Callable[..., Any], *arguments: object) -> Any:
-    return function(job, *arguments)
 
 
 def _today(

@@ -4,9 +4,10 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, lru_cache, partial
 from importlib import metadata
+from itertools import islice
 from typing import Any, ParamSpec, TypeVar
 
 import cloudpickle
@@ -14,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from alm._errors import InputError
 from alm.study.running._cluster import Cluster, ClusterError
+from alm.study.running._handover import parked
 from alm.study.running._local_pool import LocalPool
 
 P = ParamSpec("P")
@@ -29,7 +31,7 @@ class Workers:
     """With no executor, each task is done here when its result is asked for."""
 
     def __init__(self, executor: Executor | None = None, count: int = 1) -> None:
-        self._executor, self._ahead = executor, _TASKS_AHEAD * count
+        self._executor, self.count = executor, count
         self._futures: set[Future[Any]] = set()
 
     def task(self, function: Callable[P, T]) -> Callable[P, Pending[T]]:
@@ -37,26 +39,43 @@ class Workers:
         if isinstance(self._executor, LocalPool) and not self._executor.started():
             self._executor = None
         executor, parcel = self._executor, None if self._executor is None else _packed(function)
+        prefix = executor.prefix if isinstance(executor, LocalPool) else None
 
         def start(*arguments: P.args, **keywords: P.kwargs) -> Pending[T]:
             if executor is None or parcel is None:
                 return partial(function, *arguments, **keywords)
             with _lost_workers(executor):
-                future = executor.submit(_perform, _version(), parcel, arguments, keywords)
+                future = executor.submit(_perform, _version(), parcel, arguments, keywords, prefix)
             self._futures.add(future)
             return partial(self._result, future)
 
         return start
 
+    def beside(self, function: Callable[[], T]) -> Pending[T]:
+        """Start `function` on a local worker, if there is one. It is done here if anything goes wrong."""
+        pending = function
+        if isinstance(self._executor, LocalPool):
+            with suppress(InputError):
+                pending = self.task(function)()
+
+        def result() -> T:
+            with suppress(Exception):
+                return pending()
+            return function()
+
+        return function if pending is function else result
+
     def in_order(self, tasks: Iterable[Pending[T]]) -> Iterator[Pending[T]]:
-        """The same tasks, from an iterable that starts each as it is drawn. Some are started early."""
-        started: deque[Pending[T]] = deque()
-        for task in tasks:
-            started.append(task)
-            if len(started) > self._ahead:
+        """The same tasks, from an iterable that starts each as it is drawn. The first few start now."""
+        rest = iter(tasks)
+        started = deque(islice(rest, _TASKS_AHEAD * self.count))
+
+        def each() -> Iterator[Pending[T]]:
+            while started:
+                started.extend(islice(rest, 1))
                 yield started.popleft()
-        while started:
-            yield started.popleft()
+
+        return each()
 
     def cancel(self) -> None:
         for future in self._futures:
@@ -108,10 +127,17 @@ def _lost_workers(executor: Executor | None) -> Iterator[None]:
         ) from error
 
 
-def _perform(version: str, parcel: bytes, arguments: tuple[object, ...], keywords: dict[str, object]) -> Any:
+def _perform(
+    version: str,
+    parcel: bytes,
+    arguments: tuple[object, ...],
+    keywords: dict[str, object],
+    prefix: str | None,
+) -> Any:
     if version != _version():
         raise InputError(f"A worker has {_version()}, and this machine {version}. Install the same on both.")
-    return _unpacked(parcel)(*arguments, **keywords)
+    result = _unpacked(parcel)(*arguments, **keywords)
+    return result if prefix is None else parked(prefix, result)
 
 
 @cache
