@@ -2,31 +2,20 @@
 
 import sys
 from importlib import import_module
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-_TABLES = (
-    "engine",
-    "models",
-    "scenario_files",
-    "tranches",
-    "annuity_book",
-    "longevity",
-    "optimiser",
-    "what_if",
-)
-_OTHERS = ("members", "cvar", "calibration")
+_NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[!_]*.py"))
 
 
 def main(names: list[str]) -> None:
-    if unknown := set(names) - {*_TABLES, *_OTHERS}:
-        raise SystemExit(
-            f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(_TABLES + _OTHERS)}."
-        )
-    for name in names or (*_TABLES, *_OTHERS):
+    if unknown := set(names) - set(_NAMES):
+        raise SystemExit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(_NAMES)}.")
+    for name in names or _NAMES:
         print(f"\n{name}", flush=True)
         module = import_module(f"benchmarks.{name}")
-        if name in _OTHERS:
+        if hasattr(module, "main"):  # which prints its own lines
             module.main()
             continue
         for what, figure, target in module.measure():

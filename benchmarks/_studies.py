@@ -1,13 +1,18 @@
 """The study that the benchmarks run, and a way to time a whole command."""
 
+import compileall
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+CHECKOUT = Path(__file__).resolve().parents[1]
 
 _STUDY = """format = 1
 valuation_date = 2025-12-31
@@ -53,10 +58,19 @@ def write_study(folder: Path, paths: int, years: int, all_models: bool = False) 
     return path
 
 
-def command(*arguments: object) -> Cost:
-    """Run `alm` in a new process."""
+@cache
+def _compile(source: Path) -> None:
+    for package in ("alm", "liabilities", "strategies", "reports"):
+        compileall.compile_dir(source / package, quiet=1)
+
+
+def command(*arguments: object, source: Path = CHECKOUT) -> Cost:
+    """Run the `alm` of the folder `source` in a new process, with its bytecode made, as installing does."""
+    _compile(source)
+    line = [sys.executable, "-m", "alm", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(source)}
     start, peak = time.perf_counter(), 0
-    child = psutil.Popen([sys.executable, "-m", "alm", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    child = psutil.Popen(line, stdout=subprocess.DEVNULL, cwd=source, env=environment)
     while child.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))

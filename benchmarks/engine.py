@@ -1,4 +1,4 @@
-"""Whole commands against the yardstick Y, and how the cost of a run grows."""
+"""Other commands against the yardstick Y, and how the cost of a run grows."""
 
 import tempfile
 import time
@@ -41,9 +41,6 @@ def measure(large: bool = True) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         out = ("--out", folder / "out")
-        standard = command("run", write_study(folder, 10_000, 50, all_models=True), "--workers", 2, *out)
-        yield "alm run, 5 models x 10,000 paths x 50 years x 6 mixes, in Y", standard.seconds / y, "at most 2"
-        yield "  memory of all its processes, in GiB", standard.gib, "at most 1"
         yield "alm demo, in Y", command("demo", "--workers", 2, *out).seconds / y, "at most 5"
         yield "alm --help, in Y", command("--help").seconds / y, "at most 0.1"
         annuity = command("annuity", "--age", 65, "--table", "soa:833", "--rate", 0.05)

@@ -11,12 +11,12 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from xml.sax.saxutils import escape
 
-from reports.document import MISSING, Value
+from reports.document import MISSING
 from reports.excel._sheet import clean
 
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
-Columns = Sequence[Sequence[Value]]
+Columns = Sequence[Sequence[str | float | None]]
 
 
 def extend_table(workbook: bytes, columns: Columns) -> bytes:
@@ -51,13 +51,13 @@ def _extended(sheet: str, columns: Columns) -> str:
     return "".join([head, *rows, end, tail])
 
 
-def _cells(letter: str, style: str, rows: Sequence[str], values: Sequence[Value]) -> list[str]:
+def _cells(letter: str, style: str, rows: Sequence[str], values: Sequence[str | float | None]) -> list[str]:
     @cache
     def words(value: str) -> str:
         text = _LIKE_AN_ESCAPE.sub("_x005F_", escape(clean(value), {"\r": "&#13;"}))
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>' if text else ">"
 
-    def content(value: Value) -> str:
+    def content(value: str | float | None) -> str:
         if isinstance(value, str):
             return words(value)
         if value is None or not math.isfinite(value):

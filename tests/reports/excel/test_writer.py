@@ -90,3 +90,28 @@ def test_writing_needs_no_temporary_folder_and_no_clock(monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     stamps = openpyxl.load_workbook(io.BytesIO(written(Row([1], [NUMBER])))).properties
     assert stamps.created.year == stamps.modified.year == 2000
+
+
+def test_a_long_table_reads_back_as_if_written_cell_by_cell(monkeypatch):
+    texts = ["=1+1", " a < b & c ", "two\nlines", "\x07", "", "😀"]
+    numbers = [0.1 + 0.2, 1e-300, 3, 4.0, None, math.inf, True]
+    rows = [Row([texts[i % 6], numbers[i % 7]], [TEXT, NUMBER]) for i in range(250)]
+    header = Row(["a", "b"], [TEXT, NUMBER], "header")
+    tables = (rows[:3], rows, rows[5:], [*rows, Row(["fill", 1], [TEXT, NUMBER], fills={0: "#ff0000"})])
+    sheets = [Sheet(f"S{i}", [20, 20], [header, *x], "A2", data=True) for i, x in enumerate(tables)]
+
+    def read(content):
+        return part(content, "workbook"), [
+            (
+                sheet.dimensions,
+                sheet.auto_filter.ref,
+                [(repr(cell.value), cell.data_type, cell.style_id) for row in sheet.rows for cell in row],
+            )
+            for sheet in openpyxl.load_workbook(io.BytesIO(content))
+        ]
+
+    quick = write_workbook(sheets, "")
+    as_xml = [b"inlineStr" in part(quick, f"worksheets/sheet{i}") for i in (1, 2, 3, 4)]
+    assert as_xml == [False, True, True, False]
+    monkeypatch.setattr("reports.excel._writer._LONG", 1000)
+    assert read(quick) == read(write_workbook(sheets, ""))

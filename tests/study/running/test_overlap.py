@@ -1,0 +1,64 @@
+"""What overlaps in a command: workers that start early, results handed over in files, reports made beside."""
+
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import alm
+from alm.study.running import _handover
+from alm.study.running._workers import workers_on
+from tests.studies import write_study
+
+FILES = ("results.json", "report.html", "report.xlsx")
+MODELS = '[[models]]\nkind = "five-factor"\n[[models]]\nkind = "jump-affine"'
+
+
+@pytest.mark.parametrize("options", [("--workers", "2"), ()], ids=["kept", "dropped"])
+def test_the_command_writes_the_same_bytes_as_one_process_and_leaves_nothing(tmp_path, options):
+    study = write_study(tmp_path, simulation="paths = 100\nyears = 3", models=MODELS)
+    (scratch := tmp_path / "scratch").mkdir()
+    ended = subprocess.run(
+        [sys.executable, "-m", "alm", "run", study, "--out", tmp_path / "command", *options],
+        env=os.environ | {"TMPDIR": str(scratch)},
+        capture_output=True,
+        text=True,
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert all(line.startswith("Warning: ") and "workers" not in line for line in ended.stderr.splitlines())
+    alm.run(alm.load_study(study), workers=1).save(tmp_path / "alone")
+    for name in FILES:
+        assert (tmp_path / "command" / name).read_bytes() == (tmp_path / "alone" / name).read_bytes()
+    assert not list(scratch.iterdir())
+
+
+def test_a_task_beside_is_done_on_a_worker_or_here_once_that_is_lost():
+    here = os.getpid()
+    with workers_on(None, 2) as pool:
+        assert pool.beside(os.getpid)() != here
+        heavy = pool.beside(lambda: {"pandas", "pydantic", "reports"} & set(sys.modules))()
+        assert not heavy
+        assert pool.beside(lambda: "here" if os.getpid() == here else os._exit(1))() == "here"
+        assert pool.beside(os.getpid)() == here
+
+
+def test_a_result_goes_through_a_file_or_without_one_if_there_is_no_room(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    values, prefix = np.arange(10_000.0), _handover.new_prefix()
+    message = pickle.dumps(_handover.parked(prefix, [values, values]))
+    assert len(message) < 1000
+    first, second = pickle.loads(message)
+    assert first is second
+    assert np.array_equal(first, values)
+    assert not list(tmp_path.iterdir())
+
+    _handover.parked(prefix, values)
+    _handover.parked(other := _handover.new_prefix(), values)
+    _handover.clear(prefix)
+    assert [path.name.startswith(other) for path in tmp_path.iterdir()] == [True]
+
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert _handover.parked(prefix, values) is values
