@@ -20,6 +20,7 @@ from alm.study import DEMO_STUDY, write_example
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+CASES = ("uk-scheme", "us-public-plan", "saver")
 GUIDES = [DOCS / f"{name}.md" for name in ("annuities", "reports", "workbook")]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.M | re.S)
 
@@ -96,7 +97,18 @@ def test_the_public_names_are_those_that_the_architecture_lists():
         assert set(re.findall(r"`(\w+)`", names)) == set(import_module(package).__all__), package
 
 
-@pages_with("toml", but=("calibration",))
+@pytest.mark.parametrize("case", CASES)
+def test_a_case_quotes_the_lines_of_its_example(case, tmp_path):
+    page = DOCS / "cases" / f"{case}.md"
+    files = write_example(tmp_path, case).parent.iterdir()
+    shipped = "".join(re.sub(r" +#.*", "", read(file)) for file in files)
+    quoted = blocks(page, "toml") + blocks(page, "csv")
+    assert quoted
+    assert [lines for lines in quoted if lines not in shipped] == []
+    assert f"--example {case}\n" in blocks(page, "sh")[0]
+
+
+@pages_with("toml", but=("calibration", *CASES))
 def test_the_toml_of_a_page_fits_into_an_example_study(page):
     example = ROOT / "alm/study/examples/saver/study.toml" if page.stem == "savings" else DEMO_STUDY
     for code in blocks(page, "toml"):

@@ -238,7 +238,10 @@ def test_what_makes_no_sense_is_refused(load, fund, more, message):
 
 
 def test_the_example_runs_on_the_terms_that_it_states(tmp_path):
-    study = alm.load_study(write_example(tmp_path, "saver"))
+    path = write_example(tmp_path, "saver")
+    aim = 'objective = "min-cvar", outcome = "income", vary = ["glide"], min_mean = 35000, paths = 2000'
+    path.write_text(f'{path.read_text()}[[strategies]]\nname = "Best glide path"\noptimize = {{ {aim} }}\n')
+    study = alm.load_study(path)
     assert study.fund.first_deposit == pytest.approx(0.2 * (55000 - 17000))
     assert (study.focus_year, study.outcome) == (25, "real_income")
     study = replace(study.with_simulation(paths=400), models={"five-factor": study.models["five-factor"]})
