@@ -55,11 +55,11 @@ class Measurement:
         current, *candidates = job.mandates
         years = np.arange(self._study.simulation.years + 1)
         rows: Rows = defaultdict(list)
-        rows["metrics"] = [_tidy(job.name, name, years, self._levels(name)) for name in job.mandates]
-        gaps = [_tidy(job.name, name, years[[job.year]], self._gaps(name, current)) for name in candidates]
+        rows["metrics"] = [_tidy(job.name, years, {name: self._levels(name) for name in job.mandates})]
         rows["portfolios"] = [pd.DataFrame(map(self._portfolio, job.mandates))]
         rows["one_year_loss"] = [self._one_year.table(job.name, self._study.longevity is not None)]
-        rows["differences"] = gaps or [rows["metrics"][0][:0]]
+        gaps = self._gaps(candidates, current)
+        rows["differences"] = [_tidy(job.name, years[[job.year]], gaps) if gaps else rows["metrics"][0][:0]]
         for series in (self._study.fund.outcome, "real_income"):
             if series in job.metrics.distributions:
                 samples = {name: self._samples.at((name, series), job.year) for name in job.mandates}
@@ -106,12 +106,17 @@ class Measurement:
             found += _named(series, self._spreads[known])
         return found + averages(self._tallies[strategy].moments)
 
-    def _gaps(self, strategy: str, current: str) -> list[Estimate]:
-        found = []
+    def _gaps(self, candidates: Sequence[str], current: str) -> dict[str, list[Estimate]]:
+        found: dict[str, list[Estimate]] = {name: [] for name in candidates}
         for series, figures in self._job.metrics.distributions.items():
-            ours, theirs = (self._samples.at((name, series), self._job.year) for name in (strategy, current))
-            found += _named(series, spread_gaps(ours, theirs, figures, self._antithetic))
-        return found + averages(self._tallies[strategy].gaps)
+            theirs = self._samples.at((current, series), self._job.year)
+            known: dict[Hashable, list[Estimate]] = {}
+            for name in candidates:
+                if (identity := self._samples.identity((name, series))) not in known:
+                    ours = self._samples.at((name, series), self._job.year)
+                    known[identity] = _named(series, spread_gaps(ours, theirs, figures, self._antithetic))
+                found[name] += known[identity]
+        return {name: each + averages(self._tallies[name].gaps) for name, each in found.items()}
 
 
 def _named(series: str, figures: Sequence[Estimate]) -> list[Estimate]:
@@ -137,15 +142,14 @@ def _pairs(job: Job, series: str, samples: Mapping[str, Sample], antithetic: boo
     return pd.DataFrame(rows, columns=[*_COLUMNS[:2], "other", *_COLUMNS[2:]])
 
 
-def _tidy(model: str, strategy: str, years: np.ndarray, found: list[Estimate]) -> pd.DataFrame:
-    """Metrics that are undefined in every year do not apply to this strategy, and are left out."""
-    found = [estimate for estimate in found if not np.isnan(estimate.value).all()]
+def _tidy(model: str, years: np.ndarray, estimates: Mapping[str, list[Estimate]]) -> pd.DataFrame:
+    """From estimates by strategy. One that is undefined in every year does not apply, and is left out."""
+    found = [(name, x) for name, each in estimates.items() for x in each if not np.isnan(x.value).all()]
+    names = ([model] * len(found), [name for name, _ in found], [x.metric for _, x in found])
     columns = (
-        model,
-        strategy,
-        np.repeat([estimate.metric for estimate in found], years.size),
+        *(pd.Index(each).repeat(years.size) for each in names),
         np.tile(years, len(found)),
-        np.concatenate([estimate.value for estimate in found]),
-        np.concatenate([estimate.std_error for estimate in found]),
+        np.concatenate([x.value for _, x in found]),
+        np.concatenate([x.std_error for _, x in found]),
     )
     return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
