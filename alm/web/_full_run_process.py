@@ -1,4 +1,4 @@
-"""The script of a full run: STUDY FOLDER SERVER-PID. It prints its progress, or its error, as lines of JSON."""
+"""The script of a full run: STUDY FOLDER SERVER-PID. It prints its progress or error as lines of JSON."""
 
 import json
 import os

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from alm._errors import InputError
 from alm.study.what_if import WhatIf
@@ -17,6 +17,11 @@ MOST_WAITING = 24
 _MOST_OPTIMISER_PATHS = 20_000
 
 
+class Loaded(NamedTuple):
+    what_if: WhatIf
+    version: str  # of the file that it was read from
+
+
 class OpenStudy:
     """One engine for all requests. It is replaced when the study file is saved, or is read afresh."""
 
@@ -27,17 +32,23 @@ class OpenStudy:
         self._load()
 
     @contextmanager
-    def turn(self, afresh: bool = False) -> Iterator[WhatIf]:
-        """The engine, for this thread alone. `afresh` first reads the study again if its file has changed."""
+    def turn(self) -> Iterator[WhatIf]:
+        """The engine, for this thread alone."""
         if not self._places.acquire(blocking=False):
             raise Refusal("Too many questions are waiting. Ask again in a moment.", status=429)
         try:
             with self._lock:
-                if afresh and file_version(self.path) != self.version:
-                    self._load()
-                yield self._what_if
+                yield self._loaded.what_if
         finally:
             self._places.release()
+
+    def afresh(self) -> Loaded:
+        """The study as its file now is, to be described. That waits for no answer, unless it has changed."""
+        if file_version(self.path) != self._loaded.version:
+            with self.turn():
+                if file_version(self.path) != self._loaded.version:  # or it was our own save
+                    self._load()
+        return self._loaded
 
     def warm_up(self) -> None:
         """Draw the scenarios and the first charts in the background, while the browser opens."""
@@ -75,7 +86,7 @@ class OpenStudy:
     def save(self, idea: Mapping[str, Any], market: Mapping[str, Any], version: str) -> str:
         """Add an idea to the file, of which the user saw `version`. Returns the new version."""
         with self.turn() as what_if, self._writing:
-            if version != self.version:
+            if version != self._loaded.version:
                 raise changed_meanwhile(self.path)
             saved = add_strategy(what_if, idea, market, version)
             with suppress(InputError):  # it is saved; whatever has gone wrong since, the next reading says so
@@ -89,7 +100,7 @@ class OpenStudy:
 
     def _load(self) -> None:
         version = file_version(self.path)  # first, so that an edit during the loading counts as a change
-        self._what_if, self.version = WhatIf(self.path, self._paths), version
+        self._loaded = Loaded(WhatIf(self.path, self._paths), version)
 
 
 def _check_work(what_if: WhatIf, ideas: Sequence[Mapping[str, Any]]) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 
 from alm._errors import InputError, printable
 from alm.inputs.schema import PolicySection, StrategySection
+from alm.study.loading import VIEWS
 
 _PREFIXES = {  # of the keys that a message may start with
     **dict.fromkeys([*StrategySection.model_fields, "market"], ""),
     **dict.fromkeys(PolicySection.model_fields, "policy."),
-    **dict.fromkeys(("equity_premium", "inflation", "term_premium"), "market."),
+    **dict.fromkeys(VIEWS, "market."),
 }
 _PLACE = re.compile(r"strategy '.*?': |strategies\[\d+\](?:\.|: )|\d+ settings need mending:\s+", re.DOTALL)
 
@@ -45,7 +46,7 @@ def _field(message: str) -> str | None:
         return "glide" if stage[1] else "derisk"
     keys = "|".join(_PREFIXES)
     if named := re.match(rf"(({keys})(?:[.\[].*?)?)(?:: | (?:is|has|should|needs|names)\b)(.*)", message):
-        inner = re.match(r"Unknown key '(.*?)'\.|([a-z_]+(?:\.[a-z_]+)*) (?:is|needs)\b", named[3])
+        inner = re.match(r"(?:Unknown key )?'(.*?)'[. ]|([a-z_]+(?:\.[a-z_]+)*) (?:is|needs)\b", named[3])
         return _PREFIXES[named[2]] + named[1] + (f".{inner[1] or inner[2] or ''}" if inner else "")
     if unknown := re.match(r"Unknown key '(.*?)'\.", message):
         return unknown[1]

@@ -77,7 +77,10 @@ def _guard(app: Flask, token: str, port: int) -> None:
 def _word_errors(app: Flask, path: Path) -> None:
     @app.errorhandler(InputError)
     def bad_input(error: InputError) -> Response:
-        return _json(described(error, path), error.status if isinstance(error, Refusal) else 422)
+        fault, status = described(error, path), error.status if isinstance(error, Refusal) else 422
+        if request.accept_mimetypes.best == "text/html":  # a person has opened the address
+            return Response(fault["error"], status, mimetype="text/plain")
+        return _json(fault, status)
 
     @app.errorhandler(HTTPException)
     def bad_request(error: HTTPException) -> Response:
@@ -99,8 +102,7 @@ def _add_page(app: Flask, study: OpenStudy, token: str) -> None:
 
     @app.get("/")
     def page() -> Response:
-        with study.turn(afresh=True) as what_if:
-            return Response(_page.page(what_if, token), mimetype="text/html")
+        return Response(_page.page(study.afresh().what_if, token), mimetype="text/html")
 
     @app.get("/static/<name>")
     def static_file(name: str) -> Response:
@@ -110,8 +112,8 @@ def _add_page(app: Flask, study: OpenStudy, token: str) -> None:
 
     @app.get("/api/study")
     def describe() -> Response:
-        with study.turn(afresh=True) as what_if:
-            return _json({**_page.describe(what_if), "version": study.version})
+        what_if, version = study.afresh()
+        return _json({**_page.describe(what_if), "version": version})
 
 
 def _add_ideas(app: Flask, study: OpenStudy) -> None:

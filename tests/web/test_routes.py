@@ -61,6 +61,22 @@ def test_only_the_pages_own_files_are_static(served, name):
     assert served.ask(f"/static/{name}").status_code == 404
 
 
+def test_scripts_and_styles_have_their_types(served):
+    types = [served.ask(f"/static/{name}").mimetype for name in ("main.js", "page.css")]
+    assert types == ["text/javascript", "text/css"]
+
+
+def test_a_file_broken_meanwhile_is_explained_in_plain_text_until_it_is_mended(tmp_path):
+    with application(path := write_study(tmp_path, simulation=SMALL)) as served:
+        whole = path.read_text()
+        path.write_text(whole.replace("equity = 0.5", "equity = 0.4"))
+        response = served.ask("/", headers={"Accept": "text/html,*/*;q=0.8"})
+        assert (response.status_code, response.mimetype) == (422, "text/plain")
+        assert "The weights total 90%" in response.text
+        path.write_text(whole.replace("Test fund", "Mended fund"))
+        assert "Mended fund" in served.ask("/").text
+
+
 def test_a_request_cannot_name_a_file(served):
     curve = served.path.with_name("other.csv")
     curve.write_text("term,rate\n1,0.05\n30,0.05\n")
@@ -157,8 +173,9 @@ def test_a_fault_of_ours_is_logged_without_the_token_and_the_server_lives_on(ser
 def test_the_queue_is_limited_and_those_in_it_are_answered(served):
     with ThreadPoolExecutor(MOST_WAITING) as pool:
         with served.study.turn():
-            asked = [pool.submit(served.ask, "/api/study") for _ in range(MOST_WAITING)]
+            asked = [pool.submit(served.ask, "/api/what-if", {"strategy": MIX}) for _ in range(MOST_WAITING)]
             assert next(as_completed(asked)).result().status_code == 429
+            assert served.ask("/").status_code == served.ask("/api/study").status_code == 200
         assert sorted(each.result().status_code for each in asked) == [200] * (MOST_WAITING - 1) + [429]
 
 
