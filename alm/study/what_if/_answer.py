@@ -36,9 +36,9 @@ from alm.study.what_if._paths import Paths, Tables, setting
 class Answers:
     """For the variants of one study, as it was `written`."""
 
-    def __init__(self, written: Study, budget: int) -> None:
+    def __init__(self, written: Study, paths: Paths) -> None:
         self._written, self._run = written, run_facts(written)
-        self._paths = Paths(len(written.models), budget)
+        self._paths = paths
         self._inputs: Recent[tuple[Tables, list[str]]] = Recent(8)
         self._held: Recent[Tables] = Recent(64)
 

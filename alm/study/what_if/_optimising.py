@@ -10,7 +10,7 @@ from typing import Any
 from alm._errors import InputError, located
 from alm.models import Scenarios
 from alm.models.scenario_file import detached
-from alm.projection import OwnRisk, Plan, Projection
+from alm.projection import ClassFit, OwnRisk, Plan, Projection
 from alm.study._blocks import plan_for
 from alm.study._study import Strategy, Study
 from alm.study.running import Solution, Workers, find_decision, find_optimum
@@ -80,13 +80,16 @@ def private_copy(study: Study) -> Study:
     return deepcopy(replace(study, models=models))
 
 
-def solve(study: Study, strategy: Strategy, watch: Watch) -> Solution:
-    """With no frontier and no optimum for each model, as neither changes the answer."""
+def solve(study: Study, strategy: Strategy, fit: Callable[[str], ClassFit | None], watch: Watch) -> Solution:
+    """With no frontier and no optimum for each model, as neither changes the answer.
+
+    fit: gives the asset classes under a model.
+    """
     problem, task, plans = study.problems[strategy.name], f"Optimising {strategy.name}", {}
     used = [name for name in study.models if problem.model in (None, name) or problem.limits]
     for name in used:
         watch.poll()
-        plans[name] = _WatchedPlan(plan_for(study, name), watch, task, len(used))
+        plans[name] = _WatchedPlan(plan_for(study, name, fit(name)), watch, task, len(used))
     strategy = replace(strategy, rule=replace(problem, frontier=False, by_model=False))
     with located(f"strategy '{strategy.name}'", StrategyError):
         if problem.is_plain:

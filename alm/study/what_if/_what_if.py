@@ -1,5 +1,6 @@
 """A study that stays loaded, and answers for ideas."""
 
+import pickle
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -14,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from alm._errors import InputError, located
 from alm.models import AnchoredModel, Model
 from alm.models.scenario_file import file_of
+from alm.projection import ClassFit
 from alm.study._recent import Recent
 from alm.study._study import Study
 from alm.study.loading import VIEWS, StudySource
@@ -21,6 +23,7 @@ from alm.study.running import Solution, check_size
 from alm.study.what_if._answer import Answers
 from alm.study.what_if._ideas import check_fitting, identity, named
 from alm.study.what_if._optimising import Watch, in_whole_points, private_copy, solve
+from alm.study.what_if._paths import Paths
 
 Keys = Mapping[str, Any]
 
@@ -41,7 +44,8 @@ class WhatIf:
         self.path, self.study = self._source.path, self._source.study.with_simulation(paths=paths)
         check_size(self.study)
         memory = min(_MOST_KEPT, psutil.virtual_memory().total // 4) if memory is None else memory
-        self._answers = Answers(self.study, memory)
+        self._paths = Paths(len(self.study.models), memory)
+        self._answers = Answers(self.study, self._paths)
         self._solutions: Recent[Solution] = Recent(32)
         self._adopted: dict[str, dict[str, Any]] = {}
         self._lock, self._one_core = threading.RLock(), _OneCore()
@@ -92,7 +96,10 @@ class WhatIf:
             names = [s.name for s in (study.strategies[0], *study.strategies[written:])]
             answer = self._answers.of(study, names, solutions)
         small = {key: value for key, value in answer.items() if key not in ("metrics", "differences")}
-        return answer | deepcopy(small)  # so that no caller can change what is kept
+        return {
+            **answer,
+            **pickle.loads(pickle.dumps(small)),
+        }  # a quick copy: no caller may change what is kept
 
     def optimise(
         self,
@@ -149,8 +156,13 @@ class WhatIf:
             solution = self._solutions.get(key)
             if solution is not None:
                 return solution
-            study = private_copy(study)
-        found = solve(study, study.strategies[0 if idea is None else -1], watch)
+            own = private_copy(study)
+
+        def fit(model: str) -> ClassFit | None:
+            with self._turn(watch):
+                return self._paths.fit(study, model)
+
+        found = solve(own, own.strategies[0 if idea is None else -1], fit, watch)
         with self._turn(watch):
             return self._solutions.recall(key, lambda: found)
 

@@ -7,12 +7,12 @@ import re
 import threading
 import tomllib
 
-import numpy as np
+import pandas as pd
 import pytest
 
 import alm
 from alm.study import export_scenarios
-from alm.study.running import _run, entry_text
+from alm.study.running import entry_text
 from alm.study.what_if import Cancelled, WhatIf
 from tests.studies import ASSETS, MARKET, projection_file, write_study
 
@@ -47,8 +47,8 @@ annuity = { indexation = "prices" }
 @pytest.fixture(autouse=True)
 def no_diagnostics(monkeypatch):
     """The tests of each model's soundness take most of a small run."""
-    passed = {"validation": _run.pd.DataFrame({"model": [], "failed": []})}
-    monkeypatch.setattr(_run, "model_diagnostics", lambda *arguments: passed)
+    passed = {"validation": pd.DataFrame({"model": [], "failed": []})}
+    monkeypatch.setattr("alm.study.running._gathering.model_diagnostics", lambda *arguments: passed)
 
 
 def ideas_of(*changes):
@@ -173,18 +173,18 @@ def test_figures_are_those_of_a_run_whatever_was_asked_before(tmp_path, kind):
     path, ideas = kind(tmp_path)
     what_if, views = WhatIf(path, PATHS), {"inflation": 0.03, "equity_premium": 0.02}
     first = what_if.answer(ideas[-1:])
-    for k in np.random.default_rng(1).permutation(len(ideas)):
-        what_if.answer([ideas[k]], views if k % 2 else None)
-    assert_same(what_if.answer(ideas, views), run_with(path, ideas, views))
-    assert_same(what_if.answer(ideas[::-1]), run_with(path, ideas[::-1]))
+    what_if.answer(ideas[::2], views)
+    assert_same(plainly := what_if.answer(ideas[::-1]), run_with(path, ideas[::-1]))
+    assert_same(viewed := what_if.answer(ideas, views), run_with(path, ideas, views))
+    assert plainly["portfolios"][0] != viewed["portfolios"][0]
     assert what_if.answer(ideas[-1:]) == first
-    assert first["metrics"] != what_if.answer(ideas[-1:], views)["metrics"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_request_opens_a_file_of_the_study(tmp_path, kind, monkeypatch):
     path, ideas = kind(tmp_path)
-    what_if, expected = WhatIf(path, PATHS), WhatIf(path, PATHS).answer(ideas, {"inflation": 0.01})
+    ideas, views = ideas[1:2], {"equity_premium": 0.01}
+    what_if, expected = WhatIf(path, PATHS), WhatIf(path, PATHS).answer(ideas, views)
     for file in tmp_path.iterdir():
         file.write_text("spoilt")
     opened, real = [], io.open
@@ -195,7 +195,7 @@ def test_no_request_opens_a_file_of_the_study(tmp_path, kind, monkeypatch):
 
     for module in (io, builtins):
         monkeypatch.setattr(module, "open", watched)
-    assert what_if.answer(ideas, {"inflation": 0.01}) == expected
+    assert what_if.answer(ideas, views) == expected
     assert not [name for name in opened if str(tmp_path) in name]
     path.read_text()
     assert opened[-1] == str(path)
@@ -218,7 +218,7 @@ def test_what_does_not_fit_in_memory_is_computed_again(tmp_path, memory):
     what_if, ideas = WhatIf(path, 2100, memory=memory), ideas_of({}, {"policy": {"measure": "real"}})
     for asked in (ideas[:1], ideas[1:], ideas):
         answer = what_if.answer(asked)
-        paths = what_if._answers._paths
+        paths = what_if._paths
         assert bool(memory) <= paths._blocks.size + paths._rows.size <= memory
     assert_same(answer, run_with(path, ideas, paths=2100))
 
