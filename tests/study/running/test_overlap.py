@@ -4,17 +4,27 @@ import os
 import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import alm
+from alm.study import write_example
 from alm.study.running import _handover
 from alm.study.running._workers import workers_on
 from tests.studies import write_study
 
 FILES = ("results.json", "report.html", "report.xlsx")
 MODELS = '[[models]]\nkind = "five-factor"\n[[models]]\nkind = "jump-affine"'
+
+
+class Copying(ThreadPoolExecutor):
+    """Its results are pickled, as those of processes are."""
+
+    def submit(self, function, *arguments):
+        return super().submit(lambda: pickle.loads(pickle.dumps(function(*arguments))))
 
 
 @pytest.mark.parametrize("options", [("--workers", "2"), ()], ids=["kept", "dropped"])
@@ -62,3 +72,12 @@ def test_a_result_goes_through_a_file_or_without_one_if_there_is_no_room(tmp_pat
 
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     assert _handover.parked(prefix, values) is values
+
+
+@pytest.mark.parametrize("example", ["uk-scheme", "us-public-plan", "saver"])
+def test_a_plan_that_a_worker_made_gives_the_same_results(tmp_path, example):
+    study = alm.load_study(write_example(tmp_path, example)).with_simulation(paths=100)
+    fixed = tuple(each for each in study.strategies if each.name not in study.problems)[:2]
+    study = replace(study, models=dict(list(study.models.items())[:2]), strategies=fixed)
+    with Copying(1) as executor:
+        assert alm.run(study, executor=executor, workers=8).to_dict() == alm.run(study, workers=1).to_dict()
