@@ -1,18 +1,21 @@
 """The levers of a defined-benefit fund's board."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
+from uuid import UUID, uuid4
 
 from alm._arrays import Array
 from liabilities import Accrual, FutureAccrual
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class OpenFund:
     """The terms of accrual, and what is `earned` on them in each year up to the horizon's own."""
 
-    terms: Accrual
-    earned: FutureAccrual
+    terms: Accrual = field(compare=False)
+    earned: FutureAccrual = field(compare=False)
+    # It equals only itself and its copies, so that a plan made by a worker finds its book.
+    _identity: UUID = field(default_factory=uuid4, init=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,7 @@ def test_a_result_goes_through_a_file_or_without_one_if_there_is_no_room(tmp_pat
     assert _handover.parked(prefix, values) is values
 
 
-@pytest.mark.parametrize("example", ["uk-scheme", "us-public-plan", "saver"])
+@pytest.mark.parametrize("example", ["demo", "uk-scheme", "us-public-plan", "saver"])
 def test_a_plan_that_a_worker_made_gives_the_same_results(tmp_path, example):
     study = alm.load_study(write_example(tmp_path, example)).with_simulation(paths=100)
     fixed = tuple(each for each in study.strategies if each.name not in study.problems)[:2]
