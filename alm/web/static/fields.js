@@ -35,13 +35,21 @@ export function refresh(typing) {
   }
 }
 
+// A study file takes decimals, and its messages say so. The boxes here take percentages.
+function inPercent(message) {
+  const [fault, advice] = message.split(/ Write (?:a decimal|decimals|it as a decimal)/);
+  const percent = (decimal) => `${tidy(100 * decimal)}%`;
+  return advice === undefined ? message : fault.replace(/(?<![\w.])-?\d+(\.\d+)?(e[-+]\d+)?(?![\w%]|\.\d)/g, percent);
+}
+
 // Puts the message beside the field, or the nearest group around it. False if the user cannot see that.
 export function explain(key, message) {
   const dotted = `${key}.`.replace(/\[(\d+)\]/g, (_, place) => `.${place - 1}`); // the server counts from 1
   const around = (field) => key && field.node.isConnected && dotted.startsWith(`${field.key}.`);
   const [field] = fields.filter(around).sort((a, b) => b.key.length - a.key.length);
   if (!field) return false;
-  mark(field, message);
+  const said = field.inputs.length && message.startsWith(`${key}: `) ? message.slice(key.length + 2) : message;
+  mark(field, field.percent ? inPercent(said) : said);
   if (field.node.closest("[hidden], details:not([open])")) return false;
   field.problem.scrollIntoView({ block: "nearest" });
   return true;
@@ -81,6 +89,7 @@ export function number({ key, label, unit, low = 0, high, step, optional, quiet,
     slider.value = at;
     slider.setAttribute("aria-valuetext", value === undefined ? "none" : `${shown(value)} ${unit}`);
   });
+  field.percent = unit === "%";
   function take(input) {
     const empty = input.value === "";
     const unread = empty && (!optional || input.validity.badInput);
