@@ -169,7 +169,9 @@ def test_borrowing_and_a_trigger_survive_and_the_mix_stays_whole(page):
     [idea] = request.value.post_data_json["ideas"]
     assert sum(idea["weights"].values()) == pytest.approx(1, abs=1e-12)
     assert idea["derisk"] == [{"above": 1.2, "weights": {"bonds": 1}}]
-    with page.expect_request(lambda sent: "ideas" in (sent.post_data or "") and "derisk" not in sent.post_data):
+    with page.expect_request(
+        lambda sent: "ideas" in (sent.post_data or "") and "derisk" not in sent.post_data
+    ):
         press(page, "Remove trigger 1")
     settle(page)
 
