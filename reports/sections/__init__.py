@@ -8,6 +8,7 @@ from reports.sections._left_out import left_out, warnings
 from reports.sections._likeness import line_on
 from reports.sections._limit_checks import reading
 from reports.sections._portfolios import definition as return_definition
+from reports.sections._terms import valued
 
 __all__ = [
     "build_document",
@@ -21,5 +22,6 @@ __all__ = [
     "reading",
     "return_definition",
     "unlike_in",
+    "valued",
     "warnings",
 ]

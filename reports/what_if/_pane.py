@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from reports._results import Results
-from reports.document import Block, Finding, capitalised, counted
+from reports.document import Block, Finding, Findings, capitalised, counted, listed
 from reports.html import templates
-from reports.judging import Measures, outcomes, standing, tally
+from reports.judging import Change, Measures, changes, outcomes, standing, tally
 from reports.sections import (
     definitions,
     fans,
@@ -18,10 +18,13 @@ from reports.sections import (
     meets,
     return_definition,
     unlike_in,
+    valued,
     warnings,
 )
 from reports.what_if._figures import Figures, limit_rows, main_figures, other_figures, other_measures
-from reports.wording import basis_name
+from reports.wording import mix_in_words, policy_rules, strategy_rule
+
+_COSTS = {"contributions_pv_mean": "higher contributions"}
 
 
 class _Model(NamedTuple):
@@ -75,6 +78,8 @@ def render_pane(answer: Mapping[str, Any]) -> str:
             models=models,
             basis=_basis(results),
             limits=[limit_rows(results, limit, order) for limit in results.table("limits")],
+            net=measures.net,
+            contents=Findings([_contents(results, name) for name in results.strategies]),
             warnings=warnings(results),
             notes=filter(None, notes),
         )
@@ -87,18 +92,37 @@ def _verdict(results: Results, idea: str, measures: Measures) -> Finding:
         text = f"It {unlike_in(results, idea)}, which moves its ratio by itself."
     else:
         verdict, text = f"{capitalised(tally(results, outcomes(results, idea, measures)))}.", ""
+    if costs := _costs(results, idea):
+        text += f" It comes with {listed(costs)}."
     if results.table("limits"):
         _, fewest, most = standing(results, idea)
         text += f" It {meets(results, idea)}{', but a close call could change that' * (fewest != most)}."
     return Finding(idea, results.colours[idea], verdict, text.strip())
 
 
+def _costs(results: Results, idea: str) -> list[str]:
+    """What is clearly worse for the sponsor or the members, which the verdict does not count."""
+    found = []
+    for measure in other_measures(results):
+        worse = Change.LOWER if measure.better is Change.HIGHER else Change.HIGHER
+        if count := changes(results, idea, measure).count(worse):
+            where = f" in {counted(count, 'model')}" * (count < len(results.models))
+            found.append(f"{_COSTS.get(measure.metric, f'a {worse.value} {measure.noun}')}{where}")
+    return found
+
+
+def _contents(results: Results, strategy: str) -> Finding:
+    """Its mix and its rule, and those of its levers that differ from the current policy's."""
+    rows = (row for row in results.table("weights") if row["strategy"] == strategy)
+    mix = mix_in_words({row["asset"]: row["weight"] for row in rows if row["weight"]})
+    own, current = policy_rules(results, strategy), policy_rules(results, results.current)
+    levers = [text for lever, text in own.items() if text != current.get(lever)]
+    text = " ".join([strategy_rule(results, strategy), *levers])
+    return Finding(strategy, results.colours[strategy], f"Today: {mix}.", text)
+
+
 def _basis(results: Results) -> str:
     if not results.savings:
-        return f"{capitalised(results.after)}, on {basis_name(results, results.current)}"
-    when = results.after if results.study["savings"].get("retired") else f"after {_saving(results)}"
-    return f"{capitalised(when)}, in today's prices"
-
-
-def _saving(results: Results) -> str:
-    return f"{counted(results.focus_year, 'year')} of saving"
+        return f"{capitalised(results.after)}, {valued(results, results.current)}"
+    saving = "" if results.study["savings"].get("retired") else " of saving"
+    return f"{capitalised(results.after)}{saving}, in today's prices"

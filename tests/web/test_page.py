@@ -236,9 +236,12 @@ def test_by_keyboard_alone_an_idea_is_pinned_and_a_view_moves_every_row(page):
     reach(page.get_by_role("button", name="Pin this idea"), "Shift+Tab")
     page.keyboard.press("Enter")
     expect(page.locator(".verdicts")).to_contain_text("Pinned A")
+    reach(page.get_by_label("Name of the pin"))
+    page.keyboard.type("<b>'Less'</b>\n")
+    expect(page.locator(".verdicts")).to_contain_text("<b>'Less'</b>")
     before = medians(page)
     assert before[0] != before[1] == before[2]
-    reach(page.get_by_role("tab", name="Mix"))
+    reach(page.get_by_role("tab", name="Mix"), "Shift+Tab")
     for _ in range(3):
         page.keyboard.press("ArrowRight")
     reach(box(page, "Equity's yearly return over cash"))

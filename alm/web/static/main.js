@@ -148,13 +148,20 @@ function showPins() {
       byId("pin").focus();
       changed();
     };
-    const title = `Began as “${pin.start.keys.name}”. Put it back in the controls.`;
-    return element(
+    const name = element("input", { type: "text", value: pin.name, maxLength: 40, "aria-label": "Name of the pin" });
+    name.onchange = () => {
+      pin.name = name.value = name.value.trim() || pin.name;
+      item.setAttribute("aria-label", pin.name);
+      changed();
+    };
+    const item = element(
       "li",
-      {},
-      button(pin.name, () => load(pin.idea, pin.start), { title, "aria-label": `Load ${pin.name}` }),
-      button("×", remove, { title: "Unpin", "aria-label": `Unpin ${pin.name}` }),
+      { "aria-label": pin.name },
+      name,
+      button("Load", () => load(pin.idea, pin.start), { title: "Put it back in the controls" }),
+      button("×", remove, { title: "Unpin", "aria-label": "Unpin" }),
     );
+    return item;
   };
   byId("pins").replaceChildren(...pins.map(chip));
 }

@@ -79,3 +79,25 @@ def test_names_and_warnings_stay_text():
     assert not re.search("<script|<i onclick", pane)
     assert name in html.unescape(pane)
     assert "Warning: <script>careful</script>" in html.unescape(pane)
+
+
+@pytest.mark.parametrize(
+    ("gaps", "said"),
+    [
+        ((5e6, 5e6), ["higher contributions"]),
+        ((5e6, 1e6), ["higher contributions in one model"]),
+        ((-5e6, 0), []),
+    ],
+)
+def test_the_verdict_names_a_clear_cost_to_the_sponsor(gaps, said):
+    answer = make_results(2, MIXES)
+    for model, gap in zip(answer["models"], gaps, strict=True):
+        keys = {"model": model["model"], "metric": "contributions_pv_mean", "year": 10, "std_error": 1e6}
+        answer["metrics"] += [
+            keys | {"strategy": "Now", "value": 2e7},
+            keys | {"strategy": "Idea", "value": 2e7 + gap},
+        ]
+        answer["differences"].append(keys | {"strategy": "Idea", "value": gap})
+    pane = render_pane(answer)
+    assert re.findall(r"It comes with (.*?)\.", pane) == said
+    assert cells(pane, "other")[1][0].endswith("±2.00 m worse" if said else "±2.00 m better")
