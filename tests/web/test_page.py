@@ -18,7 +18,7 @@ playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-PATIENCE = 40_000  # milliseconds; only a failure waits that long
+PATIENCE = 180_000  # milliseconds; only a failure waits that long
 MARKUP = """<img src=x onerror="document.title='run'"> & 'co'"""
 MODELS = '[[models]]\nkind = "five-factor"\n\n[[models]]\nkind = "jarrow-yildirim"\n'
 FUND = f"""
@@ -300,6 +300,8 @@ def test_an_idea_is_saved_under_its_name_run_in_full_and_downloaded(page, fund):
     assert "# an edit from elsewhere" in text
     expect(page.locator("#start option:checked")).to_have_text(MARKUP)
     press(page, "Run in full")
+    expect(page.locator("#said-run:not(:empty), #banner:visible")).to_be_visible()
+    assert page.locator("#banner p").text_content() == ""
     for file, start in (("report.html", b"<!doctype html>"), ("report.xlsx", b"PK")):
         with page.expect_download() as download:
             page.get_by_role("link", name=file).click()

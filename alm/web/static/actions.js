@@ -4,9 +4,10 @@ const token = new URL(import.meta.url).search;
 const [{ element, hint, button }, fields, { ask, address }, { runJob }, { assetLabel }, { inForce }] = await Promise.all(
   ["dom", "fields", "api", "jobs", "mix", "policy"].map((name) => import(`./${name}.js${token}`)),
 );
-const { number, checkbox, choice, text, group, explain } = fields;
+const { number, checkbox, choice, text, group, explain, refresh } = fields;
 
 const FEWEST_PATHS = 100; // that the optimiser takes
+const SAVING = "Saving…";
 const wish = { aim: 0, limits: true, hedge: false, later: "", bounds: new Map(), open: false };
 const saving = { name: "", views: false };
 const said = { optimise: "", save: "", run: "" };
@@ -51,6 +52,7 @@ export function optimiseTab(page) {
   if (!aims.some(([i]) => i === wish.aim)) wish.aim = 0;
   async function optimise() {
     if (!page.usable()) return;
+    refresh();
     const { hedge, policy, rebalance } = page.idea;
     const optimize = {
       ...study.aims[wish.aim].keys,
@@ -90,17 +92,23 @@ export function saveTab(page) {
   const { study } = page;
   async function save(event) {
     event.preventDefault();
+    if (said.save === SAVING) return;
     say("save", "");
     const name = saving.name.trim();
     if (!name) return void explain("name", "Give the idea a name.");
     if (!page.usable()) return;
     const changed = Object.keys(page.market).length > 0;
     const market = saving.views && changed ? page.market : undefined;
-    await ask("save", { strategy: { ...page.idea, name }, market, version: study.version });
-    Object.assign(saving, { name: "", views: false });
-    finished = null;
-    say("run", "");
-    await page.reload(name);
+    say("save", SAVING);
+    try {
+      await ask("save", { strategy: { ...page.idea, name }, market, version: study.version });
+      Object.assign(saving, { name: "", views: false });
+      finished = null;
+      say("run", "");
+      await page.reload(name);
+    } finally {
+      say("save", "");
+    }
     const views = market ? ", with your views" : changed ? ". Your views were not saved" : "";
     say("save", `“${name}” is now in ${study.file}${views}.`);
   }

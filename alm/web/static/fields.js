@@ -70,11 +70,12 @@ export function number({ key, label, unit, low = 0, high, step, optional, quiet,
   const id = `field-${count++}`;
   const box = element("input", { id, type: "number", step: "any", placeholder: optional ? "none" : "" });
   const slider = high !== undefined && element("input", { type: "range", "aria-label": label });
-  if (slider) Object.assign(slider, { min: shown(low), max: shown(high), step: shown(step) });
+  const caption = element("label", { htmlFor: id, title: label }, label);
+  const readout = unit === "money" && caption.appendChild(element("b", { "aria-hidden": true }));
   const node = element(
     "div",
     { className: `number${slider ? "" : " bare"}${unit === "money" ? " money" : ""}` },
-    element("label", { htmlFor: id, title: label }, label),
+    caption,
     slider,
     element("span", { className: "box" }, box, element("span", {}, unit === "money" ? "" : unit)),
     extra,
@@ -82,7 +83,10 @@ export function number({ key, label, unit, low = 0, high, step, optional, quiet,
   const field = register(key, node, slider ? [slider, box] : [box], (typing) => {
     const value = get();
     if (typing !== box) box.value = value === undefined ? "" : shown(value);
+    if (readout) readout.textContent = ` ${value?.toLocaleString("en") ?? ""}`;
     if (!slider) return;
+    // Its ends stretch to take in a typed value, but stay still while it is being moved.
+    if (typing !== slider) Object.assign(slider, { min: shown(low), max: shown(high), step: shown(step) });
     const at = (value ?? high) * scale;
     if (at < Number(slider.min)) slider.min = Math.floor(at / slider.step) * slider.step;
     if (at > Number(slider.max)) slider.max = Math.ceil(at / slider.step) * slider.step;

@@ -199,7 +199,7 @@ export function viewsTab({ study, market, redraw }) {
       "div",
       { className: "part" },
       checkbox({ key: `${key}.used`, label: field.label, className: "head", get: () => get() !== undefined, set: toggle }),
-      hint("The study takes no view on this. Tick the box to set one."),
+      hint(`The study takes no view on this.${get() === undefined ? " Tick the box to set one." : ""}`),
       get() !== undefined && number({ ...field, key, get, set }),
     );
   }
