@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from alm._arrays import Array
 from alm.projection.assets._returns import Asset, look_through
+from alm.projection.valuation import ratio
 
 # The Pensions Regulator's least market stress buffer for leveraged hedges (LDI guidance, April 2023).
 DEFAULT_BUFFER = 0.025
@@ -56,18 +57,24 @@ class Overlay(NamedTuple):
     def within(self, loss: Array, collateral: Array) -> "Overlay":
         """Both legs, cut by the same share until their `loss` on a rise is no more than the `collateral`."""
         cover = np.maximum(collateral, 0.0)
-        kept = np.divide(cover, loss, out=np.ones(loss.shape), where=loss > cover)
+        if not (short := loss > cover).any():
+            return self
+        kept = np.where(short, cover, 1.0) / np.where(short, loss, 1.0)
         return Overlay(self.amount * kept, self.swap_risk * kept, kept)
 
 
 def wanted_overlay(hedge: Hedge, owed: Risks, held: Risks, leg: Risks, active: NDArray[np.bool_]) -> Overlay:
     """What meets the targets on the `active` paths. leg: the risks of 1 in the interest leg."""
     missing = hedge.ratio * owed.rate - held.rate
-    amount = np.divide(missing, leg.rate, out=np.zeros(missing.shape), where=active & (leg.rate > 0))
+    amount = _where(active, ratio(missing, np.broadcast_to(leg.rate, missing.shape), otherwise=0.0))
     if hedge.inflation is None:
         return Overlay(amount)
     swap_risk = hedge.inflation * owed.inflation - held.inflation - amount * leg.inflation
-    return Overlay(amount, np.where(active & (owed.inflation > 0), swap_risk, 0.0))
+    return Overlay(amount, _where(active & (owed.inflation > 0), swap_risk))
+
+
+def _where(active: NDArray[np.bool_], values: Array) -> Array:
+    return values if active.all() else np.where(active, values, 0.0)
 
 
 class Cover:
@@ -79,13 +86,21 @@ class Cover:
         self._durations = np.array([asset.maturity for asset in assets])
         self._matches = np.array([asset.kind == "liability-match" for asset in assets])
         self._duration = next((asset.maturity for asset in assets if asset.name == hedge.asset), None)
+        self._matched = self._parts[self._matches].sum(axis=0) if self._matches.any() else None
+        self._left: dict[bytes, Array] = {}
 
-    def after(self, rises: Array, amount: Array | float, held: Array, own: Array) -> tuple[Array, Array]:
+    def after(
+        self, rises: Array, amount: Array | float, held: Array, own: Array, scale: Array | float = 1.0
+    ) -> tuple[Array, Array]:
         """(rises, paths) what `amount` in the interest leg loses, and what the collateral is then worth.
 
-        held: (assets, paths) amounts. own: (rises, paths) what is left of 1 in the liabilities' cash flows.
+        held: (assets, paths or 1), which are amounts once multiplied by the (paths,) `scale`.
+        own: (rises, paths) what is left of 1 in the liabilities' cash flows.
         """
-        parts = self._parts @ held
-        left = np.exp(-np.outer(rises, self._durations)) * ~self._matches
+        if (key := rises.tobytes()) not in self._left:
+            self._left[key] = (np.exp(-np.outer(rises, self._durations)) * ~self._matches) @ self._parts
+        collateral = self._left[key] @ held
+        if self._matched is not None:
+            collateral = collateral + own * (self._matched @ held)
         leg = own if self._duration is None else np.exp(-rises * self._duration)[:, None]
-        return amount * (1 - leg), left @ parts + own * parts[self._matches].sum(axis=0)
+        return amount * (1 - leg), collateral * scale

@@ -12,7 +12,7 @@ from alm._errors import InputError
 from alm.projection._policy import Policy
 from alm.projection.assets._overlay import Cover, Hedge, Overlay, Risks, wanted_overlay
 from alm.projection.assets._returns import Universe
-from alm.projection.valuation import Book, Exposure, present_value, ratio
+from alm.projection.valuation import Book, Exposure, ratio
 from strategies import Derisking, FixedMix, FundState, GlidePath, Rule
 
 _TOTAL_TOLERANCE = 1e-6
@@ -53,7 +53,8 @@ class Portfolio:
     """Call `invest` at each date and `earn` at the next.
 
     book, bases: the liabilities at market value, if there are any, and on each named basis.
-    weights: (assets, paths or 1) as last set. swaps: (paths,) the size of the overlay's inflation leg.
+    weights: (assets, paths or 1) as last set, of the (paths,) amount `invested`.
+    swaps: (paths,) the size of the overlay's inflation leg.
     hedged: the benefits against which hedge ratios are measured. swap_gain: (paths,) over the coming step.
     hedged_with: the position of the asset in the overlay's interest leg, if it holds one.
     """
@@ -64,7 +65,9 @@ class Portfolio:
         self._universe, self._mandate, self._book, self._bases = universe, mandate, book, bases
         hedge = mandate.hedge
         self.hedged_with = None if hedge is None or hedge.asset is None else universe.names.index(hedge.asset)
-        self._charged = universe.costs.any() or universe.fees.any()
+        self._trades, self._fees = bool(universe.costs.any()), bool(universe.fees.any())
+        legs = universe.matches[:1] if self.hedged_with is None else [self.hedged_with]
+        self._pays_for_overlay = [j for j in legs if hedge and (universe.costs[j] or universe.fees[j])]
         self._fixed = isinstance(mandate.rule, FixedMix)
         self._spread = (1 + mandate.borrowing_spread) ** universe.scenarios.times[1] - 1
         self._drifted: Array | None = None
@@ -79,12 +82,12 @@ class Portfolio:
     @property
     def holdings(self) -> Array:
         """(assets, paths) the amounts held, without the overlay."""
-        return self.weights * self._amount
+        return self.weights * self.invested
 
     @property
     def matched(self) -> Array:
         """(paths,) the amount in the liabilities' own cash flows, with the overlay."""
-        held = self.weights[self._universe.matches].sum(axis=0) * self._amount
+        held = self._in_match * self.invested
         return np.asarray(held + self.overlay.amount if self.hedged_with is None else held)
 
     def invest(
@@ -101,48 +104,64 @@ class Portfolio:
         ratio_on: gives the funding ratio on a basis, from its book.
         opening: at the first date, how much is invested already; by default all of `amount`.
         """
-        self._date, self._amount, self._owed = i, amount, owed
+        self._date, self.invested, self._owed = i, amount, owed
         self.hedged, hedge = owed, self._mandate.hedge
         if owed is not None and hedge is not None and hedge.basis is not None:
-            values = self._bases[hedge.basis].at(i)
-            self.hedged = Exposure(present_value(owed.units, values.later), owed.units, values)
+            self.hedged = self._bases[hedge.basis].exposure(i, owed.units)
         if i == 0 or not self._fixed:
-            ratios = {name: ratio_on(book) for name, book in self._bases.items()} if ratio_on else {}
-            self.weights = self._target(amount, funding_ratio, ratios)
+            bases = {} if self._fixed else self._bases
+            ratios = {name: ratio_on(book) for name, book in bases.items()} if ratio_on else {}
+            self._hold(self._target(amount, funding_ratio, ratios))
         self._costs: Array | float = 0.0
-        self._set_overlay()
-        if self._charged:
+        if self._trades or self._fees:
+            if self._pays_for_overlay:
+                self._set_overlay()
             self._costs = np.minimum(self._charges(amount if opening is None else opening), amount)
-            self._amount = amount - self._costs
-            self._set_overlay()
+            self.invested = amount - self._costs
+        self._set_overlay()
+
+    def _hold(self, weights: Array) -> None:
+        """What follows from the weights alone, each (..., paths or 1), is found once for a fixed mix."""
+        universe, self.weights = self._universe, weights
+        self._durations = universe.durations @ weights
+        self._fee = universe.fees @ np.abs(weights) if self._fees else 0.0
+        self._in_match = weights[universe.matches].sum(axis=0)
+        self._others = weights.copy()
+        self._others[universe.matches] = 0.0
+        borrowed = np.maximum(-weights[universe.cash].sum(axis=0), 0.0) if self._spread else np.zeros(1)
+        self._borrowing = borrowed * self._spread if borrowed.any() else None
 
     def earn(self, still_owed: Array | None = None) -> Earnings:
         """Move to the next date, at which the benefits given to `invest` are worth `still_owed`."""
-        universe, amount, i = self._universe, self._amount, self._date
-        growth = universe.growth[i]
-        cash = universe.scenarios.cash[i + 1] / universe.scenarios.cash[i]
-        match = cash
-        if self._owed is not None and still_owed is not None:
+        universe, amount, i = self._universe, self.invested, self._date
+        growth, hedge = universe.growth[i], self._mandate.hedge
+        match = cash = universe.cash_growth[i]
+        if self._owed is not None and still_owed is not None and (universe.matches or hedge is not None):
             match = ratio(still_owed, self._owed.value, otherwise=cash)
-        holdings = self.weights * growth
-        for j in universe.matches:
-            holdings[j] = self.weights[j] * match
-        if self._spread and universe.cash:
-            borrowed = np.maximum(-self.weights[universe.cash].sum(axis=0), 0.0)
-            holdings[universe.cash[0]] -= borrowed * self._spread * cash
-        total = earned = holdings.sum(axis=0)
+        total = np.einsum("ap,ap->p", self._others, growth)
+        if universe.matches:
+            total += self._in_match * match
+        if self._borrowing is not None:
+            total -= self._borrowing * cash
+        earned = total
         gross, overlay = amount * total, self.overlay.amount
-        if self._mandate.hedge is not None:
-            hedge = match if self.hedged_with is None else growth[self.hedged_with]
-            gain = overlay * (hedge - cash) + self.swap_gain
+        if hedge is not None:
+            leg = match if self.hedged_with is None else growth[self.hedged_with]
+            gain = overlay * (leg - cash) + self.swap_gain
             if self._spread:
                 gain -= np.abs(overlay) * self._spread * cash
-            gross, overlay, earned = gross + gain, overlay * hedge, total + ratio(gain, amount, otherwise=0.0)
-        if self._charged:
-            self._closing = holdings * amount, overlay, self.swaps
-        if not self._fixed:
-            target = np.broadcast_to(self.weights, holdings.shape).copy()
-            self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
+            gross, overlay, earned = gross + gain, overlay * leg, total + ratio(gain, amount, otherwise=0.0)
+        if self._trades or not self._fixed:
+            holdings = self.weights * growth
+            for j in universe.matches:
+                holdings[j] = self.weights[j] * match
+            if self._borrowing is not None:
+                holdings[universe.cash[0]] -= self._borrowing * cash
+            if self._trades:
+                self._closing = holdings * amount, overlay, self.swaps
+            if not self._fixed:
+                target = np.broadcast_to(self.weights, holdings.shape).copy()
+                self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
         if gross.min() >= 0:
             return Earnings(gross, gross - amount, self._costs, 0.0, earned)
         value = np.maximum(gross, 0.0)
@@ -151,25 +170,20 @@ class Portfolio:
     def hedge_ratios(self) -> tuple[Array, Array]:
         """(paths,) the shares of the interest and inflation risks of `hedged` that all that is held has."""
         assert self.hedged is not None
-        held, leg, overlay = *self._risks(), self.overlay
-        return (
-            ratio(held.rate + overlay.amount * leg.rate, self.hedged.rate_risk),
-            ratio(
-                held.inflation + overlay.amount * leg.inflation + overlay.swap_risk,
-                self.hedged.inflation_risk,
-            ),
-        )
+        (rate, inflation), leg, overlay = *self._risks(), self.overlay
+        if self._mandate.hedge is not None:
+            rate = rate + overlay.amount * leg.rate
+            inflation = inflation + overlay.amount * leg.inflation + overlay.swap_risk
+        return ratio(rate, self.hedged.rate_risk), ratio(inflation, self.hedged.inflation_risk)
 
     def _risks(self) -> tuple[Risks, Risks]:
         """Of the assets without the overlay, and of 1 in its interest leg."""
-        universe, owed = self._universe, self._owed
-        assert owed is not None
-        own = np.stack([ratio(r, owed.value, otherwise=0.0) for r in (owed.rate_risk, owed.inflation_risk)])
-        held = (
-            universe.durations @ self.weights + own * self.weights[universe.matches].sum(axis=0)
-        ) * self._amount
+        universe, durations = self._universe, self._durations
+        assert self._owed is not None
+        own = self._owed.durations
+        held = (durations + own * self._in_match if universe.matches else durations) * self.invested
         leg = own if self.hedged_with is None else universe.durations[:, self.hedged_with, None]
-        return Risks(*held), Risks(*leg)
+        return Risks(held[0], held[1]), Risks(leg[0], leg[1])
 
     def _target(self, amount: Array, funding_ratio: Array | None, on_bases: Mapping[str, Array]) -> Array:
         s, rule, so_far = self._universe.scenarios, self._mandate.rule, slice(self._date + 1)
@@ -201,34 +215,35 @@ class Portfolio:
         hedge, owed, hedged, book, i = self._mandate.hedge, self._owed, self.hedged, self._book, self._date
         if hedge is None or owed is None or hedged is None or book is None:
             return
-        target, active = Risks(hedged.rate_risk, hedged.inflation_risk), (self._amount > 0) & (owed.value > 0)
+        target, active = (
+            Risks(hedged.rate_risk, hedged.inflation_risk),
+            (self.invested > 0) & (owed.value > 0),
+        )
         overlay = wanted_overlay(hedge, target, *self._risks(), active)
         if self._cover is not None:
-            left = present_value(owed.units, book.later_after_rise(i, hedge.buffer))
-            own = ratio(left, owed.value, otherwise=1.0)[None]
-            loss, collateral = self._cover.after(np.array([hedge.buffer]), overlay.amount, self.holdings, own)
+            rises = np.array([hedge.buffer])
+            own = book.left_after_rises(i, owed.units, rises)
+            loss, collateral = self._cover.after(rises, overlay.amount, self.weights, own, self.invested)
             overlay = overlay.within(loss[0], collateral[0])
         self.overlay = overlay
         if hedge.inflation is not None:
             share = ratio(overlay.swap_risk, hedged.inflation_risk, otherwise=0.0)
-            sizes, gains = (book if hedge.basis is None else self._bases[hedge.basis]).swaps(i)
-            self.swaps = share * present_value(owed.units, sizes)
-            self.swap_gain = share * present_value(owed.units, gains)
+            size, gain = (book if hedge.basis is None else self._bases[hedge.basis]).swaps(i, owed.units)
+            self.swaps, self.swap_gain = share * size, share * gain
 
     def _charges(self, opening: Array) -> Array:
         """The cost of every purchase and sale, those that meet cash flows included, and the step's fees."""
-        universe, held = self._universe, self._mandate.held
-        wanted, overlay = self.holdings, self.overlay.amount
-        before, overlay_before, swaps_before = wanted, overlay, self.swaps
-        if self._closing is not None:
-            before, overlay_before, swaps_before = self._closing
-        elif held is not None:
-            before = np.array([[held.get(name, 0.0)] for name in universe.names]) * opening
-        else:
-            before = self.weights * opening
-        charges = universe.costs @ np.abs(wanted - before) + universe.fees @ np.abs(wanted)
-        hedges = universe.matches[:1] if self.hedged_with is None else [self.hedged_with]
-        for j in hedges if self._mandate.hedge is not None else ():
+        universe, held, overlay = self._universe, self._mandate.held, self.overlay.amount
+        charges, overlay_before, swaps_before = self._fee * np.abs(self.invested), overlay, self.swaps
+        if self._trades:
+            if self._closing is not None:
+                before, overlay_before, swaps_before = self._closing
+            elif held is not None:
+                before = np.array([[held.get(name, 0.0)] for name in universe.names]) * opening
+            else:
+                before = self.weights * opening
+            charges += universe.costs @ np.abs(self.holdings - before)
+        for j in self._pays_for_overlay:
             charges += universe.costs[j] * (
                 np.abs(overlay - overlay_before) + np.abs(self.swaps - swaps_before)
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -98,6 +99,11 @@ class Universe:
     durations: Array
     costs: Array
     fees: Array
+
+    @cached_property
+    def cash_growth(self) -> Array:
+        """(steps, paths)."""
+        return self.scenarios.cash[1:] / self.scenarios.cash[:-1]
 
 
 def universe_on(assets: Sequence[Asset], scenarios: Scenarios, own_risk: OwnRisk) -> Universe:

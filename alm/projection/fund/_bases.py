@@ -1,6 +1,6 @@
 """The fund on its named bases: the series that are kept of each, and their metrics."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,22 +20,26 @@ def with_bases(metrics: Metrics, names: Sequence[str]) -> Metrics:
     )
 
 
+def basis_series(name: str) -> tuple[str, ...]:
+    """The names of one basis's series. The first two need no earlier date."""
+    return tuple(
+        f"{name}_{each}" for each in ("liabilities", "funding_ratio", "lowest_funding_ratio", "reached")
+    )
+
+
 class BasisRecords:
     """The lowest and highest ratio so far on each basis. Add every date in turn."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = tuple(names)
         self.series: dict[str, Array] = {}
         self._highest: dict[str, Array] = {}
 
     def add(self, step: Step) -> None:
         """`series` then holds this date's (paths,) figures."""
-        for name in step.bases:
+        for name in self._names:
             _, liabilities, ratio = step.on_basis(name)
             highest = self._highest[name] = np.fmax(self._highest.get(name, ratio), ratio)
-            lowest = f"{name}_lowest_funding_ratio"
-            self.series |= {
-                f"{name}_liabilities": liabilities,
-                f"{name}_funding_ratio": ratio,
-                lowest: np.fmin(self.series.get(lowest, ratio), ratio),
-                f"{name}_reached": 1.0 * (highest >= 1),
-            }
+            keys = basis_series(name)
+            lowest = np.fmin(self.series.get(keys[2], ratio), ratio)
+            self.series.update(zip(keys, (liabilities, ratio, lowest, 1.0 * (highest >= 1)), strict=True))

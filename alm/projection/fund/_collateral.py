@@ -36,11 +36,11 @@ class HedgeRecords:
     def __init__(self, universe: Universe, book: Book, hedge: Hedge | None) -> None:
         self._book, self._hedge = book, hedge
         self._cover = None if hedge is None else Cover(universe.assets, hedge)
-        self._cut: Array | float = 0.0
+        self.ever_cut: Array | float = 0.0
 
     def add(self, step: Step) -> None:
         if self._hedge is not None and self._hedge.collateral:
-            self._cut = np.maximum(self._cut, step.portfolio.overlay.kept < 1 - _LEAST_CUT)
+            self.ever_cut = np.maximum(self.ever_cut, step.portfolio.overlay.kept < 1 - _LEAST_CUT)
 
     def defaults(self, zero: Array) -> dict[str, Array]:
         """The series that `series` may leave out. An overlay that names no collateral has no headroom."""
@@ -59,22 +59,21 @@ class HedgeRecords:
         if hedge.collateral:
             rises = np.union1d(_GRID, hedge.buffer)
             room = np.where(overlay.amount > 0, _headroom(rises, *self._after(step, rises)), MOST_HEADROOM)
-            spent = (overlay.kept == 0) | (~step.portfolio.holdings.any(axis=0) & (step.owed.value > 0))
-            found |= {"headroom": np.where(spent, 0.0, room), "ever_hedge_cut": self._cut}
+            spent = (overlay.kept == 0) | ((step.portfolio.invested == 0) & (step.owed.value > 0))
+            found |= {"headroom": np.where(spent, 0.0, room), "ever_hedge_cut": self.ever_cut}
         return found
 
     def _after(self, step: Step, rises: Array) -> tuple[Array, Array]:
         assert self._cover is not None
-        left = self._book.owed_after_rises(step.date, step.owed.units, rises)
-        own = ratio(left, np.broadcast_to(step.owed.value, left.shape), otherwise=1.0)
-        return self._cover.after(rises, step.portfolio.overlay.amount, step.portfolio.holdings, own)
+        own, held = self._book.left_after_rises(step.date, step.owed.units, rises), step.portfolio
+        return self._cover.after(rises, held.overlay.amount, held.weights, own, held.invested)
 
 
 def _headroom(rises: Array, loss: Array, collateral: Array) -> Array:
     """(paths,) the least rise at which the (rises, paths) loss passes the collateral; or else the last."""
-    spare, paths = collateral - loss, np.arange(loss.shape[1])
-    short = spare < 0
+    short, paths = collateral < loss, np.arange(loss.shape[1])
     high = short.argmax(axis=0)
     low = np.maximum(high - 1, 0)
-    share = ratio(spare[low, paths], spare[low, paths] - spare[high, paths], otherwise=0.0)
-    return np.asarray(np.where(short.any(axis=0), rises[low] + share * (rises[high] - rises[low]), rises[-1]))
+    before, after = (collateral[k, paths] - loss[k, paths] for k in (low, high))
+    share = ratio(before, before - after, otherwise=0.0)
+    return np.asarray(np.where(after < 0, rises[low] + share * (rises[high] - rises[low]), rises[-1]))

@@ -13,8 +13,8 @@ from alm.models import Scenarios, ScenarioSource
 from alm.projection._interface import FirstYear, Ledger, require_finite
 from alm.projection._policy import MARKET_VALUE, ActuarialProjection, Policy
 from alm.projection.assets import Asset, AssetSources, Mandate, OwnRisk, Universe, universe_on
-from alm.projection.fund._bases import with_bases
-from alm.projection.fund._collateral import OVERLAY_SERIES
+from alm.projection.fund._bases import BasisRecords, basis_series, with_bases
+from alm.projection.fund._collateral import OVERLAY_SERIES, HedgeRecords
 from alm.projection.fund._ledger import FUND_METRICS, Accounts
 from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step, roll_forward
@@ -37,13 +37,16 @@ from alm.projection.valuation import (
     plan_book,
 )
 
-_WITHOUT_LEDGER = (
-    "funding_ratio",
-    "net_funding_ratio",
-    "lowest_funding_ratio",
-    "surplus",
-    "contributions_pv",
-    "purchasing_power",
+_WITHOUT_LEDGER = frozenset(
+    (
+        "funding_ratio",
+        "net_funding_ratio",
+        "lowest_funding_ratio",
+        "surplus",
+        "contributions_pv",
+        "purchasing_power",
+        "ever_hedge_cut",
+    )
 )
 
 
@@ -198,7 +201,8 @@ class FundProjection:
         per_year = self._curves.steps_per_year
         years = len(self._universe.growth) // per_year if years is None else years
         accounts = [
-            Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge, years) for m in mandates
+            Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge, years, self._plan.on_bases)
+            for m in mandates
         ]
         for steps in islice(zip(*map(self.steps, mandates), strict=True), years * per_year + 1):
             for account, step in zip(accounts, steps, strict=True):
@@ -216,27 +220,50 @@ class FundProjection:
 
     def rows(self, mandate: Mandate, wanted: Sequence[tuple[str, int]]) -> list[Array]:
         """The (paths,) values of a ledger's series, each in one year. The usual ones need no ledger."""
-        last, per_year = max(year for _, year in wanted), self._curves.steps_per_year
-        if any(series not in _WITHOUT_LEDGER for series, _ in wanted):
-            (ledger,) = self.ledgers([mandate], last)
-            return [
-                1.0 * ledger[series][year] if series in ledger else np.full_like(ledger["surplus"][0], np.nan)
-                for series, year in wanted
-            ]
-        cash, years, found = self._universe.scenarios.cash, {year for _, year in wanted}, {}
-        lowest, paid = np.full(cash.shape[1], np.inf), np.zeros(cash.shape[1])
-        accounts, power = None, np.full(cash.shape[1], np.nan)
-        if any(series == "purchasing_power" for series, _ in wanted):
-            accounts = Accounts(self._universe, self._books[Terms.of(mandate.policy)], None, last)
-        for step in islice(self.steps(mandate), last * per_year + 1):
+        last, asked = max(year for _, year in wanted), {series for series, _ in wanted}
+        if asked <= _WITHOUT_LEDGER.union(*map(basis_series, self._plan.on_bases)):
+            return self._usual_rows(mandate, wanted)
+        (ledger,) = self.ledgers([mandate], last)
+        return [
+            1.0 * ledger[series][year] if series in ledger else np.full_like(ledger["surplus"][0], np.nan)
+            for series, year in wanted
+        ]
+
+    def _usual_rows(self, mandate: Mandate, wanted: Sequence[tuple[str, int]]) -> list[Array]:
+        """Only what is `wanted` is found, and each basis only at the dates that bear on it."""
+        cash, per_year = self._universe.scenarios.cash, self._curves.steps_per_year
+        book, asked = self._books[Terms.of(mandate.policy)], {series for series, _ in wanted}
+        hedge, bases = HedgeRecords(self._universe, book, mandate.hedge), []
+        for name in self._plan.on_bases:
+            names, dates = basis_series(name), set[int]()
+            for series, year in wanted:
+                if series in names:
+                    dates.update(range(year * per_year * (series in names[:2]), year * per_year + 1))
+            bases.append((BasisRecords([name]), dates))
+        lowest, paid, found = np.full(cash.shape[1], np.inf), np.zeros(cash.shape[1]), {}
+        for step in islice(self.steps(mandate), max(year for _, year in wanted) * per_year + 1):
             year, into_year = divmod(step.date, per_year)
             assets, liabilities, funded = step.position
-            lowest = np.fmin(lowest, funded)
-            if not into_year:
-                if year in years:
-                    power = power if accounts is None else accounts.purchasing_power(step)
-                    values = (funded, step.net_funding_ratio, lowest, assets - liabilities, paid, power)
-                    found[year] = dict(zip(_WITHOUT_LEDGER, values, strict=True))
+            if "lowest_funding_ratio" in asked:
+                lowest = np.fmin(lowest, funded)
+            if "ever_hedge_cut" in asked:
+                hedge.add(step)
+            for records, dates in bases:
+                if step.date in dates:
+                    records.add(step)
+            if not into_year and any(year == each for _, each in wanted):
+                found[year] = {
+                    "funding_ratio": funded,
+                    "net_funding_ratio": step.net_funding_ratio,
+                    "lowest_funding_ratio": lowest,
+                    "surplus": assets - liabilities,
+                    "contributions_pv": paid,
+                    "ever_hedge_cut": hedge.ever_cut + np.zeros_like(paid),
+                    **{key: row for records, _ in bases for key, row in records.series.items()},
+                }
+                if "purchasing_power" in asked:
+                    found[year]["purchasing_power"] = book.purchasing_power(step.date, step.rights.granted)
+            if not into_year and "contributions_pv" in asked:
                 paid = paid + (step.payments.regular + step.payments.repair) / cash[step.date]
         return [found[year][series] for series, year in wanted]
 

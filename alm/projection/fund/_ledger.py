@@ -1,5 +1,7 @@
 """A defined-benefit fund's yearly accounts, and the metrics that are read from them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from alm._arrays import Array
@@ -11,7 +13,7 @@ from alm.projection.fund._funding_metrics import NOT_PROJECTED, rate_series
 from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step
 from alm.projection.metrics import FAN, Metrics
-from alm.projection.valuation import ACCRUED, INDEXED, Book, present_value, ratio
+from alm.projection.valuation import Book, ratio
 
 # A smaller cut only mends rounding.
 _LEAST_CUT = 1e-9
@@ -54,17 +56,21 @@ def threshold_metric(ever: bool, level: float) -> str:
 
 
 class _Sheet:
-    """(rows, paths) series by name. Most funds leave many at zero, and those take no memory."""
+    """(rows, paths) series by name, filled in order. Those that a fund leaves at zero take no memory."""
 
     def __init__(self, rows: int, paths: int) -> None:
         self.zero = np.broadcast_to(0.0, (rows, paths))
         self.used: dict[str, Array] = {}
+        self._latest: dict[str, int] = {}
 
     def add(self, name: str, row: int, value: Array | float) -> None:
         if isinstance(value, np.ndarray) or value:
-            if name not in self.used:
-                self.used[name] = np.zeros(self.zero.shape)
-            self.used[name][row] += value
+            if (rows := self.used.get(name)) is None:
+                rows = self.used[name] = np.zeros(self.zero.shape)
+            if self._latest.get(name) == row:
+                rows[row] += value
+            else:
+                rows[row], self._latest[name] = value, row
 
     def __getitem__(self, name: str) -> Array:
         return self.used.get(name, self.zero)
@@ -73,7 +79,9 @@ class _Sheet:
 class Accounts:
     """Gathers one strategy's steps. Row y holds the position at year y and the flows of the year before."""
 
-    def __init__(self, universe: Universe, book: Book, hedge: Hedge | None, years: int) -> None:
+    def __init__(
+        self, universe: Universe, book: Book, hedge: Hedge | None, years: int, bases: Iterable[str]
+    ) -> None:
         scenarios = self._scenarios = universe.scenarios
         self._book, self._hedge = book, HedgeRecords(universe, book, hedge)
         self._steps_per_year = round(1 / scenarios.times[1])
@@ -81,11 +89,8 @@ class Accounts:
         # The flows have one row more, for the year that starts at the horizon.
         self._series, self._flows = _Sheet(years + 1, paths), _Sheet(years + 2, paths)
         self._growth = np.ones((years + 1, paths))
-        self._bases = BasisRecords()
+        self._bases = BasisRecords(bases)
         self._lowest = np.full(paths, np.inf)
-        today = book.at(0)
-        values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
-        self._indexed_share = values[0] / values.sum()
 
     def add(self, step: Step) -> None:
         year, into_year = divmod(step.date, self._steps_per_year)
@@ -131,23 +136,15 @@ class Accounts:
             "smoothed_funding_ratio": step.smoothed_funding_ratio,
             "lowest_funding_ratio": self._lowest,
             "cut_share": step.cut,
-            "purchasing_power": self.purchasing_power(step),
+            "purchasing_power": self._book.purchasing_power(step.date, step.rights.granted),
             "duration": ratio(
-                present_value(step.measured_rights.granted, step.values.timed),
+                step.measured.timed,
                 liabilities,
                 np.nan if step.last_owed is None else 0.0,
             ),
             "interest_hedge_ratio": interest_hedged,
             "inflation_hedge_ratio": inflation_hedged,
         }
-
-    def purchasing_power(self, step: Step) -> Array:
-        """Of the pensions accrued by the valuation date, as now granted, against full indexation."""
-        granted, share = step.rights.granted, self._indexed_share
-        accrued = granted[ACCRUED] * self._book.index[step.date] / self._scenarios.cpi[step.date]
-        return np.asarray(
-            share * granted[INDEXED] * self._book.purchasing_power(step.date) + (1 - share) * accrued
-        )
 
     def _share_paid(self) -> Array:
         """Of the benefits of the year that starts at each row; where none are due, of the last that were."""
@@ -191,7 +188,7 @@ class Accounts:
             "underfunding": series["funding_ratio"] < 1,
             "ever_underfunded": series["lowest_funding_ratio"] < 1,
             "cut": cut,
-            "ever_cut": np.logical_or.accumulate(cut),
+            "ever_cut": np.logical_or.accumulate(cut) if "cut_share" in series.used else cut,
             "ruin": (unpaid > 0) | (to_date("written_off") > 0),
             "surplus": assets - series["liabilities"],
             "unpaid_benefits": unpaid,

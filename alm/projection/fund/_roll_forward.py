@@ -20,19 +20,22 @@ from alm.projection.fund._decisions import (
     sponsor_payments,
 )
 from alm.projection.fund._funding import Funding
-from alm.projection.valuation import FIRST_COHORT, Book, Exposure, UnitValues, present_value, ratio
+from alm.projection.valuation import Book, Exposure, UnitValues, first_units, present_value, ratio
 
 # Assets and liabilities that differ by less than this share differ by rounding alone. Left in, such a
 # surplus would grow without bound against the liabilities as they run off.
 ROUNDING = 1e-11
+_NOTHING = np.zeros(1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Step:
     """All that happened at one date, in order. Amounts are (paths,), in the money of that date.
 
-    earnings: of the step that ends here. support: accumulated to this date, before its decisions.
-    measured_rights, rights: before and after the decisions. due: the benefits up to the next date.
+    earnings: of the step that ends here. support: accumulated to this date, before its decisions; it is
+    (1,) while there has been none.
+    measured_rights, rights: before and after the decisions; measured, owed: their exposures.
+    due: the benefits up to the next date.
     portfolio: as rebalanced; it is valid only until the next step is drawn.
     bases: the book on each named basis. smoothed: the smoothed assets, at the latest whole year.
     last_owed: where a fund may die out, the latest liabilities that were above zero.
@@ -44,6 +47,7 @@ class Step:
     position: Position
     support: Array
     measured_rights: Rights
+    measured: Exposure
     cut: Array | float
     rights: Rights
     payroll: Array | float
@@ -60,7 +64,7 @@ class Step:
     def on_basis(self, name: str) -> Position:
         """The fund as measured on a named basis."""
         return position_on(
-            self.bases[name].at(self.date), self.position.assets, self.measured_rights, self.last_owed
+            self.date, self.position.assets, self.measured_rights, self.last_owed, self.bases[name]
         )
 
     @property
@@ -76,7 +80,7 @@ class Step:
     def net_funding_ratio(self) -> Array:
         """Assets less support, over the value of the ambition."""
         rights = self.measured_rights
-        if rights.ambition is rights.granted and not self.support.any():
+        if rights.ambition is rights.granted and (self.support is _NOTHING or not self.support.any()):
             return self.position.funding_ratio
         return _funding_ratio(self.position.assets - self.support, self._ambition, self.last_owed)
 
@@ -101,26 +105,26 @@ def roll_forward(
     dates, paths = s.cash.shape
     steps_per_year = round(1 / s.times[1])
     portfolio = Portfolio(universe, mandate, book, bases)
-    units = np.ones((FIRST_COHORT, paths))
-    rights, assets, support = Rights(units, units), np.full(paths, initial_assets), np.zeros(paths)
+    units = first_units(paths)
+    rights, assets, support = Rights(units, units), np.full(paths, initial_assets), _NOTHING
     earnings, at_market = None, policy.measure == MARKET_VALUE
     funding, left, smoothed = Funding(policy, book.curves), assets, assets
     last_owed: Array | None = None
 
     for i in range(dates):
-        values = book.at(i)
-        due, later = present_value(rights.granted, values.due), present_value(rights.granted, values.later)
-        market_value = due + later
+        owed = measured = book.exposure(i, rights.granted)
+        values, market_value = owed.values, owed.total
         if i:
-            matched = book.before_mortality(i)
-            earnings = portfolio.earn(
-                market_value if matched is None else present_value(rights.granted, matched)
-            )
+            matched = book.before_mortality(i, rights.granted)
+            earnings = portfolio.earn(market_value if matched is None else matched)
             assets = earnings.value
             funding.earn(left, assets)
-            support = support * (s.cash[i] / s.cash[i - 1]) + earnings.written_off
-        assets = np.where(np.abs(assets - market_value) <= ROUNDING * market_value, market_value, assets)
-        liabilities = market_value if at_market else present_value(rights.granted, values.measured)
+            if support is not _NOTHING:
+                support = support * universe.cash_growth[i - 1]
+            support = _plus(support, earnings.written_off)
+        if (close := np.abs(assets - market_value) <= ROUNDING * market_value).any():
+            assets = np.where(close, market_value, assets)
+        liabilities = market_value if at_market else owed.measured
         before = liabilities if last_owed is None else last_owed
         last_owed = np.where(liabilities > 0, liabilities, before) if book.may_die_out(i) else None
         position = Position(assets, liabilities, _funding_ratio(assets, liabilities, last_owed))
@@ -145,46 +149,44 @@ def roll_forward(
             asked = funding.payment(i, liabilities, smoothed)
             payments = sponsor_payments(policy, year, position, rights, values.measured, payroll, asked)
             if rights is not measured_rights:
-                due, later = (
-                    present_value(rights.granted, values.due),
-                    present_value(rights.granted, values.later),
-                )
+                owed = book.exposure(i, rights.granted)
 
-        available = assets + (payments.regular + payments.repair)
+        due, available = owed.due, _plus(assets, payments.regular + payments.repair)
         expenses: Array | float = 0.0
         if (rates := policy.expenses) is not None:
             running = (rates.fixed * s.cpi[i] + rates.assets * assets) / steps_per_year
             expenses = np.minimum(running + rates.benefits * due, available)
-        available = available - expenses
+            available = available - expenses
         # In this order a fund with no surplus keeps exactly the value of its later benefits.
-        left = (available - (due + later)) + later
+        left = (available - owed.total) + owed.value
         unpaid: Array | float = 0.0
         if left.min() < 0:
             unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
-        owed = Exposure(later, rights.granted, values)
-        portfolio.invest(
-            i, left, position.funding_ratio, owed, partial(_ratio_on, i, assets, measured_rights, last_owed)
-        )
+        on_basis = partial(_ratio_on, i, assets, measured_rights, last_owed)
+        portfolio.invest(i, left, position.funding_ratio, owed, on_basis)
         yield Step(
-            i, earnings, values, position, support, measured_rights, cut, rights,
+            i, earnings, values, position, support, measured_rights, measured, cut, rights,
             payroll, payments, expenses, due, unpaid, owed, portfolio, bases, smoothed, last_owed,
         )  # fmt: skip
 
-        support = support + unpaid + (payments.repair - payments.waived)
+        support = _plus(_plus(support, unpaid), payments.repair - payments.waived)
         if rights.ambition is not rights.granted:
-            support += present_value(rights.ambition, values.due) - due
+            support = support + (present_value(rights.ambition, values.due) - due)
 
 
-def position_on(
-    values: UnitValues, assets: Array, rights: Rights, last_owed: Array | None = None
-) -> Position:
-    """The fund as measured with a basis's unit values."""
-    liabilities = present_value(rights.granted, values.measured)
+def _plus(amount: Array, more: Array | float) -> Array:
+    """Most funds leave most flows at a plain zero, which need not be added."""
+    return amount + more if isinstance(more, np.ndarray) or more else amount
+
+
+def position_on(i: int, assets: Array, rights: Rights, last_owed: Array | None, basis: Book) -> Position:
+    """The fund as measured on a named basis."""
+    liabilities = basis.liabilities(i, rights.granted)
     return Position(assets, liabilities, _funding_ratio(assets, liabilities, last_owed))
 
 
 def _ratio_on(i: int, assets: Array, rights: Rights, last_owed: Array | None, basis: Book) -> Array:
-    return position_on(basis.at(i), assets, rights, last_owed).funding_ratio
+    return position_on(i, assets, rights, last_owed, basis).funding_ratio
 
 
 def _funding_ratio(assets: Array, liabilities: Array, last_owed: Array | None) -> Array:
@@ -192,4 +194,5 @@ def _funding_ratio(assets: Array, liabilities: Array, last_owed: Array | None) -
     found = ratio(assets, liabilities)
     if last_owed is not None and liabilities.min() <= 0:
         found = np.where(liabilities > 0, found, 1 + ratio(assets, last_owed))
-    return np.where(np.abs(found - 1) <= ROUNDING, 1.0, found)
+    found[np.abs(found - 1) <= ROUNDING] = 1.0
+    return found

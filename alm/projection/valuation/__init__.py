@@ -2,15 +2,14 @@
 
 from alm.projection.valuation._benefit_prices import Curves, benefit_prices, increases
 from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments, Tranche
-from alm.projection.valuation._book import (
+from alm.projection.valuation._book import Book, Terms, plan_book
+from alm.projection.valuation._exposure import (
     ACCRUED,
     FIRST_COHORT,
     INDEXED,
-    Book,
     Exposure,
-    Terms,
     UnitValues,
-    plan_book,
+    first_units,
     present_value,
     ratio,
 )
@@ -48,6 +47,7 @@ __all__ = [
     "UnitValues",
     "benefit_prices",
     "expected_grant",
+    "first_units",
     "fit_options",
     "granted",
     "in_deferment",

@@ -6,9 +6,9 @@ differ only in how many units of each they owe, so all that share a guarantee an
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,15 @@ from alm._arrays import Array
 from alm.projection._policy import MARKET_VALUE, Guarantee, Measure, OpenFund, Policy
 from alm.projection.valuation._benefit_prices import Curves
 from alm.projection.valuation._benefits import Basis, Benefits, ExpectedPayments
+from alm.projection.valuation._exposure import (
+    ACCRUED,
+    INDEXED,
+    Exposure,
+    UnitValues,
+    first_units,
+    present_value,
+    ratio,
+)
 from alm.projection.valuation._legs import (
     ByTerm,
     Leg,
@@ -30,7 +39,7 @@ from alm.projection.valuation._legs import (
 from alm.projection.valuation._longevity import PathMortality
 from alm.projection.valuation._swaps import matching_swaps
 
-INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
+T = TypeVar("T")
 
 
 class Terms(NamedTuple):
@@ -43,54 +52,6 @@ class Terms(NamedTuple):
     @classmethod
     def of(cls, policy: Policy) -> "Terms":
         return cls(policy.accrual, policy.guarantee, policy.measure)
-
-
-class UnitValues(NamedTuple):
-    """At one date, each (streams, paths), for the streams granted by the end of that date.
-
-    due, later: market values of the benefits before the next date, and from it on.
-    measured, timed: the value of both on the fund's measure; the same with each payment times its term.
-    rate_risk, inflation_risk: how fast `later` falls as interest rises, and rises as expected inflation does.
-    """
-
-    due: Array
-    later: Array
-    measured: Array
-    timed: Array
-    rate_risk: Array
-    inflation_risk: Array
-
-
-def ratio(top: Array | float, bottom: Array, otherwise: Array | float = np.nan) -> Array:
-    """top / bottom, where the bottom is positive."""
-    if bottom.min() > 0:
-        return top / bottom
-    return np.asarray(np.divide(top, bottom, out=np.full(bottom.shape, otherwise), where=bottom > 0))
-
-
-def present_value(units: Array, values: Array) -> Array:
-    """(paths,) the value of (streams, paths) `units`. `values` may list streams that are not yet granted."""
-    if len(units) == FIRST_COHORT:
-        products = units * values[:FIRST_COHORT]
-        return np.asarray(products[0] + products[1])
-    return np.asarray(np.einsum("sp,sp->p", units, values[: len(units)]))
-
-
-@dataclass(frozen=True, eq=False)
-class Exposure:
-    """The benefits still to be paid after settlement: their (paths,) market `value`, and its two risks."""
-
-    value: Array
-    units: Array
-    values: UnitValues
-
-    @cached_property
-    def rate_risk(self) -> Array:
-        return present_value(self.units, self.values.rate_risk)
-
-    @cached_property
-    def inflation_risk(self) -> Array:
-        return present_value(self.units, self.values.inflation_risk)
 
 
 def plan_book(benefits: Benefits, terms: Terms, today: Curves, basis: Basis | None = None) -> tuple[Leg, ...]:
@@ -139,8 +100,8 @@ class Book:
     ) -> None:
         self._mortality, self._accrual = mortality, accrual
         self._legs, self.curves, self._keep = legs, curves, keep
-        self._values: dict[int, UnitValues] = {}
-        self._for_hedges: dict[Hashable, Array] = {}
+        self._by_date: dict[int, dict[Hashable, Any]] = {}
+        self._key = object()  # in place of the book, so that the curves do not keep it alive
 
     @property
     def index(self) -> Array:
@@ -148,27 +109,35 @@ class Book:
         return self.curves.index(self._legs[-1].guarantee)
 
     def at(self, i: int) -> UnitValues:
-        if i not in self._values:
-            if not self._keep:
-                self._values.clear()
+        def compute() -> UnitValues:
             values = [leg_values(leg, self.curves, i, owed) for leg, owed in self._owed(i)]
-            self._values[i] = UnitValues(*self._streams(values))
-        return self._values[i]
+            return UnitValues(*self._streams(values))
 
-    def before_mortality(self, i: int) -> Array | None:
-        """(streams, paths): the market value of the payments that were expected at the date before.
+        return self._kept(i, "values", compute)
+
+    def exposure(self, i: int, units: Array) -> Exposure:
+        """Of (streams, paths) `units`."""
+        return self._shared(i, "exposure", units, lambda: Exposure(units, self.at(i)))
+
+    def liabilities(self, i: int, units: Array) -> Array:
+        """(paths,) the `total` of that exposure alone, which is all that a named basis usually needs."""
+        return self._shared(i, "liabilities", units, lambda: present_value(units, self._total(i, 0)))
+
+    def before_mortality(self, i: int, units: Array) -> Array | None:
+        """(paths,) the market value of the payments that were expected at the date before.
 
         None if they are still those expected. Mortality is observed at whole years.
         """
         if self._mortality is None or i % self.curves.steps_per_year:
             return None
-        return self._kept(
-            i,
-            "before mortality",
-            lambda: self._streams(
-                [leg_present_value(leg, self.curves, i, owed) for leg, owed in self._owed(i, 1)]
-            ),
-        )
+        return present_value(units, self._total(i, 1))
+
+    def _total(self, i: int, years_ago: int) -> Array:
+        def compute() -> Array:
+            owed = self._owed(i, years_ago)
+            return self._streams([leg_present_value(leg, self.curves, i, each) for leg, each in owed])
+
+        return self._kept(i, ("total", years_ago), compute)
 
     @cached_property
     def follows_inflation(self) -> bool:
@@ -184,7 +153,7 @@ class Book:
         streams, paths = slice(2 + i // curves.steps_per_year), self.index.shape[1]
         return curves.recall(
             i,
-            (self, "repriced"),
+            (self._key, "repriced"),
             lambda: list(self._streams([leg_repriced(leg, curves, i, streams, paths) for leg in self._legs])),
         )
 
@@ -227,42 +196,83 @@ class Book:
         """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
         return self._of_streams(i, rise, lambda leg: (leg.weights * np.exp(-rise * leg.terms)) @ leg.values)
 
-    def owed_after_rises(self, i: int, units: Array, rises: Array) -> Array:
-        """(rises, paths): the same for each of many rises, of (streams, paths) `units`."""
-        legs, own = self._by_term(i), len(self._legs) - 1
-        counts = [units[:ACCRUED]] * own + [units[ACCRUED:][owed.streams] for _, owed in self._owed(i)[own:]]
-        held = zip(legs, counts, strict=True)
-        values = (
-            np.exp(-np.outer(rises, leg.terms)) @ (leg.weights[: len(count)].T @ count * leg.values)
-            for leg, count in held
-        )
-        return np.asarray(sum(values))
+    def left_after_rises(self, i: int, units: Array, rises: Array) -> Array:
+        """(rises, paths): the share of the exposure's `value` that is left after each rise."""
 
-    def swaps(self, i: int) -> Array:
-        """(2, streams, paths): the size of the swaps with `inflation_risk`, and their gain over the step."""
-        return self._of_streams(i, "swaps", lambda leg: matching_swaps(leg, self.curves, i))
+        def compute() -> Array:
+            if rises.size == 1:
+                left = present_value(units, self.later_after_rise(i, rises.item()))[None]
+            else:
+                left = self._after_rises(i, units, rises)
+            value = self.exposure(i, units).value
+            return left / value if value.min() > 0 else ratio(left, np.broadcast_to(value, left.shape), 1.0)
+
+        return self._shared(i, ("rises", rises.tobytes()), units, compute)
+
+    def _after_rises(self, i: int, units: Array, rises: Array) -> Array:
+        own = len(self._legs) - 1
+        counts = [units[:ACCRUED]] * own + [units[ACCRUED:][owed.streams] for _, owed in self._owed(i)[own:]]
+        # Legs that are priced at the same terms fall together.
+        by_terms: dict[bytes, Array] = {}
+        for leg, count in zip(self._by_term(i), counts, strict=True):
+            if leg.terms.size:
+                key, values = leg.terms.tobytes(), leg.weights[: len(count)].T @ count * leg.values
+                by_terms[key] = by_terms[key] + values if key in by_terms else values
+        falls = (np.exp(-np.outer(rises, np.frombuffer(key))) @ values for key, values in by_terms.items())
+        return sum(falls, np.zeros((rises.size, units.shape[1])))
+
+    def swaps(self, i: int, units: Array) -> list[Array]:
+        """Each (paths,): the size of the swaps with the exposure's inflation risk, and their step's gain."""
+
+        def compute() -> list[Array]:
+            both = self._of_streams(i, "unit swaps", lambda leg: matching_swaps(leg, self.curves, i))
+            return [present_value(units, each) for each in both]
+
+        return self._shared(i, "swaps", units, compute)
 
     def _by_term(self, i: int) -> list[ByTerm]:
         return self.curves.recall(
             i,
-            (self, "by term"),
+            (self._key, "by term"),
             lambda: [later_by_term(leg, self.curves, i, owed) for leg, owed in self._owed(i)],
         )
 
     def _of_streams(self, i: int, key: Hashable, of_leg: Callable[[ByTerm], Array]) -> Array:
         return self._kept(i, key, lambda: self._streams(list(map(of_leg, self._by_term(i)))))
 
-    def _kept(self, i: int, key: Hashable, compute: Callable[[], Array]) -> Array:
-        if (found := self._for_hedges.get((i, key))) is None:
-            found = self.curves.recall(i, (self, key), compute)
-            if self._keep:
-                self._for_hedges[i, key] = found
+    def _kept(self, i: int, key: Hashable, compute: Callable[[], T]) -> T:
+        if i not in self._by_date:
+            self._by_date = (self._by_date if self._keep else {}) | {i: {}}
+        known = self._by_date[i]
+        if key not in known:
+            known[key] = compute()
+        found: T = known[key]
         return found
 
-    def purchasing_power(self, i: int) -> Array | float:
-        """(paths,) of one unit of the first stream, against full indexation."""
+    def _shared(self, i: int, key: Hashable, units: Array, compute: Callable[[], T]) -> T:
+        """Kept if `units` are those of every strategy that has not yet changed the benefits."""
+        return self._kept(i, key, compute) if units is first_units(units.shape[1]) else compute()
+
+    def purchasing_power(self, i: int, units: Array) -> Array:
+        """(paths,) of the pensions accrued by the valuation date, as now granted, against full indexation."""
+
+        def compute() -> Array:
+            accrued = units[ACCRUED] * self.index[i] / self.curves.scenarios.cpi[i]
+            share, level = self._indexed_share, self._kept(i, "level", lambda: self._level(i))
+            return np.asarray(share * units[INDEXED] * level + (1 - share) * accrued)
+
+        return self._shared(i, "purchasing power", units, compute)
+
+    @cached_property
+    def _indexed_share(self) -> float:
+        today = self.at(0)
+        values = (today.due + today.later)[[INDEXED, ACCRUED], 0]
+        return float(values[0] / values.sum())
+
+    def _level(self, i: int) -> Array | float:
+        """(paths,) the purchasing power of one unit of the first stream."""
         legs = self._legs[:-1]
         if len(legs) == 1 or not (total := sum(leg.shares.sum() for leg in legs)):
             return 1.0
-        level = self.curves.recall(i, self, lambda: sum(leg_level(leg, self.curves, i) for leg in legs))
+        level = sum(leg_level(leg, self.curves, i) for leg in legs)
         return np.asarray(level / (total * self.curves.scenarios.cpi[i]))

@@ -50,7 +50,8 @@ class Job:
         """What the metrics need of the block."""
         # Prices that overflow are refused by the projection, in words.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed))
+            again = bool(self.trials or self.rechecks)
+            projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed), reused=again)
             ledgers, first_years = projection.attributed(list(self.mandates.values()))
             outcomes: dict[Trial, Array] = {}
             for year in sorted({trial.year for trial in self.trials}):
