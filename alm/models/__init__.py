@@ -27,6 +27,7 @@ from alm.models._interface import (
     even_grid as even_grid,
     finite_number as finite_number,
     is_antithetic as is_antithetic,
+    log_prices as log_prices,
     whole_number as whole_number,
 )
 from alm.models._measures import has_pricing_measure as has_pricing_measure

@@ -21,7 +21,16 @@ from alm._errors import InputError
 from alm.market import Market
 from alm.models._blocks import Block, available_paths, available_years
 from alm.models._cache import Cache
-from alm.models._interface import Measure, Model, Scenarios, ScenarioSource, checked_terms, is_antithetic
+from alm.models._interface import (
+    KnowsLogPrices,
+    Measure,
+    Model,
+    Scenarios,
+    ScenarioSource,
+    checked_terms,
+    is_antithetic,
+    log_prices,
+)
 from alm.models._pilot import pilot_moments
 from alm.models._views import Moves, Steering
 
@@ -209,7 +218,7 @@ class AnchoredModel:
 
 
 @dataclass(frozen=True, eq=False)
-class _AnchoredScenarios:
+class _AnchoredScenarios(KnowsLogPrices):
     times: Array
     cash: Array
     equity: Array
@@ -236,8 +245,18 @@ class _AnchoredScenarios:
 
     def _shifted(self, real: bool, i: int, terms: ArrayLike) -> Array:
         terms = np.atleast_1d(np.asarray(terms, dtype=float))
+        shift = self._shift(real, i, terms)
+        prices = (self._raw.real_prices if real else self._raw.nominal_prices)(i, terms)
+        # Our own models' prices are new arrays; a user's may be stored.
+        return np.multiply(prices, shift, out=prices if isinstance(self._raw, KnowsLogPrices) else None)
+
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        logs = log_prices(self._raw, i, terms, real).astype(float, copy=False)
+        logs += np.log(self._shift(real, i, terms))[:, None]
+        return logs
+
+    def _shift(self, real: bool, i: int, terms: Array) -> Array:
         shift = self._source._shift(real, float(self.times[i]), terms)
         if self._moves is not None and (steering := self._source._steering) is not None and self.times[i]:
             shift = shift * np.exp(self._moves.at(float(self.times[i])) @ steering.loadings(real, terms))
-        prices = self._raw.real_prices if real else self._raw.nominal_prices
-        return np.asarray(prices(i, terms) * shift)
+        return shift

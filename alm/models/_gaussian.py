@@ -153,14 +153,17 @@ def covariance_factor(covariance: Array) -> Array:
     return scale[:, None] * factor[:, :rank]
 
 
-def exp_affine(loadings: Array, factors: Array) -> Array:
-    """(terms, paths) exp(loadings @ factors), from (terms, k) loadings and (k, paths) factors.
+def affine(loadings: Array, factors: Array) -> Array:
+    """(terms, paths) the product of (terms, k) loadings and (k, paths) factors.
 
     With few factors and many paths, a product for each term is several times faster than one in all.
     """
-    logs: Array = (
-        (loadings[:, None] @ factors)[:, 0] if factors.shape[1] >= _MANY_PATHS else loadings @ factors
-    )
+    return (loadings[:, None] @ factors)[:, 0] if factors.shape[1] >= _MANY_PATHS else loadings @ factors
+
+
+def exp_affine(loadings: Array, factors: Array) -> Array:
+    """The exponential of `affine`."""
+    logs = affine(loadings, factors)
     return np.exp(logs, out=logs)
 
 

@@ -49,6 +49,21 @@ class Scenarios(Protocol):
         """(paths, terms): the same for a payment of cpi(t + term) / cpi(t)."""
 
 
+class KnowsLogPrices(ABC):
+    """Our scenarios, whose prices are mostly exponentials. So their logs need neither exp nor log."""
+
+    @abstractmethod
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        """A new array, as `log_prices` gives it."""
+
+
+def log_prices(scenarios: Scenarios, i: int, terms: Array, real: bool = False) -> Array:
+    """(terms, paths) the logs of any scenarios' nominal or real prices at date index i."""
+    if isinstance(scenarios, KnowsLogPrices):
+        return scenarios._log_prices(i, checked_terms(terms), real)
+    return np.asarray(np.log((scenarios.real_prices if real else scenarios.nominal_prices)(i, terms).T))
+
+
 class ScenarioSource(Protocol):
     """Anything that a study can run: one of our models, or a user's class with this method."""
 

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from alm._arrays import Array
-from alm.models._gaussian import LinearSystem, exp_affine, refusing_overflow
+from alm.models._gaussian import LinearSystem, affine, exp_affine, refusing_overflow
 from alm.models._integrals import psi
-from alm.models._interface import MAX_YEARS, Measure, checked_terms, finite_number
+from alm.models._interface import MAX_YEARS, KnowsLogPrices, Measure, checked_terms, finite_number
 from alm.models.five_factor._curves import Curves
 from alm.models.five_factor._kernel import log_density
 
 
 @dataclass(frozen=True, eq=False)
-class FiveFactorScenarios:
+class FiveFactorScenarios(KnowsLogPrices):
     """times: (dates,) years. cash, equity, cpi and the states r, x and pi: (dates, paths)."""
 
     times: Array
@@ -86,6 +86,9 @@ class FiveFactorScenarios:
         factors = np.empty((3, self.cash.shape[1]))
         factors[0], factors[1], factors[2] = 1.0, self.states["r"][i], self.states["pi"][i]
         return factors
+
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        return affine((self._curves.real if real else self._curves.nominal)(terms).T, self._factors(i))
 
     def _prices(self, i: int, loadings: Array) -> Array:
         with refusing_overflow("The five-factor model's bond prices"):

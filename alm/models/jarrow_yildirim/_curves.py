@@ -7,7 +7,7 @@ import numpy as np
 from alm._arrays import Array
 from alm.market import Curve
 from alm.models._cache import Cache
-from alm.models._gaussian import exp_affine
+from alm.models._gaussian import affine
 from alm.models._integrals import psi, upsilon
 
 
@@ -51,6 +51,11 @@ class TermStructure:
 
     def prices(self, time: float, terms: Array, short_rates: Array) -> Array:
         """(paths, terms): zero-coupon prices at `time` given the short rates, (paths,)."""
+        logs = self.log_prices(time, terms, short_rates)
+        return np.exp(logs, out=logs).T
+
+    def log_prices(self, time: float, terms: Array, short_rates: Array) -> Array:
+        """(terms, paths) their logs."""
         factors = np.ones((2, short_rates.size))
         factors[1] = short_rates
-        return exp_affine(self.loadings(time, terms).T, factors).T
+        return affine(self.loadings(time, terms).T, factors)

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.models._gaussian import refusing_overflow
-from alm.models._interface import checked_terms
+from alm.models._interface import KnowsLogPrices, checked_terms
 from alm.models.jarrow_yildirim._curves import TermStructure
 
 
 @dataclass(frozen=True, eq=False)
-class JarrowYildirimScenarios:
+class JarrowYildirimScenarios(KnowsLogPrices):
     """times: (dates,) years. cash, equity, cpi and the short rates r_N and r_R in states: (dates, paths)."""
 
     times: Array
@@ -32,3 +32,7 @@ class JarrowYildirimScenarios:
         """(paths, terms): the same for a payment of cpi(t + term) / cpi(t)."""
         with refusing_overflow("Real bond prices"):
             return self._real.prices(float(self.times[i]), checked_terms(terms), self.states["r_R"][i])
+
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        curve, rate = (self._real, "r_R") if real else (self._nominal, "r_N")
+        return curve.log_prices(float(self.times[i]), terms, self.states[rate][i])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from alm._arrays import Array
 from alm._errors import InputError
 from alm.models._cache import Cache
-from alm.models._gaussian import exp_affine, with_ones
+from alm.models._gaussian import affine, with_ones
 from alm.models._interface import MAX_YEARS, checked_terms
 from alm.models.jump_affine._transition import Transition
 
@@ -72,8 +72,13 @@ class AffineCurve:
 
     def prices(self, quarter: int, x: Array, terms: ArrayLike) -> Array:
         """(paths, terms) from states x (6, paths)."""
+        logs = self.log_prices(quarter, x, terms)
+        return np.exp(logs, out=logs).T
+
+    def log_prices(self, quarter: int, x: Array, terms: ArrayLike) -> Array:
+        """(terms, paths) their logs."""
         a, b = self.loadings(quarter, terms)
-        return exp_affine(-np.column_stack([b, a]), with_ones(x)).T
+        return affine(-np.column_stack([b, a]), with_ones(x))
 
     def target_loadings(self, terms: Array) -> Array:
         """(terms,) what a lasting point of pibar adds to A."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from alm._arrays import Array
 from alm._errors import InputError
+from alm.models._interface import KnowsLogPrices
 from alm.models.jump_affine._curves import AffineCurve
 from alm.models.jump_affine._transition import CS, L_PI, L_XS, L_Y, STATES, Transition, Y
 
@@ -15,7 +16,7 @@ _REDRAW_ROUNDS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class JumpAffineScenarios:
+class JumpAffineScenarios(KnowsLogPrices):
     """Paths of the jump model. The states are in the paper's units."""
 
     times: Array
@@ -38,6 +39,9 @@ class JumpAffineScenarios:
     def real_prices(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): the same for a payment of cpi(t + term) / cpi(t)."""
         return self._real.prices(round(4 * self.times[i]), self._x[i], terms)
+
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        return (self._real if real else self._nominal).log_prices(round(4 * self.times[i]), self._x[i], terms)
 
 
 def whole_quarters(times: Array) -> NDArray[np.int64]:

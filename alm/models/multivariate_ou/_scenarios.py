@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.models._cache import Cache
-from alm.models._gaussian import LinearSystem, exp_affine, refusing_overflow, with_ones
-from alm.models._interface import checked_terms
+from alm.models._gaussian import LinearSystem, affine, refusing_overflow, with_ones
+from alm.models._interface import KnowsLogPrices, checked_terms
 
 RATES = slice(None, -3)
 CASH, EQUITY, CPI = -3, -2, -1
@@ -40,7 +40,7 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
-class OUScenarios:
+class OUScenarios(KnowsLogPrices):
     """Simulated paths. `rates` is (n + 1, dates, paths), and `states` names its rows."""
 
     times: Array
@@ -61,8 +61,12 @@ class OUScenarios:
 
     def _prices(self, i: int, terms: ArrayLike, real: bool) -> Array:
         with refusing_overflow("The multivariate OU model's bond prices"):
-            level, slopes = self.curves.loadings(terms, real)
-            return exp_affine(np.column_stack([slopes.T, level]), with_ones(self.rates[:, i])).T
+            logs = self._log_prices(i, terms, real)
+            return np.exp(logs, out=logs).T
+
+    def _log_prices(self, i: int, terms: ArrayLike, real: bool) -> Array:
+        level, slopes = self.curves.loadings(terms, real)
+        return affine(np.column_stack([slopes.T, level]), with_ones(self.rates[:, i]))
 
 
 def excess_return(system: LinearSystem, length: float) -> tuple[Array, float, float]:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from alm._arrays import Array
 from alm.models._cache import Cache
-from alm.models._gaussian import exp_affine, with_ones
-from alm.models._interface import Measure, checked_terms
+from alm.models._gaussian import affine, with_ones
+from alm.models._interface import KnowsLogPrices, Measure, checked_terms
 from alm.models.positive_interest._dynamics import Dynamics
 from alm.models.positive_interest._stepping import (
     CASH,
@@ -35,7 +35,7 @@ _PILOT_SEED = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class PositiveInterestScenarios:
+class PositiveInterestScenarios(KnowsLogPrices):
     """Simulated paths; see `Scenarios`."""
 
     times: Array
@@ -68,8 +68,13 @@ class PositiveInterestScenarios:
 
     def real_prices(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): the same for a payment of cpi(t + term) / cpi(t)."""
-        factors = with_ones(self._kept[REAL_RATE : REAL_LEVEL + 1, i])
-        return exp_affine(self._model._real_loadings(checked_terms(terms)), factors).T
+        logs = self._log_prices(i, checked_terms(terms), real=True)
+        return np.exp(logs, out=logs).T
+
+    def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
+        if not real:
+            return np.asarray(np.log(self.nominal_prices(i, terms).T))
+        return affine(self._model._real_loadings(terms), with_ones(self._kept[REAL_RATE : REAL_LEVEL + 1, i]))
 
 
 def draw(

@@ -209,6 +209,7 @@ class FundProjection:
                 account.add(step)
             for each, step in zip(sources, steps, strict=False):
                 each.add(step)
+        self._curves.forget()
         ledgers = [account.close() for account in accounts]
         require_finite(*(ledger["surplus"] for ledger in ledgers))
         return ledgers
@@ -216,6 +217,7 @@ class FundProjection:
     def outcomes(self, mandates: Sequence[Mandate], year: int) -> Array:
         dates = zip(*map(self.steps, mandates), strict=True)
         steps = next(islice(dates, year * self._curves.steps_per_year, None))
+        self._curves.forget()
         return np.stack([step.net_funding_ratio for step in steps])
 
     def rows(self, mandate: Mandate, wanted: Sequence[tuple[str, int]]) -> list[Array]:
@@ -265,6 +267,7 @@ class FundProjection:
                     found[year]["purchasing_power"] = book.purchasing_power(step.date, step.rights.granted)
             if not into_year and "contributions_pv" in asked:
                 paid = paid + (step.payments.regular + step.payments.repair) / cash[step.date]
+        self._curves.forget()
         return [found[year][series] for series, year in wanted]
 
     def first_weights(self, mandate: Mandate) -> Array:

@@ -6,9 +6,15 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from alm._arrays import Array
-from alm.models import Scenarios
+from alm.models import Scenarios, log_prices
 from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Guarantee, Measure
-from alm.projection.valuation._inflation_options import EDGES, InflationOptions, expected_grant, granted
+from alm.projection.valuation._inflation_options import (
+    EDGES,
+    InflationOptions,
+    excess_over,
+    expected_grant,
+    granted,
+)
 from alm.projection.valuation._replication import SAME_TIME
 
 T = TypeVar("T")
@@ -33,6 +39,7 @@ class Curves:
         self._date = -1
         self._kept: dict[Hashable, Any] = {}
         self._indices: dict[Guarantee, Array] = {}
+        self._logs: dict[Guarantee, Array] = {}
 
     def recall(self, i: int, key: Hashable, compute: Callable[[], T]) -> T:
         """What `compute` gives at date `i`, unless it is kept under `key`."""
@@ -43,23 +50,38 @@ class Curves:
         kept: T = self._kept[key]
         return kept
 
+    def forget(self) -> None:
+        """Free the latest date's."""
+        self._date, self._kept = -1, {}
+
     def prices(self, i: int, terms: Array, real: bool = False) -> Array:
         source = self.scenarios.real_prices if real else self.scenarios.nominal_prices
         return self.recall(i, (real, terms.tobytes()), lambda: source(i, terms).T)
 
+    def log_prices(self, i: int, terms: Array, real: bool = False) -> Array:
+        """Their logs, as a new array."""
+        return log_prices(self.scenarios, i, terms, real)
+
     def log_index(self, i: int, terms: Array) -> Array:
         """The log of the forward price index, over the index at that date."""
-        return self.recall(
-            i,
-            ("log index", terms.tobytes()),
-            lambda: np.log(self.prices(i, terms, real=True) / self.prices(i, terms)),
-        )
+
+        def compute() -> Array:
+            logs = self.log_prices(i, terms, real=True)
+            return np.subtract(logs, self.log_prices(i, terms), out=logs)
+
+        return self.recall(i, ("log index", terms.tobytes()), compute)
 
     def index(self, guarantee: Guarantee) -> Array:
         """(dates, paths): what the guarantee has made of a pension of 1, if it accrues continuously."""
         if guarantee.limits not in self._indices:
             self._indices[guarantee.limits] = _guaranteed_index(guarantee, self)
         return self._indices[guarantee.limits]
+
+    def log_granted(self, guarantee: Guarantee) -> Array:
+        """The log of that `index`."""
+        if guarantee.limits not in self._logs:
+            self._logs[guarantee.limits] = np.log(self.index(guarantee))
+        return self._logs[guarantee.limits]
 
 
 def _guaranteed_index(guarantee: Guarantee, curves: Curves) -> Array:
@@ -96,7 +118,7 @@ def benefit_prices(
         prices = curves.recall(
             i,
             ("prices", guarantee.limits, terms.tobytes(), until.tobytes()),
-            lambda: curves.prices(i, terms) * np.exp(increases(curves, i, until, guarantee).log_growth),
+            lambda: curves.prices(i, terms) * np.exp(log_growth(curves, i, until, guarantee)),
         )
     else:
         prices = curves.prices(i, terms)
@@ -117,29 +139,59 @@ def _spread(curves: Curves, i: int, terms: Array, measure: Measure) -> Array:
     yearly = curves.recall(
         i,
         ("yearly", real, terms.tobytes()),
-        lambda: curves.prices(i, terms, real) ** (1 / np.maximum(terms, SAME_TIME))[:, None],
+        lambda: np.exp(curves.log_prices(i, terms, real) / np.maximum(terms, SAME_TIME)[:, None]),
     )
-    return np.asarray((1 + measure.spread * yearly) ** -terms[:, None])
+    factors: Array = measure.spread * yearly
+    factors += 1
+    np.log(factors, out=factors)
+    factors *= -terms[:, None]
+    return np.exp(factors, out=factors)
 
 
 def increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Increases:
     """From date `i` to each term. A negative term looks back, to the index as it then stood."""
+    return Increases(log_growth(curves, i, terms, guarantee), linked_years(curves, i, terms, guarantee))
+
+
+def log_growth(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Array:
+    """That part of `increases` alone."""
     if not guarantee.linked:
-        return Increases(np.log1p(guarantee.rate) * terms[:, None], np.zeros((terms.size, 1)))
-    key = ("increases", guarantee.limits, terms.tobytes())
-    return curves.recall(i, key, lambda: _linked_increases(curves, i, terms, guarantee))
+        return np.asarray(np.log1p(guarantee.rate) * terms[:, None])
 
-
-def _linked_increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Increases:
-    if (past := terms < 0).any():
-        shape = (terms.size, curves.scenarios.cpi.shape[1])
-        found = Increases(np.empty(shape), np.zeros(shape))
-        found.log_growth[past] = _looking_back(curves, i, terms[past], guarantee)
-        if not past.all():
-            found.log_growth[~past], found.linked_years[~past] = increases(curves, i, terms[~past], guarantee)
+    def compute() -> Array:
+        ahead, past = np.maximum(terms, 0.0), terms < 0
+        found = curves.log_index(i, ahead)
+        if guarantee.by_year:
+            # Within a span the option is linear in the forward rate, so that wide limits give the real curve.
+            spans, k, into = _in_spans(curves, i, ahead, guarantee)
+            found = found * spans.slope[k]
+            found += spans.level[k]
+            found += into * spans.trend[k]
+        if past.any():
+            found = found if guarantee.by_year else found.copy()
+            found[past] = _looking_back(curves, i, terms[past], guarantee)
         return found
-    if guarantee.limits == FULL_INDEXATION:
-        return Increases(curves.log_index(i, terms), terms[:, None])
+
+    return curves.recall(i, ("log growth", guarantee.limits, terms.tobytes()), compute)
+
+
+def linked_years(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Array:
+    """That part of `increases` alone."""
+    ahead = np.maximum(terms, 0.0)
+    if not guarantee.linked or not guarantee.by_year:
+        return ahead[:, None] * guarantee.linked
+
+    def compute() -> Array:
+        spans, k, into = _in_spans(curves, i, ahead, guarantee)
+        return np.asarray(spans.linked_years[k] + into * spans.slope[k])
+
+    return curves.recall(i, ("linked years", guarantee.limits, terms.tobytes()), compute)
+
+
+def _in_spans(
+    curves: Curves, i: int, terms: Array, guarantee: Guarantee
+) -> tuple["_Spans", np.ndarray, Array]:
+    """The spans; the (terms,) one in which each term lies; and (terms, 1) how far into it."""
     # Only the spans that the terms reach are valued: a rule for deferment needs few.
     count = min(int(np.searchsorted(EDGES, terms.max(initial=0.0) + 1)), EDGES.size - 1)
     kept: list[_Spans] = curves.recall(i, ("spans", guarantee.limits), list)
@@ -147,20 +199,15 @@ def _linked_increases(curves: Curves, i: int, terms: Array, guarantee: Guarantee
         kept[:] = [_spans(curves, i, guarantee, count)]
     spans = kept[0]
     k = np.clip(np.searchsorted(spans.ends, terms) - 1, 0, spans.ends.size - 2)
-    into, slope = (terms - spans.ends[k])[:, None], spans.slope[k]
-    # Within a span the option is linear in the forward rate, so that wide limits give the real curve.
-    return Increases(
-        spans.level[k] + into * spans.trend[k] + slope * curves.log_index(i, terms),
-        spans.linked_years[k] + into * slope,
-    )
+    return spans, k, (terms - spans.ends[k])[:, None]
 
 
 def _looking_back(curves: Curves, i: int, terms: Array, guarantee: Guarantee) -> Array:
     """The log index is taken as linear between dates."""
-    index, position = curves.index(guarantee), np.maximum(i + terms * curves.steps_per_year, 0.0)
+    logs, position = curves.log_granted(guarantee), np.maximum(i + terms * curves.steps_per_year, 0.0)
     before = np.minimum(position.astype(int), max(i - 1, 0))
     share = (position - before)[:, None]
-    return np.asarray(np.log(index[before] / index[i]) + share * np.log(index[before + 1] / index[before]))
+    return np.asarray(logs[before] - logs[i] + share * (logs[before + 1] - logs[before]))
 
 
 class _Spans(NamedTuple):
@@ -185,7 +232,7 @@ def _spans(curves: Curves, i: int, guarantee: Guarantee, count: int) -> _Spans:
     forwards = np.diff(log_index, axis=0) / lengths
     rates = forwards.copy()
     rates[0] = log_index[1] + np.log(s.cpi[i] / s.cpi[i - into_year])
-    volatilities = np.zeros(lengths.size)
+    volatilities = shifts = np.zeros(lengths.size)
     if guarantee.clipped:
         volatilities, shifts = (
             np.interp(ends[1:], EDGES[1:], row) for row in curves.options[guarantee.limits]
@@ -193,13 +240,18 @@ def _spans(curves: Curves, i: int, guarantee: Guarantee, count: int) -> _Spans:
         volatilities[0] *= np.sqrt(1 - elapsed)
         shifts[0] *= 1 - elapsed
         rates += shifts[:, None]
-    growth, slope = expected_grant(guarantee, rates, volatilities[:, None])
+
+    def option(limit: float, moved: Array, sd: Array) -> tuple[Array, Array]:
+        key = ("option", limit, guarantee.margin, volatilities.tobytes(), shifts.tobytes())
+        return curves.recall(i, key, lambda: excess_over(limit, moved, sd))
+
+    growth, slope = expected_grant(guarantee, rates, volatilities[:, None], option)
     index = curves.index(guarantee)
     growth[0] = (growth[0] - np.log(index[i] / index[i - into_year])) / lengths[0]
 
     def to_start(yearly: Array) -> Array:
-        whole = yearly * lengths
-        return np.asarray(whole.cumsum(axis=0) - whole)
+        """A product is several times faster than a cumulative sum down the rows."""
+        return np.asarray(np.tri(count, k=-1) * lengths.T @ yearly)
 
     level = to_start(growth) - slope * log_index[:-1]
     return _Spans(ends, level, growth - slope * forwards, slope, to_start(slope))

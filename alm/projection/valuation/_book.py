@@ -174,16 +174,21 @@ class Book:
         if mortality is None:
             return [(leg, Owed(slice(2 + year))) for leg in self._legs]
 
+        seen = year - years_ago
+
         def scale(part: int, terms: Array) -> Array:
-            seen, times = year - years_ago, self.curves.scenarios.times[i] + terms
+            times = self.curves.scenarios.times[i] + terms
             key = ("longevity", part, seen, terms.tobytes())
             return self.curves.recall(i, key, lambda: mortality.scale(part, seen, times))
 
-        found = [(leg, Owed(slice(1), partial(scale, part))) for part, leg in enumerate(self._legs)]
+        found = [(leg, Owed(slice(1), partial(scale, part), seen)) for part, leg in enumerate(self._legs)]
         if self._accrual is not None:
             part = mortality.longevity.accruals.get(self._accrual)
             found.append(
-                (self._legs[-1], Owed(slice(1, 2 + year), None if part is None else partial(scale, part)))
+                (
+                    self._legs[-1],
+                    Owed(slice(1, 2 + year), None if part is None else partial(scale, part), seen),
+                )
             )
         return found
 
@@ -194,7 +199,9 @@ class Book:
 
     def later_after_rise(self, i: int, rise: float) -> Array:
         """(streams, paths): `later`, if every continuous zero rate were higher by `rise`."""
-        return self._of_streams(i, rise, lambda leg: (leg.weights * np.exp(-rise * leg.terms)) @ leg.values)
+        return self._of_streams(
+            i, rise, lambda leg: (leg.weights * np.exp(-rise * leg.terms)) @ leg.values * leg.level
+        )
 
     def left_after_rises(self, i: int, units: Array, rises: Array) -> Array:
         """(rises, paths): the share of the exposure's `value` that is left after each rise."""
@@ -216,7 +223,10 @@ class Book:
         by_terms: dict[bytes, Array] = {}
         for leg, count in zip(self._by_term(i), counts, strict=True):
             if leg.terms.size:
-                key, values = leg.terms.tobytes(), leg.weights[: len(count)].T @ count * leg.values
+                key, values = (
+                    leg.terms.tobytes(),
+                    np.dot(leg.weights[: len(count)].T, count * leg.level) * leg.values,
+                )
                 by_terms[key] = by_terms[key] + values if key in by_terms else values
         falls = (np.exp(-np.outer(rises, np.frombuffer(key))) @ values for key, values in by_terms.items())
         return sum(falls, np.zeros((rises.size, units.shape[1])))
@@ -231,11 +241,7 @@ class Book:
         return self._shared(i, "swaps", units, compute)
 
     def _by_term(self, i: int) -> list[ByTerm]:
-        return self.curves.recall(
-            i,
-            (self._key, "by term"),
-            lambda: [later_by_term(leg, self.curves, i, owed) for leg, owed in self._owed(i)],
-        )
+        return [later_by_term(leg, self.curves, i, owed) for leg, owed in self._owed(i)]
 
     def _of_streams(self, i: int, key: Hashable, of_leg: Callable[[ByTerm], Array]) -> Array:
         return self._kept(i, key, lambda: self._streams(list(map(of_leg, self._by_term(i)))))

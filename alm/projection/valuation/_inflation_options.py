@@ -5,7 +5,7 @@ and a shift of its mean, depend on how far ahead the year lies. They are fitted 
 that today's prices and deltas are the model's. The fit takes up convexity, skewness and the link to rates.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -48,18 +48,35 @@ def granted(guarantee: Guarantee, rates: Array) -> Array:
     return np.asarray(np.clip(rates, low, high)) if guarantee.clipped else rates
 
 
-def expected_grant(guarantee: Guarantee, rates: Array, volatilities: Array) -> tuple[Array, Array]:
-    """The mean of `granted` where inflation is normal about `rates`, and its slope in them."""
+def excess_over(limit: float, rates: Array, sd: Array) -> tuple[Array, Array]:
+    """Where log inflation is normal about `rates`: its mean excess over a `limit`, and the chance of any."""
     from scipy.special import ndtr
 
+    d = (rates - np.log1p(limit)) * (1 / sd)
+    chance, density = ndtr(d), np.exp(np.maximum(-0.5 * d * d, -500.0))
+    return sd * (d * chance + density / np.sqrt(2 * np.pi)), chance
+
+
+def expected_grant(
+    guarantee: Guarantee,
+    rates: Array,
+    volatilities: Array,
+    option: Callable[[float, Array, Array], tuple[Array, Array]] = excess_over,
+) -> tuple[Array, Array]:
+    """The mean of `granted` where inflation is normal about `rates`, and its slope in them.
+
+    option: `excess_over`, or a memory of it that rules with a limit in common share.
+    """
     rates, sd = with_margin(guarantee, rates), np.maximum(volatilities, _LEAST_VOLATILITY)
-    mean, slope = rates.copy(), np.ones_like(rates)
-    for limit, sign in ((guarantee.cap, 1.0), (guarantee.floor, -1.0)):
-        if limit is not None:
-            d = (rates - np.log1p(limit)) * (sign / sd)
-            chance = ndtr(d)
-            mean -= sign * sd * (d * chance + np.exp(-0.5 * np.minimum(d * d, 1e3)) / np.sqrt(2 * np.pi))
-            slope -= chance
+    if guarantee.floor is None:
+        mean, slope = rates.copy(), np.ones_like(rates)
+    else:
+        excess, chance = option(guarantee.floor, rates, sd)
+        mean, slope = np.log1p(guarantee.floor) + excess, chance.copy()
+    if guarantee.cap is not None:
+        excess, chance = option(guarantee.cap, rates, sd)
+        mean -= excess
+        slope -= chance
     return mean, slope
 
 

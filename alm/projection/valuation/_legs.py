@@ -8,7 +8,13 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.projection._policy import Guarantee, Measure
-from alm.projection.valuation._benefit_prices import Curves, Increases, benefit_prices, increases
+from alm.projection.valuation._benefit_prices import (
+    Curves,
+    Increases,
+    benefit_prices,
+    linked_years,
+    log_growth,
+)
 from alm.projection.valuation._benefits import Tranche, increase_steps
 from alm.projection.valuation._replication import DateWeights, plan_valuation
 
@@ -42,15 +48,15 @@ def with_steps(part: Tranche, today: Curves, measure: Measure) -> tuple[Array, A
     if steps is None or part.increases.first is None or measure.curve == "real":
         return amounts, None
 
-    def log_growth(terms: Array) -> Array:
-        return increases(today, 0, terms, part.increases).log_growth[:, 0]
+    def growth(terms: Array) -> Array:
+        return log_growth(today, 0, terms, part.increases)[:, 0]
 
     amounts = amounts.copy()
-    amounts[0] *= np.exp(log_growth(np.ones(1)) * (1 - part.increases.first) * steps.after_first)
+    amounts[0] *= np.exp(growth(np.ones(1)) * (1 - part.increases.first) * steps.after_first)
     if part.deferment is not None:
-        at_last, at_payment = log_growth(times - steps.lags), log_growth(times)
+        at_last, at_payment = growth(times - steps.lags), growth(times)
         retired = part.retirements[1:, None]
-        since = np.where(retired < times, log_growth(part.retirements[1:])[:, None], at_payment) - at_last
+        since = np.where(retired < times, growth(part.retirements[1:])[:, None], at_payment) - at_last
         amounts[1:] *= np.exp(np.where(retired > times - steps.lags, since, 0.0))
     return amounts, steps.lags
 
@@ -85,28 +91,40 @@ def plan_leg(part: Tranche, base: Measure, measure: Measure, today: Curves) -> L
 
 
 def in_deferment(
-    curves: Curves, i: int, guarantee: Guarantee, deferment: Guarantee, retirements: Array, ahead: bool = True
+    curves: Curves, i: int, guarantee: Guarantee, deferment: Guarantee, retirements: Array
 ) -> Increases:
-    """(rows, paths) how much more the deferment rule gives than the `guarantee`, from time 0 to retirement.
+    """(rows, paths) how much more the deferment rule gives than the `guarantee`, up to retirement."""
+    ours, theirs = (_deferred(curves, i, g, retirements, ahead=True) for g in (deferment, guarantee))
+    linked, terms = np.zeros_like(ours), retirements - curves.scenarios.times[i]
+    if (waiting := terms > 0).any():
+        years = [linked_years(curves, i, terms[waiting], g) for g in (deferment, guarantee)]
+        linked[waiting] = years[0] - years[1]
+    return Increases(ours - theirs, linked)
 
-    Without `ahead`, it is only to date `i`.
-    """
-    now = float(curves.scenarios.times[i])
-    reached = np.minimum(retirements * curves.steps_per_year, i).astype(int)
-    growth = np.log(curves.index(deferment)[reached] / curves.index(guarantee)[reached])
-    linked = np.zeros_like(growth)
-    if ahead and (waiting := retirements > now).any():
-        ours, theirs = (increases(curves, i, retirements[waiting] - now, g) for g in (deferment, guarantee))
-        growth[waiting] += ours.log_growth - theirs.log_growth
-        linked[waiting] = ours.linked_years - theirs.linked_years
-    return Increases(growth, linked)
+
+def _deferred(curves: Curves, i: int, rule: Guarantee, retirements: Array, ahead: bool) -> Array:
+    """(rows, paths) the log increases up to retirement; or without `ahead`, to date `i`."""
+    growth = curves.log_granted(rule)[np.minimum(retirements * curves.steps_per_year, i).astype(int)]
+    terms = retirements - curves.scenarios.times[i]
+    if ahead and (waiting := terms > 0).any():
+        growth[waiting] += log_growth(curves, i, terms[waiting], rule)
+    return np.asarray(growth)
 
 
 class Owed(NamedTuple):
-    """Some `streams` of a leg. scale: for (terms,), longevity's (terms, paths) factors on the amounts."""
+    """Some `streams` of a leg. scale: for (terms,), longevity's (terms, paths) factors on the amounts.
+
+    seen: the year up to which that mortality has been observed.
+    """
 
     streams: slice
     scale: Callable[[Array], Array] | None = None
+    seen: int | None = None
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What tells one leg's scales apart, within a block and a date."""
+        return self.streams.start, self.seen
 
 
 def leg_values(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
@@ -114,26 +132,22 @@ def leg_values(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     weights, granted = leg.on_base[i], owed.streams
     terms, index = weights.terms, curves.index(leg.guarantee)[i]
     due, later = _rows(leg, weights, granted)
+    found = np.zeros((6, len(due), index.size))
     if not terms.size:
-        return np.zeros((6, len(due), index.size))
-    scale = owed.scale(terms) if owed.scale else None
-    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base, scale)
-    soon, rest, timed, rate_risk = np.stack([due, later, (due + later) * terms, later * terms]) @ prices
-    measured = soon + rest
+        return found
+    rows = np.concatenate([due, later, (due + later) * terms, later * terms])
+    found[[0, 1, 3, 4]] = (rows @ _prices(leg, curves, i, owed)).reshape(4, len(due), -1)
+    found[2] = found[0] + found[1]
     if leg.measure != leg.base:
         total = np.add(*_rows(leg, leg.measured[i], granted))
-        measured, timed = (
-            np.stack([total, total * terms]) @ _prices(leg, leg.measured[i], curves, i, leg.measure, scale)[0]
-        )
-    if leg.base.curve == "real" or not (leg.guarantee.by_year or weights.lags is not None):
-        inflation_risk = rate_risk * (leg.guarantee.linked or leg.base.curve == "real")
+        found[2:4] = np.stack([total, total * terms]) @ _prices(leg, curves, i, owed, measured=True)
+    plain = leg.base.curve == "real" or not (leg.guarantee.by_year or weights.lags is not None)
+    if plain and leg.deferment is None:
+        found[5] = found[4] * (leg.guarantee.linked or leg.base.curve == "real")
     else:
-        inflation_risk = later @ (
-            prices * increases(curves, i, weights.increase_terms, leg.guarantee).linked_years
-        )
-    if linked_by_deferment is not None:
-        inflation_risk = inflation_risk + later @ linked_by_deferment
-    return np.asarray(np.stack([soon, rest, measured, timed, rate_risk, inflation_risk]) * index)
+        found[5] = later @ _inflation_risks(leg, curves, i, owed)
+    found *= index
+    return found
 
 
 def leg_present_value(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
@@ -142,8 +156,7 @@ def leg_present_value(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     amounts = np.add(*_rows(leg, weights, owed.streams))
     if not weights.terms.size:
         return np.zeros((len(amounts), index.size))
-    scale = owed.scale(weights.terms) if owed.scale else None
-    return np.asarray(amounts @ _prices(leg, weights, curves, i, leg.base, scale)[0] * index)
+    return np.asarray(amounts @ _prices(leg, curves, i, owed) * index)
 
 
 def leg_repriced(leg: Leg, curves: Curves, i: int, streams: slice, paths: int) -> Array:
@@ -151,22 +164,26 @@ def leg_repriced(leg: Leg, curves: Curves, i: int, streams: slice, paths: int) -
     due, later = _rows(leg, leg.on_base[i], streams)
     found = np.zeros((3, len(due), paths))
     if leg.on_base[i].terms.size:
-        found[:2] = np.stack([due, later]) @ _prices(leg, leg.on_base[i], curves, i, leg.base, None)[0]
+        found[:2] = np.stack([due, later]) @ _prices(leg, curves, i, Owed(streams))
         found[2] = found[0] + found[1]
         if leg.measure != leg.base:
             total = np.add(*_rows(leg, leg.measured[i], streams))
-            found[2] = total @ _prices(leg, leg.measured[i], curves, i, leg.measure, None)[0]
+            found[2] = total @ _prices(leg, curves, i, Owed(streams), measured=True)
         found *= curves.index(leg.guarantee)[i]
     return found
 
 
 class ByTerm(NamedTuple):
-    """A leg's later benefits: (streams, terms) `weights` on (terms, paths) `values` and `inflation_risk`."""
+    """A leg's later benefits: (streams, terms) `weights` on (terms, paths) `values` and `inflation_risk`.
+
+    level: (paths,) the increases to date, which those two leave out.
+    """
 
     terms: Array
     weights: Array
     values: Array
     inflation_risk: Array
+    level: Array
 
 
 def later_by_term(leg: Leg, curves: Curves, i: int, owed: Owed) -> ByTerm:
@@ -174,14 +191,9 @@ def later_by_term(leg: Leg, curves: Curves, i: int, owed: Owed) -> ByTerm:
     weights, index = leg.on_base[i], curves.index(leg.guarantee)[i]
     terms, later = weights.terms, _rows(leg, weights, owed.streams)[1]
     if not terms.size:
-        return ByTerm(terms, later, *np.zeros((2, 0, index.size)))
-    scale = owed.scale(terms) if owed.scale else None
-    prices, linked_by_deferment = _prices(leg, weights, curves, i, leg.base, scale)
-    years = terms[:, None]
-    if leg.base.curve != "real":
-        years = increases(curves, i, weights.increase_terms, leg.guarantee).linked_years
-    risk = prices * years if linked_by_deferment is None else prices * years + linked_by_deferment
-    return ByTerm(terms, later, prices * index, risk * index)
+        none = np.zeros((0, index.size))
+        return ByTerm(terms, later, none, none, index)
+    return ByTerm(terms, later, _prices(leg, curves, i, owed), _inflation_risks(leg, curves, i, owed), index)
 
 
 def leg_level(leg: Leg, curves: Curves, i: int) -> Array:
@@ -189,8 +201,7 @@ def leg_level(leg: Leg, curves: Curves, i: int) -> Array:
     index = curves.index(leg.guarantee)[i]
     if leg.deferment is None:
         return np.asarray(leg.shares.sum() * index)
-    more = in_deferment(curves, i, leg.guarantee, leg.deferment, leg.retirements, ahead=False)
-    return np.asarray(leg.shares @ np.exp(more.log_growth) * index)
+    return np.asarray(leg.shares @ _revalued(leg, curves, i, ahead=False) * index)
 
 
 def _rows(leg: Leg, weights: DateWeights, granted: slice) -> tuple[Array, Array]:
@@ -201,24 +212,56 @@ def _rows(leg: Leg, weights: DateWeights, granted: slice) -> tuple[Array, Array]
     return due, 1 - due
 
 
-def _prices(
-    leg: Leg, weights: DateWeights, curves: Curves, i: int, on: Measure, scale: Array | None
-) -> tuple[Array, Array | None]:
-    """(terms, paths) prices, times any `scale`. With deferment they include the amounts, which then differ by
-    path, and come with the inflation risk that deferment adds.
+def _prices(leg: Leg, curves: Curves, i: int, owed: Owed, measured: bool = False) -> Array:
+    """(terms, paths) on the leg's base, or its measure, times any scale for longevity.
+
+    With deferment they include the amounts, which then differ by path.
     """
-    prices = benefit_prices(curves, i, weights.terms, leg.guarantee, on, weights.lags)
-    if scale is not None:
-        prices = prices * scale
-    if (deferment := leg.deferment) is None:
-        return prices, None
-    ahead = on.curve != "real"
+    weights, on = (leg.measured[i], leg.measure) if measured else (leg.on_base[i], leg.base)
 
-    def revalued() -> tuple[Array, Array]:
-        more = in_deferment(curves, i, leg.guarantee, deferment, leg.retirements, ahead)
-        factors = np.exp(more.log_growth)
-        return factors, factors * more.linked_years
+    def unscaled() -> Array:
+        prices = benefit_prices(curves, i, weights.terms, leg.guarantee, on, weights.lags)
+        if leg.deferment is None:
+            return prices
+        amounts = (weights.due + weights.later).T @ _revalued(leg, curves, i, on.curve != "real")
+        return np.asarray(prices * amounts)
 
-    factors, linked = curves.recall(i, (leg.guarantee, deferment, leg.retirements.size, ahead), revalued)
-    amounts = (weights.due + weights.later).T
-    return prices * (amounts @ factors), prices * (amounts @ linked)
+    prices = curves.recall(i, (leg, measured), unscaled)
+    if (scale := owed.scale) is None:
+        return prices
+    return curves.recall(i, (leg, measured, *owed.key), lambda: prices * scale(weights.terms))
+
+
+def _inflation_risks(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
+    """(terms, paths) how fast `_prices` rise as expected inflation does."""
+    weights = leg.on_base[i]
+
+    def compute() -> Array:
+        if leg.base.curve == "real":
+            return _prices(leg, curves, i, owed) * weights.terms[:, None]
+        risks = _prices(leg, curves, i, owed) * linked_years(curves, i, weights.increase_terms, leg.guarantee)
+        terms = leg.retirements - curves.scenarios.times[i]
+        if leg.deferment is not None and (waiting := terms > 0).any():
+            ours, theirs = (
+                linked_years(curves, i, terms[waiting], g) for g in (leg.deferment, leg.guarantee)
+            )
+            linked = _revalued(leg, curves, i, ahead=True)[waiting] * (ours - theirs)
+            more = (weights.due + weights.later)[waiting].T @ linked
+            more *= benefit_prices(curves, i, weights.terms, leg.guarantee, leg.base, weights.lags)
+            risks += more if owed.scale is None else more * owed.scale(weights.terms)
+        return risks
+
+    return curves.recall(i, (leg, "inflation risks", *owed.key), compute)
+
+
+def _revalued(leg: Leg, curves: Curves, i: int, ahead: bool) -> Array:
+    """(rows, paths) the growth of `in_deferment`, which all bases share."""
+
+    def compute() -> Array:
+        assert leg.deferment is not None
+        ours, theirs = (
+            _deferred(curves, i, g, leg.retirements, ahead) for g in (leg.deferment, leg.guarantee)
+        )
+        return np.exp(np.subtract(ours, theirs, out=ours), out=ours)
+
+    return curves.recall(i, (leg.guarantee, leg.deferment, leg.retirements.size, ahead), compute)

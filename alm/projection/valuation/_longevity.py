@@ -111,8 +111,9 @@ class PathMortality:
             return self._ratios(part, year - 1, times)
         if year not in self._payments:
             self._payments[year] = self._survivors.payments(year, self.longevity.means[year].any(axis=0))
-        between = np.array([np.interp(times, year + KNOTS[paid], row) for row in np.eye(paid.sum())])
-        return between.T, self._payments[year][part, paid] / means[paid, None]
+        places = np.interp(times, year + KNOTS[paid], knots := np.arange(paid.sum()))
+        between = np.maximum(1 - np.abs(places[:, None] - knots), 0.0)
+        return between, self._payments[year][part, paid] / means[paid, None]
 
 
 class _Survivors:

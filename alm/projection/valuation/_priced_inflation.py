@@ -31,6 +31,10 @@ class PricedInflation(Curves):
         nominal = self._actual.prices(i, terms)
         return np.asarray(nominal * np.exp(self.log_index(i, terms))) if real else nominal
 
+    def log_prices(self, i: int, terms: Array, real: bool = False) -> Array:
+        nominal = self._actual.log_prices(i, terms)
+        return nominal + self.log_index(i, terms) if real else nominal
+
     def log_index(self, i: int, terms: Array) -> Array:
         s = self.scenarios
 

@@ -16,10 +16,20 @@ def matching_swaps(owed: ByTerm, curves: Curves, i: int) -> Array:
     """
     s, terms = curves.scenarios, owed.terms
     sizes = owed.inflation_risk / np.maximum(terms, SAME_TIME)[:, None]
-    gains = np.zeros(sizes.shape)
+    size = owed.weights @ sizes
+    gain = np.zeros_like(size)
     if i + 1 < len(s.times) and sizes.any():
-        bought = np.maximum(terms, s.times[1])
-        sold = bought - s.times[1]
-        real = s.real_prices(i + 1, sold).T / curves.prices(i, bought, real=True) * (s.cpi[i + 1] / s.cpi[i])
-        gains = sizes * (real - s.nominal_prices(i + 1, sold).T / curves.prices(i, bought))
-    return np.stack([owed.weights @ sizes, owed.weights @ gains])
+        sizes *= curves.recall(i, ("swap gains", terms.tobytes()), lambda: _gains(curves, i, terms))
+        gain = owed.weights @ sizes
+    return np.stack([size, gain]) * owed.level
+
+
+def _gains(curves: Curves, i: int, terms: Array) -> Array:
+    """(terms, paths) over the coming step, of swaps of size 1."""
+    s = curves.scenarios
+    bought = np.maximum(terms, s.times[1])
+    real, nominal = (
+        np.exp(curves.log_prices(i + 1, bought - s.times[1], linked) - curves.log_prices(i, bought, linked))
+        for linked in (True, False)
+    )
+    return np.asarray(real * (s.cpi[i + 1] / s.cpi[i]) - nominal)

@@ -27,9 +27,8 @@ def longevity_shares(job: Job, block: Block) -> dict[str, pd.DataFrame]:
     surpluses = []
     for longevity in stages.values():
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            projection = replace(plan, longevity=longevity).on(scenarios, OwnRisk(block.seed))
-            ledgers = projection.ledgers(list(job.mandates.values()), job.year)
-        surpluses.append([ledger["surplus"][job.year] for ledger in ledgers])
+            projection = replace(plan, longevity=longevity).on(scenarios, OwnRisk(block.seed), reused=True)
+            surpluses.append([projection.rows(m, [("surplus", job.year)])[0] for m in job.mandates.values()])
     rows = []
     for strategy, staged in zip(job.mandates, np.swapaxes(surpluses, 0, 1), strict=True):
         staged = staged - staged.mean(axis=1, keepdims=True)
