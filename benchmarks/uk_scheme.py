@@ -30,8 +30,10 @@ deaths = true
 [[strategies]]
 name = "Best"
 hedge = { ratio = 0.85, inflation = 0.8, collateral = ["c15", "c13", "c14"], buffer = 0.03 }
-optimize = { objective = "max-median", limits = true, vary = ["hedge"] }
+optimize = { objective = "max-median", limits = true, vary = ["hedge"], paths = 1000 }
 """
+# The invented classes earn less than the example's own, and no mix of them meets its floors.
+_FLOORS = {"min = 0.5": "min = 0.25", "min = 0.8": "min = 0.65"}
 _STAND_INS = {
     "Equity": "c0",
     "Property": "c1",
@@ -49,7 +51,8 @@ def write_scheme(folder: Path) -> Path:
     path = folder / "study.toml"
     text = path.read_text()
     text = text[: text.index("[asset_classes]")] + _CLASSES + text[text.index("[fund]") :]
-    path.write_text(re.sub("|".join(_STAND_INS), lambda name: _STAND_INS[name[0]], text) + _MORE)
+    changes = _STAND_INS | _FLOORS
+    path.write_text(re.sub("|".join(changes), lambda found: changes[found[0]], text) + _MORE)
     return path
 
 

@@ -1,6 +1,7 @@
 """The levers of a defined-benefit fund's board."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Literal
 from uuid import UUID, uuid4
 
@@ -49,7 +50,7 @@ class Guarantee:
     @property
     def limits(self) -> "Guarantee":
         """The same, accruing continuously."""
-        return self if self.first is None else replace(self, first=None)
+        return self if self.first is None else _continuous(self)
 
     @property
     def by_year(self) -> bool:
@@ -59,6 +60,11 @@ class Guarantee:
     @property
     def clipped(self) -> bool:
         return self.floor is not None or self.cap is not None
+
+
+@lru_cache(256)
+def _continuous(guarantee: Guarantee) -> Guarantee:
+    return replace(guarantee, first=None)
 
 
 FULL_INDEXATION = Guarantee(linked=True)

@@ -168,7 +168,8 @@ def given_indices(assets: Sequence[Asset], scenarios: Scenarios) -> dict[int, Ar
 
 def blend_growth(weights: Array, indices: Array) -> Array:
     """(steps, classes, paths), from (classes, indices) weights and (steps, indices, paths) growth."""
-    return np.asarray(np.maximum(weights @ indices, _LEAST_GROWTH))
+    growth: Array = weights @ indices
+    return growth if growth.min(initial=1.0) >= _LEAST_GROWTH else np.maximum(growth, _LEAST_GROWTH)
 
 
 def _class_growth(classes: Sequence[Asset], s: Scenarios, own_risk: OwnRisk) -> Array:

@@ -42,4 +42,6 @@ class BasisRecords:
             highest = self._highest[name] = np.fmax(self._highest.get(name, ratio), ratio)
             keys = basis_series(name)
             lowest = np.fmin(self.series.get(keys[2], ratio), ratio)
-            self.series.update(zip(keys, (liabilities, ratio, lowest, 1.0 * (highest >= 1)), strict=True))
+            self.series.update(
+                zip(keys, (liabilities, ratio, lowest, (highest >= 1).astype(float)), strict=True)
+            )

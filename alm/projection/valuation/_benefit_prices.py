@@ -198,7 +198,7 @@ def _in_spans(
     if not kept or len(kept[0].level) < count:
         kept[:] = [_spans(curves, i, guarantee, count)]
     spans = kept[0]
-    k = np.clip(np.searchsorted(spans.ends, terms) - 1, 0, spans.ends.size - 2)
+    k = np.searchsorted(spans.ends[1:-1], terms)
     return spans, k, (terms - spans.ends[k])[:, None]
 
 
