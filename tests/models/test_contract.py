@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import alm
-from alm.models import KINDS, outlook, validate
+from alm.models import KINDS, log_prices, outlook, validate
 
 TERMS = [1, 5, 10, 30]
 MARKETS = {
@@ -29,6 +29,15 @@ def test_anchored_models_fit_the_market_keep_their_martingales_and_meet_the_view
     tests = validate({kind: model}, paths=4000, years=15, seed=1)
     assert set(tests["group"]) == {"curve", "martingale", "moment", "view"}
     assert tests["passed"].all(), tests[~tests["passed"]].to_string()
+
+
+def test_log_prices_are_the_logs_of_the_prices(kind):
+    model, terms = alm.make_model(kind), np.array([0, 0.1, 7.3, 120])
+    for source in (model, alm.anchor(model, market("sloped", inflation=0.025))):
+        s = source.simulate(paths=7, years=2, steps_per_year=2, seed=1)
+        for real, prices in enumerate((s.nominal_prices, s.real_prices)):
+            found = log_prices(s, 3, terms, bool(real))
+            np.testing.assert_allclose(found, np.log(prices(3, terms).T), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("anchored", [False, True])

@@ -250,8 +250,11 @@ def _spans(curves: Curves, i: int, guarantee: Guarantee, count: int) -> _Spans:
     growth[0] = (growth[0] - np.log(index[i] / index[i - into_year])) / lengths[0]
 
     def to_start(yearly: Array) -> Array:
-        """A product is several times faster than a cumulative sum down the rows."""
-        return np.asarray(np.tri(count, k=-1) * lengths.T @ yearly)
+        """Row by row, which is several times faster than numpy's cumulative sum down the rows."""
+        sums = np.zeros_like(yearly)
+        for k, whole in enumerate(yearly[:-1] * lengths[:-1]):
+            np.add(sums[k], whole, out=sums[k + 1])
+        return sums
 
     level = to_start(growth) - slope * log_index[:-1]
     return _Spans(ends, level, growth - slope * forwards, slope, to_start(slope))

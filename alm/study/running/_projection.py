@@ -14,6 +14,9 @@ if TYPE_CHECKING:  # they bring pandas, which most workers can do without
     from alm.study.running._rounding_checks import Recheck
     from alm.study.running._trial_mixes import Trial
 
+# The most steps for which a block's unit values are small enough to keep for the optimisers' trials.
+_STEPS_KEPT = 60
+
 
 @dataclass(frozen=True, eq=False)
 class BlockResult:
@@ -50,7 +53,7 @@ class Job:
         """What the metrics need of the block."""
         # Prices that overflow are refused by the projection, in words.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            again = bool(self.trials or self.rechecks)
+            again = bool(self.trials or self.rechecks) and block.years * block.steps_per_year <= _STEPS_KEPT
             projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed), reused=again)
             ledgers, first_years = projection.attributed(list(self.mandates.values()))
             outcomes: dict[Trial, Array] = {}
