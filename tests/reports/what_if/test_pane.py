@@ -68,7 +68,7 @@ def test_an_idea_on_another_promise_is_not_called_better_or_worse():
     answer["policies"] = [{"strategy": name, "lever": "indexation", "description": name} for name in MIXES]
     pane = render_pane(answer)
     assert all(cell.endswith("not like for like") for cell in cells(pane, "main")[1])
-    assert "<strong>Not like for like.</strong> It changes" in pane
+    assert "<strong>Not like for like.</strong> <span>It changes" in pane
 
 
 def test_names_and_warnings_stay_text():
