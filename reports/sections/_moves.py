@@ -146,11 +146,10 @@ def _leverage(results: Results, strategy: str) -> str:
     sizes = {}
     for noun, metric in (("overlay", "overlay_mean"), ("inflation swaps", "inflation_swaps_mean")):
         ends = [results.over_models(name, metric, 0) for name in names]
-        paying = "paying inflation" if noun != "overlay" else "sold short"
         sizes[noun] = [
             ""
             if end is None or max(map(abs, end)) <= _UNSEEN * assets
-            else f"{money(Span(-end.high, -end.low))}, {paying}"
+            else f"{money(Span(-end.high, -end.low))}, sold short"
             if end.high < 0
             else money(end)
             for end in ends
@@ -167,7 +166,11 @@ def _leverage(results: Results, strategy: str) -> str:
         for noun, (old, new) in sizes.items()
         if old != new
     ]
-    return f"That takes {listed(parts)}." if parts else ""
+    text = f"That takes {listed(parts)}." if parts else ""
+    swaps = results.over_models(strategy, "inflation_swaps_mean", 0)
+    if "inflation swaps of" in text and swaps is not None and swaps.high < 0:
+        text += " Swaps are sold because the other holdings would hedge more inflation than that."
+    return text
 
 
 def _expected_return(results: Results, strategy: str) -> str:

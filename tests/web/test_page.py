@@ -309,6 +309,24 @@ def test_an_idea_is_saved_under_its_name_run_in_full_and_downloaded(page, fund):
     assert page.locator("img").count() == 0
 
 
+def test_a_full_run_stops_when_it_is_cancelled_or_the_page_is_reloaded(page, fund):
+    def start():
+        press(page, "Save", "tab")
+        with page.expect_response("**/api/run*") as started:
+            press(page, "Run in full")
+        assert started.value.status == 202
+        with page.expect_request("**/api/jobs/*"):
+            return fund[1].replace("/?", f"/api/jobs/{started.value.json()['job']}?")
+
+    for stop in (lambda: press(page, "Cancel"), page.reload):
+        job = start()
+        stop()
+        while (state := page.request.get(job).json()["state"]) == "running":
+            page.wait_for_timeout(100)
+        assert state == "cancelled"
+        expect(page.get_by_role("progressbar")).to_be_hidden()
+
+
 def test_a_saver_glides_by_age_and_is_told_when_the_server_has_gone(browser, tmp_path):
     path = write_example(tmp_path, "saver")
     text = "[[strategies]]".join(path.read_text(encoding="utf-8").split("[[strategies]]")[:4])

@@ -18,6 +18,7 @@ export async function ask(path, body) {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
+    keepalive: path.endsWith("/cancel"), // so that it outlives the page
   };
   let response;
   try {

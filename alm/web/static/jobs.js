@@ -26,6 +26,8 @@ export async function runJob(path, body, title) {
   if (opener.tagName === "BUTTON") cancel.focus();
   try {
     const { job: id } = await ask(path, body);
+    // A reloaded page could neither follow nor cancel the job, so it stops when the page goes.
+    window.onpagehide = () => ask(`jobs/${id}/cancel`, {}).catch(() => {});
     for (let told = false; ; ) {
       if (cancelled && !told) told = Boolean(await ask(`jobs/${id}/cancel`, {}));
       const job = await ask(`jobs/${id}`);
@@ -36,6 +38,7 @@ export async function runJob(path, body, title) {
       await new Promise((resolve) => setTimeout(resolve, POLL));
     }
   } finally {
+    window.onpagehide = null;
     if (document.activeElement === cancel) opener.focus();
     strip.hidden = true;
   }
