@@ -23,17 +23,13 @@ real_durations = { c14 = 10 }
 
 """
 _MORE = """
-[fund.longevity]
-trend = "cbd"
-deaths = true
-
 [[strategies]]
 name = "Best"
 hedge = { ratio = 0.85, inflation = 0.8, collateral = ["c15", "c13", "c14"], buffer = 0.03 }
 optimize = { objective = "max-median", limits = true, vary = ["hedge"], paths = 1000 }
 """
 # The invented classes earn less than the example's own, and no mix of them meets its floors.
-_FLOORS = {"min = 0.5": "min = 0.25", "min = 0.8": "min = 0.65"}
+_FLOORS = {"min = 0.5": "min = 0.25", "min = 0.82": "min = 0.65"}
 _STAND_INS = {
     "Equity": "c0",
     "Property": "c1",
