@@ -123,16 +123,15 @@ def _longevity_rows(study: Study) -> int:
 
 
 def fitting_bytes(study: Study) -> dict[str, int]:
-    """By optimiser: its scenarios and asset returns, and the six unit values of each stream of benefits."""
+    """By optimiser: the paths that it keeps, up to the last year that it needs."""
     sizes = {}
     for strategy in study.strategies:
         if (problem := study.problems.get(strategy.name)) is not None:
             years = max([problem.year, *(limit.year for limit in study.limits if problem.limits)])
-            streams = 2 + (years // 2 + 1 if strategy.policy.accrual else 0)
-            dates = years * study.simulation.steps_per_year + 1
             models = 1 if problem.model and not (problem.by_model or problem.limits) else len(study.models)
-            sizes[strategy.name] = 8 * models * problem.paths * dates * (len(study.assets) + 12 + 6 * streams)
-            if study.longevity is not None:
-                rows = _longevity_rows(study) + streams
-                sizes[strategy.name] += 8 * models * problem.paths * (years + 1) * rows
+            buffers = int(strategy.hedge is not None or "hedge" in problem.vary)
+            each_year = kept_bytes(study, strategy.policy, problem.paths, buffers) // (
+                study.simulation.years + 1
+            )
+            sizes[strategy.name] = models * (years + 1) * each_year
     return sizes
