@@ -66,4 +66,9 @@ def _cells(letter: str, style: str, rows: Sequence[str], values: Sequence[str | 
             return f' t="b"><v>{value:d}</v>'
         return f"><v>{str(value).removesuffix('.0')}</v>"
 
-    return [f'<c r="{letter}{row}"{style}{content(x)}</c>' for row, x in zip(rows, values, strict=True)]
+    return [
+        f'<c r="{letter}{row}"{style}><v>{x!r}</v></c>'
+        if type(x) is float and x % 1 > 0  # most cells; never true of one that is not finite
+        else f'<c r="{letter}{row}"{style}{content(x)}</c>'
+        for row, x in zip(rows, values, strict=True)
+    ]

@@ -150,19 +150,47 @@ class FundPlan:
     longevity: Longevity | None = None
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
-        years, paths = round(scenarios.times[-1]), scenarios.cash.shape[1]
-        mortality = PathMortality(self.longevity, years, paths, own_risk.seed) if self.longevity else None
-        return FundProjection(self, universe_on(self.assets, scenarios, own_risk), reused, mortality)
+        universe, curves = universe_on(self.assets, scenarios, own_risk), Curves(scenarios, self.options)
+        return FundProjection(self, universe, curves, reused, _mortality(self.longevity, scenarios, own_risk))
+
+    def surpluses(
+        self,
+        scenarios: Scenarios,
+        own_risk: OwnRisk,
+        longevities: Sequence[Longevity | None],
+        mandates: Sequence[Mandate],
+        year: int,
+    ) -> Array:
+        """(longevities, mandates, paths) in that year. All move in step, and so share each date's curves."""
+        universe, curves = universe_on(self.assets, scenarios, own_risk), Curves(scenarios, self.options)
+        projections = [
+            FundProjection(self, universe, curves, False, _mortality(longevity, scenarios, own_risk))
+            for longevity in longevities
+        ]
+        dates = zip(*(each.steps(mandate) for each in projections for mandate in mandates), strict=True)
+        steps = next(islice(dates, year * curves.steps_per_year, None))
+        found = np.stack([step.position.assets - step.position.liabilities for step in steps])
+        return found.reshape(len(longevities), len(mandates), -1)
+
+
+def _mortality(longevity: Longevity | None, scenarios: Scenarios, own_risk: OwnRisk) -> PathMortality | None:
+    years, paths = round(scenarios.times[-1]), scenarios.cash.shape[1]
+    return PathMortality(longevity, years, paths, own_risk.seed) if longevity else None
 
 
 class FundProjection:
     """A fund on one block of paths. Its strategies move in step, so that each curve is computed once."""
 
     def __init__(
-        self, plan: FundPlan, universe: Universe, reused: bool, mortality: PathMortality | None = None
+        self,
+        plan: FundPlan,
+        universe: Universe,
+        curves: Curves,
+        reused: bool,
+        mortality: PathMortality | None,
     ) -> None:
         require_finite(universe.growth, universe.scenarios.cpi)
-        self._plan, self._universe, self._curves = plan, universe, Curves(universe.scenarios, plan.options)
+        self._plan, self._universe, self._curves = plan, universe, curves
         self._books = {
             terms: ProjectedBook(legs, self._curves, plan.projection)
             if plan.projection

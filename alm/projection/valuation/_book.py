@@ -174,12 +174,12 @@ class Book:
         if mortality is None:
             return [(leg, Owed(slice(2 + year))) for leg in self._legs]
 
-        seen = year - years_ago
+        seen = id(mortality), year - years_ago  # several mortalities may share the curves
 
         def scale(part: int, terms: Array) -> Array:
             times = self.curves.scenarios.times[i] + terms
             key = ("longevity", part, seen, terms.tobytes())
-            return self.curves.recall(i, key, lambda: mortality.scale(part, seen, times))
+            return self.curves.recall(i, key, lambda: mortality.scale(part, year - years_ago, times))
 
         found = [(leg, Owed(slice(1), partial(scale, part), seen)) for part, leg in enumerate(self._legs)]
         if self._accrual is not None:

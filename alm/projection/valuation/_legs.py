@@ -114,12 +114,12 @@ def _deferred(curves: Curves, i: int, rule: Guarantee, retirements: Array, ahead
 class Owed(NamedTuple):
     """Some `streams` of a leg. scale: for (terms,), longevity's (terms, paths) factors on the amounts.
 
-    seen: the year up to which that mortality has been observed.
+    seen: names that mortality, and the year up to which it has been observed.
     """
 
     streams: slice
     scale: Callable[[Array], Array] | None = None
-    seen: int | None = None
+    seen: tuple[int, int] | None = None
 
     @property
     def key(self) -> tuple[object, ...]:

@@ -1,7 +1,5 @@
 """How much of each strategy's risk in the year of comparison comes from longevity."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -24,11 +22,9 @@ def longevity_shares(job: Job, block: Block) -> dict[str, pd.DataFrame]:
         del stages["trend"]
     if not plan.longevity.deaths:
         del stages["deaths"]
-    surpluses = []
-    for longevity in stages.values():
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            projection = replace(plan, longevity=longevity).on(scenarios, OwnRisk(block.seed), reused=True)
-            surpluses.append([projection.rows(m, [("surplus", job.year)])[0] for m in job.mandates.values()])
+    longevities, mandates = list(stages.values()), list(job.mandates.values())
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        surpluses = plan.surpluses(scenarios, OwnRisk(block.seed), longevities, mandates, job.year)
     rows = []
     for strategy, staged in zip(job.mandates, np.swapaxes(surpluses, 0, 1), strict=True):
         staged = staged - staged.mean(axis=1, keepdims=True)
