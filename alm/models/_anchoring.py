@@ -22,6 +22,7 @@ from alm.market import Market
 from alm.models._blocks import Block, available_paths, available_years
 from alm.models._cache import Cache
 from alm.models._interface import (
+    MAX_YEARS,
     KnowsLogPrices,
     Measure,
     Model,
@@ -33,6 +34,8 @@ from alm.models._interface import (
 )
 from alm.models._pilot import pilot_moments
 from alm.models._views import Moves, Steering
+
+_PAGE = 16  # years of a table that are worked out together
 
 
 def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
@@ -179,11 +182,21 @@ class AnchoredModel:
         """(terms,) D(time + term) / D(time), or the same of E. Every block of paths asks for the same."""
 
         def compute() -> Array:
-            ratio = self._real_ratio if real else self._nominal_ratio
-            ratios = ratio(time + np.append(0.0, checked_terms(terms)))
+            ratios = self._ratios(real, time + np.append(0.0, checked_terms(terms)))
             return np.asarray(ratios[1:] / ratios[0])
 
         return self._shifts.recall((real, time, terms.shape, terms.tobytes()), compute)
+
+    def _ratios(self, real: bool, times: Array) -> Array:
+        """E or D. Bond indices ask for the same whole years from every date, so those come from a table."""
+        ratio = self._real_ratio if real else self._nominal_ratio
+        if not isinstance(self.model, Model) or (times % 1).any() or times.max() > 2 * MAX_YEARS - _PAGE:
+            return ratio(times)
+        pages = [
+            self._shifts.recall((real, first), partial(ratio, np.arange(first, first + _PAGE, dtype=float)))
+            for first in range(0, int(times.max()) + 1, _PAGE)
+        ]
+        return np.asarray(np.concatenate(pages)[times.astype(int)])
 
     def _nominal_ratio(self, times: Array) -> Array:
         """D(T)."""
