@@ -89,6 +89,10 @@ class Case:
         return pd.DataFrame(rows)
 
     @cached_property
+    def said(self):
+        return list(sentences(self.raw))
+
+    @cached_property
     def models(self):
         return [row["model"] for row in self.raw["models"]]
 
@@ -174,12 +178,9 @@ def _compiled(pattern):
     return re.compile(re.sub("|".join(_PARTS), lambda part: _PARTS[part[0]], pattern))
 
 
-def examine(case, books, said=None):
-    """Yields (sentence, check, verdict). A board's sentence that nothing covers has no check, and fails.
-
-    said: the sentences, if not the case's own.
-    """
-    for sentence in sentences(case.raw) if said is None else said:
+def examine(case, books):
+    """Yields (sentence, check, verdict). A board's sentence that nothing covers has no check, and fails."""
+    for sentence in case.said:
         own = [book for book in books if sentence.section in book.sections]
         found = [(c, m) for book in own for p, c in book.checks if (m := p.fullmatch(sentence.text))]
         for check, match in found:

@@ -1,6 +1,6 @@
 """What the fund's books read from a study's settings and raw figures."""
 
-from tests.reports.claims.checking import sentences, shows
+from tests.reports.claims.checking import shows
 
 COUNT = r"(\w+)"
 AGAINST = r"(?: under the current policy, against (RANGE) for the alternatives?)?"
@@ -58,6 +58,4 @@ def stressed(case, stress, item="liabilities"):
 
 def also_says(case, sentence, words):
     """Whether the board's part of the sentence's section has these words."""
-    if "said" not in vars(case):
-        case.said = list(sentences(case.raw))
     return any(words in s.text for s in case.said if s.section == sentence.section and not s.detail)

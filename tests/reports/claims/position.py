@@ -3,7 +3,7 @@
 import re
 
 from tests.reports.claims import verdicts as v
-from tests.reports.claims.checking import Claims, number, sentences, shows
+from tests.reports.claims.checking import Claims, number, shows
 
 claims = Claims("Summary", "Comparison")
 claims.explain(
@@ -70,7 +70,7 @@ def _omitted(case):
 @claims("Half of the simulated paths end above the median")
 def nothing_is_kept_back(case, _):
     """Every study has this sentence. An omission is on page one, and a warning, if and only if it holds."""
-    page = [s for s in sentences(case.raw) if s.section == "Summary" and not s.detail]
+    page = [s for s in case.said if s.section == "Summary" and not s.detail]
     said = [s.text for s in page if s.subject == "Left out"]
     apart = any(s.subject == "Set apart" for s in page)
     return v.scoped(case, apart) and all(

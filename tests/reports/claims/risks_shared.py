@@ -2,8 +2,6 @@
 
 import re
 
-from tests.reports.claims.checking import sentences
-
 BASIS = r"valued (?:at a fixed [\d.]+%|on the market's curves(?: plus [\d.]+%)?|on the real curve[^);]*)"
 UNDER = r"(?:,? under the “(NAME)” model)?"
 
@@ -49,9 +47,7 @@ def rates_leave_liabilities(case, strategy="Current"):
 
 def also_says(case, sentence, words):
     """Whether the sentence's section holds these words, so that a check can fail on a silence."""
-    if "_said" not in vars(case):
-        vars(case)["_said"] = list(sentences(case.raw))
-    return any(words in each.text for each in vars(case)["_said"] if each.section == sentence.section)
+    return any(words in each.text for each in case.said if each.section == sentence.section)
 
 
 def add_bases(claims):

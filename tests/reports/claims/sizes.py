@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from tests.reports.claims import verdicts as v
-from tests.reports.claims.checking import Claims, number, sentences, shows
+from tests.reports.claims.checking import Claims, number, shows
 
 claims = Claims("Summary", "Comparison")
 claims.explain(
@@ -135,7 +135,7 @@ def no_change(case, said, way):
 @claims("Half of the simulated paths end above the median")
 def no_cost_is_kept_back(case, _):
     """Every study has this sentence. Page one gives all the costs of each option that it shows."""
-    page = [s for s in sentences(case.raw) if s.section == "Summary" and not s.detail]
+    page = [s for s in case.said if s.section == "Summary" and not s.detail]
     return all(
         any(f"he {noun} is " in s.text for s in page if "cost" in s.subject and _about(s) == option)
         for option in {_about(s) for s in page if s.subject.startswith(("An option", "The decision"))}

@@ -1,6 +1,9 @@
 """Every sentence for the board is true of its own study, whatever levers the study uses."""
 
 from collections import defaultdict
+from contextlib import suppress
+from copy import copy
+from itertools import product
 
 import alm
 from tests.reports.claims import books
@@ -11,14 +14,17 @@ BOOKS = [module.claims for module in (*books.FIRST_PAGE, *books.FUND, *books.RIS
 
 
 def _fails_elsewhere(check, said, cases):
-    """Whether the check rejects one study's sentence when it is held against another study."""
-    for case in cases:
-        for sentence in said:
-            try:
-                if any(c is check and not true for _, c, true in examine(case, BOOKS, [sentence])):
+    """Whether the check rejects a study's report when the figures, or the settings too, are another's."""
+    patterns = [pattern for book in BOOKS for pattern, each in book.checks if each is check]
+    for other, (sentence, own) in product(cases, said):
+        groups = next(match for pattern in patterns if (match := pattern.fullmatch(sentence.text))).groups()
+        for settings in (other.settings, own.settings):
+            wrong = copy(other)
+            wrong.settings, wrong.said = settings, own.said
+            # If the other study lacks what the sentence is about, that proves nothing.
+            with suppress(LookupError, TypeError, ValueError, StopIteration, RuntimeError, AttributeError):
+                if not check(wrong, sentence, *groups):
                     return True
-            except (LookupError, TypeError, ValueError, StopIteration, RuntimeError, AttributeError):
-                continue  # the other study lacks what the sentence is about, which proves nothing
     return False
 
 
@@ -28,7 +34,7 @@ def test_every_claim_holds_in_drawn_studies_and_every_check_can_fail(tmp_path):
     wrong, reached = [], defaultdict(list)
     for number, case in enumerate(cases):
         for sentence, check, true in examine(case, BOOKS):
-            reached[check].append(sentence)
+            reached[check].append((sentence, case))
             if not true:
                 fault = f"false by {check.__name__}" if check else "unchecked"
                 wrong.append(f"study {number}, {sentence.section}, {fault}: {sentence.text}")
