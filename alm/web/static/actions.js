@@ -67,7 +67,8 @@ export function optimiseTab(page) {
     const job = await runJob("optimise", { strategy, market: page.market }, "Optimising");
     if (job) page.load(job.strategy, start);
     const loaded = `The controls now hold the optimiser's answer for ${aim}. The results check it on other paths.`;
-    say("optimise", job ? loaded : "Cancelled. Your idea is as it was.");
+    const margin = optimize.limits ? " It keeps a margin inside each limit, so a mix that only just meets them may do better." : "";
+    say("optimise", job ? loaded + margin : "Cancelled. Your idea is as it was.");
   }
   const later = [["", "Stays the same"], ["glide", "May glide to a later one"]];
   if (!study.saver) later.push(["derisk", "May switch at a trigger"]);
