@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks._studies import command, write_study
 from benchmarks.engine import Row, yardstick
 
-_CLASSES = """[asset_classes]
+CLASSES = """[asset_classes]
 file = "classes.csv"
 correlations = "correlations.csv"
 returns = "arithmetic"
@@ -19,7 +19,8 @@ equity = "c0"
 cash = "c15"
 durations = { c12 = 6, c13 = 13 }
 real_durations = { c14 = 10 }
-[fund]
+"""
+_FUND = """[fund]
 funding_ratio = 1.1
 cash_flows = "flows.csv"
 [[strategies]]
@@ -51,7 +52,7 @@ def write_classes(folder: Path) -> Path:
     pd.DataFrame({"return": returns, "volatility": volatility}, names).to_csv(folder / "classes.csv")
     pd.DataFrame(correlations, names, names).to_csv(folder / "correlations.csv")
     path = write_study(folder, 10_000, 10, all_models=True)
-    path.write_text(path.read_text().partition("[assets]")[0] + _CLASSES)
+    path.write_text(path.read_text().partition("[assets]")[0] + CLASSES + _FUND)
     return path
 
 

@@ -9,19 +9,8 @@ from pathlib import Path
 import alm
 from benchmarks._studies import command
 from benchmarks.engine import Row, yardstick
-from benchmarks.optimiser import write_classes
+from benchmarks.optimiser import CLASSES, write_classes
 
-_CLASSES = """[asset_classes]
-file = "classes.csv"
-correlations = "correlations.csv"
-returns = "arithmetic"
-years = 10
-equity = "c0"
-cash = "c15"
-durations = { c12 = 6, c13 = 13 }
-real_durations = { c14 = 10 }
-
-"""
 _MORE = """
 [[strategies]]
 name = "Best"
@@ -46,7 +35,7 @@ def write_scheme(folder: Path) -> Path:
     shutil.copytree(Path(alm.__file__).parent / "study/examples/uk-scheme", folder, dirs_exist_ok=True)
     path = folder / "study.toml"
     text = path.read_text()
-    text = text[: text.index("[asset_classes]")] + _CLASSES + text[text.index("[fund]") :]
+    text = text[: text.index("[asset_classes]")] + CLASSES + text[text.index("[fund]") :]
     changes = _STAND_INS | _FLOORS
     path.write_text(re.sub("|".join(changes), lambda found: changes[found[0]], text) + _MORE)
     return path
