@@ -1,7 +1,7 @@
 """A study once its files are read: everything that a run needs, and nothing personal."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
@@ -312,6 +312,22 @@ class Study:
         decided = strategy.decided(decision)
         assert not isinstance(decided.rule, Optimization)
         return self.mandate(decided, decided.rule)
+
+    def mandates(
+        self, strategies: Iterable[Strategy], decisions: Mapping[str, Decision]
+    ) -> dict[str, Mandate]:
+        """By name. Each optimised strategy takes its own of the `decisions`."""
+        return {
+            s.name: self.decided_mandate(s, decisions[s.name])
+            if isinstance(s.rule, Optimization)
+            else self.mandate(s, s.rule)
+            for s in strategies
+        }
+
+    def solved(self, decisions: Mapping[str, Decision]) -> Self:
+        """A copy in which these optimised strategies know their answers."""
+        solved = (s.solved(decisions[s.name]) if s.name in decisions else s for s in self.strategies)
+        return replace(self, strategies=tuple(solved))
 
     def __repr__(self) -> str:
         names = [strategy.name for strategy in self.strategies]

@@ -125,17 +125,12 @@ def _run(study: Study, pool: Workers, meter: _Meter, meanwhile: Callable[[], Non
     common = {name: reported_blocks(study, name) for name in study.models}
     planned = _planned(study, pool)
     study, solutions = _optimize(study, planned, pool, meter)
-    mandates = {
-        s.name: study.decided_mandate(s, solutions[s.name].decision)
-        if isinstance(s.rule, Optimization)
-        else study.mandate(s, s.rule)
-        for s in study.strategies
-    }
+    decisions = {name: solution.decision for name, solution in solutions.items()}
+    mandates = study.mandates(study.strategies, decisions)
     mixes = trial_mixes(study, solutions)
     trials, metrics, year = trial_mandates(study, mixes), study.metrics, study.focus_year
     rounded = rechecks(study, solutions)
-    solved = (s.solved(solutions[s.name].decision) if s.name in solutions else s for s in study.strategies)
-    study = replace(study, strategies=tuple(solved))
+    study = study.solved(decisions)
 
     def job(name: str) -> Job:
         plan, years = planned[name]().plan, study.return_years

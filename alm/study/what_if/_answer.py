@@ -9,7 +9,7 @@ import pandas as pd
 from alm.projection import Curves, FundPlan, Mandate, with_classes
 from alm.study._blocks import path_notes, today
 from alm.study._recent import Recent
-from alm.study._study import Note, Optimization, Strategy, Study
+from alm.study._study import Note, Strategy, Study
 from alm.study.results import (
     Results,
     check_limits,
@@ -48,12 +48,8 @@ class Answers:
         The study's others are not projected, but have their say in the metrics and the year of comparison.
         """
         shown = [strategy for strategy in study.strategies if strategy.name in names]
-        mandates = {
-            s.name: study.decided_mandate(s, solutions[s.name].decision)
-            if isinstance(s.rule, Optimization)
-            else study.mandate(s, s.rule)
-            for s in shown
-        }
+        decisions = {name: solution.decision for name, solution in solutions.items()}
+        mandates = study.mandates(shown, decisions)
         model = next(iter(study.models))
         plan = self._paths.plan(study, model, shown[0].policy)
         job = Job(
@@ -69,10 +65,7 @@ class Answers:
         tables = self._paths.tables(study, job)
         tables |= check_limits(study.limits, tables["metrics"])
 
-        solved = (
-            s.solved(solutions[s.name].decision) if s.name in solutions else s for s in study.strategies
-        )
-        study = replace(study, strategies=tuple(solved))
+        study = study.solved(decisions)
         part = replace(study, strategies=tuple(s for s in study.strategies if s.name in names))
         counts = tuple(map(study.path_counts, study.models))
         inputs, doubts = self._inputs.recall((study.views, counts), lambda: self._described(study))
