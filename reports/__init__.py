@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from reports._beside import Beside as Beside, here as here
+
 if TYPE_CHECKING:
     from reports._both import render_both as render_both
     from reports.excel import render_workbook

@@ -1,4 +1,4 @@
-"""A table of very many rows. XlsxWriter lays out its first, and the rest are written as the sheet's XML.
+"""Very many plain rows, written as their sheet's XML. XlsxWriter lays out all the rest.
 
 Cell by cell, the library takes several times as long. Text goes in as inline strings, never as formulas.
 """
@@ -9,66 +9,94 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from functools import cache
-from xml.sax.saxutils import escape
+from string import ascii_uppercase
+from typing import NamedTuple
 
 from reports.document import MISSING
-from reports.excel._sheet import clean
+from reports.excel._sheet import Formula, clean
 
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+# Each stands for a look, until the workbook has numbered them. `clean` lets no such character through.
+LOOKS = [chr(code) for code in range(32) if chr(code) not in "\t\n\r"]
 
-Columns = Sequence[Sequence[str | float | None]]
-
-
-def extend_table(workbook: bytes, columns: Columns) -> bytes:
-    """The `workbook`, whose first sheet is a `data` sheet of a header and one row, with more rows like it."""
-    return extend_tables(workbook, {0: columns})
+Plain = str | float | Formula | None
 
 
-def extend_tables(workbook: bytes, tables: Mapping[int, Columns]) -> bytes:
-    """The same for any of its sheets, which are numbered from 0."""
-    sheets = {f"xl/worksheets/sheet{number + 1}.xml": columns for number, columns in tables.items()}
+class LongRows(NamedTuple):
+    """A sheet's last `rows`, from row `first`, counted from 0: values, their looks' numbers, and a height.
+
+    In the workbook, a blank cell at the start of row `first + k` shows look k. Such rows are replaced.
+    """
+
+    first: int
+    rows: Sequence[tuple[Sequence[Plain], Sequence[int], float | None]]
+
+
+def rows_xml(tables: Mapping[int, LongRows]) -> dict[int, bytes]:
+    """For each sheet. It needs nothing of the workbook, so the two can be made at the same time."""
+    return {number: _xml(table).encode() for number, table in tables.items()}
+
+
+def with_rows(workbook: bytes, rows: Mapping[int, tuple[int, bytes]]) -> bytes:
+    """The `workbook`, with the `first` row and the `rows_xml` of any of its sheets, numbered from 0."""
+    sheets = {f"xl/worksheets/sheet{number + 1}.xml": each for number, each in rows.items()}
     content = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(content, "w") as new:
         for item in old.infolist():
             part = old.read(item)
             if item.filename in sheets:
-                part = _extended(part.decode(), sheets[item.filename]).encode()
-            elif item.filename == "xl/workbook.xml":
-                for number, columns in tables.items():
-                    filtered = rb'(_FilterDatabase" localSheetId="%d"[^<]*\$)2<' % number
-                    part = re.sub(filtered, rb"\g<1>%d<" % (len(columns[0]) + 2), part)
+                part = _replaced(part, *sheets[item.filename])
             new.writestr(item, part, zipfile.ZIP_DEFLATED, 1)
     return content.getvalue()
 
 
-def _extended(sheet: str, columns: Columns) -> str:
-    head, end, tail = sheet.partition("</sheetData>")
-    looks = re.findall(r'<c r="([A-Z]+)2"( s="\d+"|)', head)
-    numbers = [str(number) for number in range(3, len(columns[0]) + 3)]
-    cells = [_cells(at, style, numbers, x) for (at, style), x in zip(looks, columns, strict=True)]
-    rows = (f'<row r="{n}">{"".join(x)}</row>' for n, x in enumerate(zip(*cells, strict=True), 3))
-    head, tail = (re.sub(r'(ref="A1:[A-Z]+)2"', rf'\g<1>{len(numbers) + 2}"', x) for x in (head, tail))
-    return "".join([head, *rows, end, tail])
+def _replaced(sheet: bytes, first: int, rows: bytes) -> bytes:
+    start, end = sheet.index(b'<row r="%d"' % (first + 1)), sheet.index(b"</sheetData>")
+    looks = re.findall(rb'<c r="A\d+"( s="\d+"|)', sheet[start:end])
+    for mark, look in zip(LOOKS, looks, strict=False):
+        rows = rows.replace(mark.encode(), look)
+    return sheet[:start] + rows + sheet[end:]
 
 
-def _cells(letter: str, style: str, rows: Sequence[str], values: Sequence[str | float | None]) -> list[str]:
+@cache
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
+
+
+def _xml(table: LongRows) -> str:
     @cache
     def words(value: str) -> str:
-        text = _LIKE_AN_ESCAPE.sub("_x005F_", escape(clean(value), {"\r": "&#13;"}))
+        text = _LIKE_AN_ESCAPE.sub("_x005F_", clean(value).translate(_ESCAPES))
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>' if text else ">"
 
-    def content(value: str | float | None) -> str:
+    def content(value: Plain) -> str:
         if isinstance(value, str):
             return words(value)
+        if isinstance(value, Formula):
+            formula = f"<f>{value.text.translate(_ESCAPES)}</f>"
+            if isinstance(value.value, str):
+                return f' t="str">{formula}<v>{clean(value.value).translate(_ESCAPES)}</v>'
+            return f">{formula}<v>{value.value}</v>"
         if value is None or not math.isfinite(value):
             return words(MISSING)
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'
         return f"><v>{str(value).removesuffix('.0')}</v>"
 
-    return [
-        f'<c r="{letter}{row}"{style}><v>{x!r}</v></c>'
-        if type(x) is float and x % 1 > 0  # most cells; never true of one that is not finite
-        else f'<c r="{letter}{row}"{style}{content(x)}</c>'
-        for row, x in zip(rows, values, strict=True)
-    ]
+    lines: list[str] = []
+    last: Sequence[int] = ()
+    columns: list[tuple[str, str]] = []
+    for row, (values, looks, height) in enumerate(table.rows, table.first + 1):
+        if looks is not last:
+            last, columns = looks, [(_letters(k), LOOKS[number]) for k, number in enumerate(looks)]
+        n = str(row)
+        cells = [
+            f'<c r="{letters}{n}"{style}><v>{x!r}</v></c>'
+            if type(x) is float and x % 1 > 0  # most cells; never true of one that is not finite
+            else f'<c r="{letters}{n}"{style}{content(x)}</c>'
+            for (letters, style), x in zip(columns, values, strict=False)
+        ]
+        high = "" if height is None else f' ht="{height:g}" customHeight="1"'
+        lines.append(f'<row r="{n}"{high}>{"".join(cells)}</row>')
+    return "".join(lines)

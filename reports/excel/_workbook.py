@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from reports._beside import Beside, here
 from reports._results import Results
 from reports.document import TEXT, Document, Section
 from reports.excel._audit import audit_sheet, inputs_sheet, reconciliation_sheet
@@ -45,7 +46,9 @@ def render_workbook(results: Mapping[str, Any]) -> bytes:
     return workbook(build_document(indexed), indexed, results)
 
 
-def workbook(document: Document, indexed: Results, results: Mapping[str, Any]) -> bytes:
+def workbook(
+    document: Document, indexed: Results, results: Mapping[str, Any], beside: Beside = here
+) -> bytes:
     """The same, where the document is already built."""
     entries = _entries(document, indexed, results)
     summary, *sheets = (replace(entry.sheet, tab=entry.use.colour) for entry in entries)
@@ -53,7 +56,7 @@ def workbook(document: Document, indexed: Results, results: Mapping[str, Any]) -
     contents = (fitted(row, summary.widths) for row in _contents(names[1:], entries[1:]))
     summary = replace(summary, rows=[*summary.rows, *contents])
     date = datetime.datetime.fromisoformat(indexed.study["valuation_date"])
-    return write_workbook([summary, *sheets], document.title, date, document.accent)
+    return write_workbook([summary, *sheets], document.title, date, document.accent, beside)
 
 
 def _entries(document: Document, results: Results, raw: Mapping[str, Any]) -> list[_Entry]:

@@ -6,14 +6,15 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import chain
+from functools import cache, partial
+from itertools import takewhile
 from types import NoneType
 from typing import TYPE_CHECKING, Any
 
+from reports._beside import Beside, here
 from reports.document import MISSING, TEXT, Format
 from reports.excel._chart_writer import add_chart
-from reports.excel._long_table import Columns, extend_tables
+from reports.excel._long_table import LOOKS, LongRows, rows_xml, with_rows
 from reports.excel._page_setup import set_up
 from reports.excel._sheet import (
     LINE,
@@ -35,8 +36,9 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 _UNDATED = datetime.datetime(2000, 1, 1)
-_MOST_ROWS = 1_048_576
-_LONG = 200  # rows, from which a plain table is written as XML
+_MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
+_LONG = 400  # cells, from which plain rows are written as XML
+_PLAIN = frozenset((str, float, int, bool, NoneType, Formula))
 _PIXELS_A_CHARACTER, _PIXELS_A_POINT = 7, 4 / 3
 _EXCEL_2019 = 191029  # Excel recalculates a file that names an earlier engine than its own
 
@@ -49,11 +51,18 @@ class _Unrounded(float):
 
 
 def write_workbook(
-    sheets: Sequence[Sheet], title: str, date: datetime.datetime = _UNDATED, accent: str = ""
+    sheets: Sequence[Sheet],
+    title: str,
+    date: datetime.datetime = _UNDATED,
+    accent: str = "",
+    beside: Beside = here,
 ) -> bytes:
     """The .xlsx file. It carries `date` and no clock time, so that it can be reproduced exactly."""
     from xlsxwriter import Workbook
 
+    sheets = [_within_limit(sheet) for sheet in sheets]
+    long = {number: found for number, sheet in enumerate(sheets) if (found := _long_rows(sheet))}
+    xml = beside(partial(rows_xml, {number: rows for number, (rows, _) in long.items()}))
     content = io.BytesIO()
     book = Workbook(content, {"in_memory": True})
     book.set_properties({"title": clean(title), "author": "pension-alm", "created": date})
@@ -66,33 +75,54 @@ def write_workbook(
         return book.add_format(cell_look(style, format_, fill, accent or ACCENT))
 
     names = sheet_names([sheet.name for sheet in sheets])
-    long: dict[int, Columns] = {}
-    for number, (name, sheet) in enumerate(zip(names, map(_within_limit, sheets), strict=True)):
-        if columns := _long_columns(sheet):
-            long[number], sheet = columns, replace(sheet, rows=sheet.rows[:2])
+    for number, (name, sheet) in enumerate(zip(names, sheets, strict=True)):
         page = book.add_worksheet(name)
         if sheet.tab:
             page.set_tab_color(sheet.tab)
         for column, width in enumerate(sheet.widths):
             page.set_column_pixels(column, column, round(_PIXELS_A_CHARACTER * width))
-        _write_rows(book, page, sheet, look)
-        _place_charts(book, page, sheet)
+        short = replace(sheet, rows=sheet.rows[: long[number][0].first]) if number in long else sheet
+        _write_rows(book, page, short, look)
+        if number in long:
+            rows, looks = long[number]
+            _hold_place(page, rows, [look(*each, "") for each in looks])
+        _place_charts(book, page, short)
         set_up(page, sheet)
     book.close()
-    return extend_tables(content.getvalue(), long) if long else content.getvalue()
+    written = {number: (long[number][0].first, each) for number, each in xml().items()}
+    return with_rows(content.getvalue(), written) if written else content.getvalue()
 
 
-def _long_columns(sheet: Sheet) -> Columns | None:
-    """Of a long table whose rows all look alike and hold plain values, those after the first."""
-    if not sheet.data or len(sheet.rows) < _LONG:
+def _long_rows(sheet: Sheet) -> tuple[LongRows, list[tuple[str, Format]]] | None:
+    """Its last rows, as far back as they are plain, if they are many; and their looks in order of use."""
+    plain = list(takewhile(_is_plain, reversed(sheet.rows[1:])))[::-1]
+    if sum(len(row.values) for row in plain) < _LONG:
         return None
-    first, *rest = sheet.rows[1:]
-    plain = Row((), first.formats, first.style)
-    if any(row[1:] != plain[1:] or len(row.values) != len(first.formats) for row in (first, *rest)):
+    looks: dict[tuple[str, Format], int] = {}
+    rows: list[tuple[Any, list[int], float | None]] = []
+    last: tuple[object, ...] = ()
+    for row in plain:
+        if (row.style, row.formats) != last:
+            last = (row.style, row.formats)
+            numbers = [looks.setdefault((row.style, each), len(looks)) for each in row.formats]
+        rows.append((row.values, numbers, row.height))
+    if len(looks) >= min(len(rows), len(LOOKS)):
         return None
-    columns: Columns = list(zip(*(row.values for row in rest), strict=True))
-    kinds = set(map(type, chain(first.values, *columns)))
-    return columns if kinds <= {str, float, int, bool, NoneType} else None
+    return LongRows(len(sheet.rows) - len(rows), rows), list(looks)
+
+
+def _is_plain(row: Row) -> bool:
+    laid_out = row.merge or row.fills or row.figures
+    sized = 0 < len(row.values) <= min(len(row.formats), _MOST_COLUMNS)
+    return sized and not laid_out and _PLAIN.issuperset(map(type, row.values))
+
+
+def _hold_place(page: "Worksheet", long: LongRows, looks: Sequence[Any]) -> None:
+    """Blank cells: one of each look, and one that gives the sheet its size."""
+    for row, look in enumerate(looks, long.first):
+        page.write_blank(row, 0, None, look)
+    width = max(len(values) for values, *_ in long.rows)
+    page.write_blank(long.first + len(long.rows) - 1, width - 1, None, looks[0])
 
 
 def _within_limit(sheet: Sheet) -> Sheet:

@@ -127,7 +127,7 @@ def _csv(priced: Priced) -> bytes:
 def _workbook(priced: Priced, notes: Notes) -> bytes:
     from alm.cli.annuity._output import basis_sheet
     from reports.document import NUMBER, TEXT, Format
-    from reports.excel import Row, Sheet, extend_table, write_workbook
+    from reports.excel import Row, Sheet, write_workbook
 
     def sheet(name: str, columns: dict[str, list[Any]]) -> Sheet:
         special = {"id": TEXT, "sex": TEXT, "count": NUMBER, "year": NUMBER}
@@ -139,9 +139,9 @@ def _workbook(priced: Priced, notes: Notes) -> bytes:
         Row([label, priced.totals[key]], [TEXT, Format("decimal", n)]) for key, (label, n) in _TOTALS.items()
     ]
     sheets = [
-        sheet("Prices", {key: column[:1] for key, column in priced.prices.items()}),
+        sheet("Prices", priced.prices),
         Sheet("Book", [40, 24], [Row(["Figure", "Value"], [TEXT, TEXT], "header"), *totals], "A2"),
         sheet("Cash flows", priced.cash_flows),
         basis_sheet(notes),
     ]
-    return extend_table(write_workbook(sheets, "Annuity prices"), [x[1:] for x in priced.prices.values()])
+    return write_workbook(sheets, "Annuity prices")

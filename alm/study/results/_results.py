@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from html import escape
@@ -20,9 +20,7 @@ from alm._errors import InputError
 from alm._output import write_files
 from alm._toml import check_format
 from alm.study._records import Columns, as_json, as_records
-
-Beside = Callable[[Callable[[], Any]], Callable[[], Any]]
-"""May start a task elsewhere, and gives a function that waits for its result."""
+from reports import Beside, here
 
 _FORMAT = 1
 _HEADINGS = ("format", "run", "study")
@@ -86,7 +84,7 @@ class Results:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write report.html, report.xlsx and results.json. Earlier files stay whole if that fails."""
-        save_results(self, Path(folder), _here)
+        save_results(self, Path(folder), here)
 
 
 def save_results(results: Results, folder: Path, beside: Beside) -> None:
@@ -181,11 +179,7 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _here(task: Callable[[], Any]) -> Callable[[], Any]:
-    return task
-
-
-def _reports(content: Mapping[str, Any], beside: Beside = _here) -> dict[str, bytes]:
+def _reports(content: Mapping[str, Any], beside: Beside = here) -> dict[str, bytes]:
     page, workbook = reports.render_both(content, beside)
     return {"report.html": page.encode(), "report.xlsx": workbook}
 
@@ -200,10 +194,10 @@ def _plain(results: Results) -> tuple[dict[str, Any], dict[str, Columns]]:
 
 def _values(column: pd.Series) -> list[Any]:
     if column.dtype.kind == "f":
-        return list(np.where(np.isfinite(column), column.to_numpy(object), np.array(None)).tolist())
-    if isinstance(
-        column.dtype, pd.StringDtype
-    ):  # one object for each name, which is quicker to send and find
+        values = column.to_numpy(object)
+        values[~np.isfinite(column)] = None
+        return list(values.tolist())
+    if isinstance(column.dtype, pd.StringDtype):  # one object for each name is quicker to send and find
         codes, names = pd.factorize(column)
         return list(np.array([*names, None], dtype=object)[codes].tolist())
     return column.astype(object).where(column.notna(), None).tolist()

@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 from defusedxml import ElementTree
 
-from reports.document import NUMBER, TEXT
+from reports.document import NUMBER, PERCENT, RATE, TEXT
 from reports.excel import Row, Sheet, write_workbook
 from reports.excel._figure import Cells, Figure, Scale, Series
-from reports.excel._sheet import Coloured, Link
+from reports.excel._sheet import Coloured, Formula, Link
 
 CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 
@@ -114,4 +114,25 @@ def test_a_long_table_reads_back_as_if_written_cell_by_cell(monkeypatch):
     as_xml = [b"inlineStr" in part(quick, f"worksheets/sheet{i}") for i in (1, 2, 3, 4)]
     assert as_xml == [False, True, True, False]
     monkeypatch.setattr("reports.excel._writer._LONG", 1000)
+    assert read(quick) == read(write_workbook(sheets, ""))
+
+
+@pytest.mark.parametrize("data_only", [False, True])
+def test_long_rows_keep_their_own_widths_looks_heights_and_formulas(monkeypatch, data_only):
+    def row(n):
+        formulas = [Formula(f"C{n}*2", n / 7), Formula(f'IF(C{n}<1,"a&b","")', "a&b")]
+        values = [f"\x01<{n}>", *formulas, *range(n % 30)]
+        formats = [TEXT, *[(NUMBER, PERCENT, RATE)[n % 3]] * (len(values) - 1)]
+        return Row(values, formats, ("cell", "data")[n % 2], height=(None, 15.0, 33.5)[n // 2 % 3])
+
+    sheets = [Sheet("S", [20] * 5, [Row(["Title"], [TEXT], "title", True), *map(row, range(2, 90))], "A2")]
+
+    def read(content):
+        sheet = openpyxl.load_workbook(io.BytesIO(content), data_only=data_only).active
+        cells = [(repr(cell.value), cell.data_type, cell.style_id) for row in sheet.rows for cell in row]
+        return sheet.dimensions, cells, [sheet.row_dimensions[n].height for n in range(1, 92)]
+
+    quick = write_workbook(sheets, "")
+    assert part(quick, "worksheets/sheet1").count(b"inlineStr") == 88
+    monkeypatch.setattr("reports.excel._writer._LONG", 10**6)
     assert read(quick) == read(write_workbook(sheets, ""))
