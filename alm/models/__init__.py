@@ -1,6 +1,11 @@
 """Capital-market models behind one scenario interface."""
 
-from alm.models._anchoring import AnchoredModel, anchor, known_equity_premiums as known_equity_premiums
+from alm.models._anchoring import (
+    AnchoredModel,
+    anchor,
+    known_equity_premiums as known_equity_premiums,
+    with_ratios as with_ratios,
+)
 from alm.models._blocks import (
     BLOCK_PATHS as BLOCK_PATHS,
     Block as Block,
@@ -24,6 +29,7 @@ from alm.models._interface import (
     Scenarios,
     ScenarioSource,
     checked_terms as checked_terms,
+    curves_kept as curves_kept,
     even_grid as even_grid,
     finite_number as finite_number,
     is_antithetic as is_antithetic,

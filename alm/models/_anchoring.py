@@ -10,6 +10,7 @@ on equity and on cpi, and moves in the states (`_views.py`) that later curves fo
 """
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -50,6 +51,15 @@ def anchor(model: ScenarioSource, market: Market) -> "AnchoredModel":
     return AnchoredModel(model.started_from(market) if isinstance(model, Model) else model, market)
 
 
+def with_ratios(source: ScenarioSource) -> ScenarioSource:
+    """The same model, to be pickled with the ratios found so far. Planning finds all that its paths need."""
+    if not isinstance(source, AnchoredModel):
+        return source
+    twin = copy(source)
+    object.__setattr__(twin, "_known_ratios", source._known_ratios.travelling())
+    return twin
+
+
 def known_equity_premiums(source: ScenarioSource, years: int) -> Array | None:
     """(years,) as `Model.equity_premiums`, after any view. None for a model that is not ours."""
     model, view = source, None
@@ -67,6 +77,7 @@ class AnchoredModel:
     model: ScenarioSource
     market: Market
     _shifts: Cache[Array] = field(default_factory=partial(Cache, 4096), init=False, repr=False)
+    _known_ratios: Cache[Array] = field(default_factory=partial(Cache, 4096), init=False, repr=False)
     # A view is small, and may take a pilot run to find, so it goes with the model to the workers.
     _views: dict[tuple[str, bytes], Array] = field(default_factory=dict, init=False, repr=False)
 
@@ -182,20 +193,21 @@ class AnchoredModel:
         """(terms,) D(time + term) / D(time), or the same of E. Every block of paths asks for the same."""
 
         def compute() -> Array:
-            ratios = self._ratios(real, time + np.append(0.0, checked_terms(terms)))
-            return np.asarray(ratios[1:] / ratios[0])
+            return self._ratios(real, time + checked_terms(terms)) / self._ratios(real, np.array([time]))
 
         return self._shifts.recall((real, time, terms.shape, terms.tobytes()), compute)
 
     def _ratios(self, real: bool, times: Array) -> Array:
         """E or D. Bond indices ask for the same whole years from every date, so those come from a table."""
         ratio = self._real_ratio if real else self._nominal_ratio
-        if not isinstance(self.model, Model) or (times % 1).any() or times.max() > 2 * MAX_YEARS - _PAGE:
-            return ratio(times)
-        pages = [
-            self._shifts.recall((real, first), partial(ratio, np.arange(first, first + _PAGE, dtype=float)))
-            for first in range(0, int(times.max()) + 1, _PAGE)
-        ]
+
+        def known(times: Array) -> Array:
+            return self._known_ratios.recall((real, times.tobytes()), partial(ratio, times))
+
+        last = times.max(initial=0.0)
+        if not isinstance(self.model, Model) or (times % 1).any() or last > 2 * MAX_YEARS - _PAGE:
+            return known(times)
+        pages = [known(np.arange(first, first + _PAGE, 1.0)) for first in range(0, int(last) + 1, _PAGE)]
         return np.asarray(np.concatenate(pages)[times.astype(int)])
 
     def _nominal_ratio(self, times: Array) -> Array:
@@ -267,6 +279,10 @@ class _AnchoredScenarios(KnowsLogPrices):
         logs = log_prices(self._raw, i, terms, real).astype(float, copy=False)
         logs += np.log(self._shift(real, i, terms))[:, None]
         return logs
+
+    def _keep_curves(self, keep: bool) -> None:
+        if isinstance(self._raw, KnowsLogPrices):
+            self._raw._keep_curves(keep)
 
     def _shift(self, real: bool, i: int, terms: Array) -> Array:
         shift = self._source._shift(real, float(self.times[i]), terms)

@@ -1,7 +1,7 @@
 """A cache for what every date and block of paths asks for again."""
 
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
@@ -16,7 +16,7 @@ class Cache(Generic[Value]):
         self._size = size
         self._values: dict[Hashable, Value] = {}
 
-    def __reduce__(self) -> tuple[type, tuple[int]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         return Cache, (self._size,)
 
     def get(self, key: Hashable) -> Value | None:
@@ -34,3 +34,14 @@ class Cache(Generic[Value]):
         """The value for `key`, computed unless it is remembered."""
         value = self._values.get(key)
         return self.keep(key, compute()) if value is None else value
+
+    def travelling(self) -> "Cache[Value]":
+        """A copy that is pickled with its values."""
+        copy: Cache[Value] = _Travelling(self._size)
+        copy._values = self._values.copy()
+        return copy
+
+
+class _Travelling(Cache[Value]):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cache, (self._size,), {"_values": self._values.copy()}

@@ -1,7 +1,8 @@
 """The scenario interface: all that the projection knows of a model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, ClassVar, Literal, Protocol, Self
@@ -9,7 +10,7 @@ from typing import Any, ClassVar, Literal, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alm._arrays import Array
+from alm._arrays import Array, lowest
 from alm._errors import InputError
 from alm.market import Market
 
@@ -55,6 +56,20 @@ class KnowsLogPrices(ABC):
     @abstractmethod
     def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
         """A new array, as `log_prices` gives it."""
+
+    def _keep_curves(self, keep: bool) -> None:  # noqa: B027 (most have nothing worth keeping)
+        """See `curves_kept`."""
+
+
+@contextmanager
+def curves_kept(scenarios: Scenarios) -> Iterator[None]:
+    """For a pass through the dates that another will follow: what is costly in a curve waits for that one."""
+    keep = scenarios._keep_curves if isinstance(scenarios, KnowsLogPrices) else lambda _: None
+    keep(True)
+    try:
+        yield
+    finally:
+        keep(False)
 
 
 def log_prices(scenarios: Scenarios, i: int, terms: Array, real: bool = False) -> Array:
@@ -196,6 +211,6 @@ def even_grid(years: int, steps_per_year: int) -> Array:
 def checked_terms(terms: ArrayLike) -> Array:
     """(terms,) years, refused unless each is between 0 and the longest that anchoring needs."""
     terms = np.atleast_1d(np.asarray(terms, dtype=float))
-    if terms.ndim != 1 or (terms.size and not 0 <= terms.min() <= terms.max() <= 2 * MAX_YEARS):
+    if terms.ndim != 1 or (terms.size and not 0 <= lowest(terms) <= terms[terms.argmax()] <= 2 * MAX_YEARS):
         raise InputError(f"terms must be a flat list of years from 0 to {2 * MAX_YEARS}.")
     return terms

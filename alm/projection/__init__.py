@@ -1,6 +1,6 @@
 """From scenarios to the fund's path under each strategy, and from paths to metrics. Internal."""
 
-from alm.projection._interface import FirstYear, Ledger, Plan, Projection
+from alm.projection._interface import FirstYear, Ledger, Plan, Projection, block_arithmetic
 from alm.projection._policy import (
     ActuarialProjection,
     Amortisation,
@@ -60,7 +60,7 @@ from alm.projection.metrics import (
     paired_errors,
     spread,
     spread_gaps,
-    tally,
+    tallies,
     without_repeats,
 )
 from alm.projection.savings import (
@@ -146,6 +146,7 @@ __all__ = [
     "ValueAtRisk",
     "asset_growth",
     "averages",
+    "block_arithmetic",
     "equity_exposures",
     "fit_classes",
     "fit_options",
@@ -158,7 +159,7 @@ __all__ = [
     "rate_metric",
     "spread",
     "spread_gaps",
-    "tally",
+    "tallies",
     "threshold_metric",
     "value_benefits",
     "with_classes",

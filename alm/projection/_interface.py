@@ -1,6 +1,7 @@
 """What a study needs of any kind of fund."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +15,9 @@ from alm.projection.assets import Mandate, OwnRisk
 # A fund's history on one block under one strategy: series by name, each (years + 1, paths).
 # Events are true or false. A series that is the same on all paths may be a broadcast view.
 Ledger = dict[str, NDArray[Any]]
+
+# With a buffer longer than a block's row of paths, numpy copies what it broadcasts, and takes twice as long.
+_BUFFER = 992
 
 
 class FirstYear(NamedTuple):
@@ -54,3 +58,11 @@ def require_finite(*prices: Array) -> None:
             "It gives prices that are not finite within the study's years. "
             "Lower its volatilities, raise its speeds of mean reversion, or shorten the study."
         )
+
+
+@contextmanager
+def block_arithmetic() -> Iterator[None]:
+    """numpy's settings for a block of paths. Prices that overflow are left to `require_finite`."""
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        np.setbufsize(_BUFFER)  # which errstate puts back
+        yield

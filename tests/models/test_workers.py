@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import alm
-from alm.models import KINDS
+from alm.models import KINDS, curves_kept, with_ratios
 from alm.models._cache import Cache
 from alm.models._gaussian import LinearSystem, exact_step, exp_affine
 from alm.models._registry import model_package
+from alm.models.positive_interest._quadrature import Panels
 
 TERMS = np.array([0, 0.25, 1, 7.3, 30, 90])
 
@@ -43,6 +44,31 @@ def test_earlier_work_changes_no_bit_and_is_not_pickled(kind):
     for model in (used, used, pickle.loads(pickle.dumps(used))):
         for found, fresh in zip(figures(model), expected, strict=True):
             np.testing.assert_array_equal(found, fresh)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_ratios_sent_with_a_model_change_no_bit_and_are_not_found_again(kind, monkeypatch):
+    used = anchored(kind)
+    expected = figures(used)
+    sent, plain = (pickle.loads(pickle.dumps(model)) for model in (with_ratios(used), used))
+    for name in ("_nominal_ratio", "_real_ratio"):
+        monkeypatch.setattr(type(used), name, lambda self, times: 2.0**times)
+    np.testing.assert_equal(figures(sent), expected)
+    assert not np.array_equal(figures(plain)[-1], expected[-1])
+
+
+def test_curves_kept_for_a_second_pass_are_the_same_and_are_then_let_go(monkeypatch):
+    model, found, real_shares = anchored("positive-interest"), [], Panels.shares
+    fresh = model.simulate(300, 5)
+    expected = [fresh.nominal_prices(i, TERMS) for i in range(6)]
+    s = model.simulate(300, 5)
+    with curves_kept(s):
+        for i in range(6):
+            s.nominal_prices(i, [10])
+    monkeypatch.setattr(Panels, "shares", lambda self, x: found.append(x) or real_shares(self, x))
+    for count in (0, 6):
+        np.testing.assert_equal([s.nominal_prices(i, TERMS) for i in range(6)], expected)
+        assert len(found) == count
 
 
 def test_simulating_an_unpickled_model_imports_nothing_heavy():

@@ -75,9 +75,12 @@ def draw_paths(
     for date in range(1, len(quarters)):
         for pibar in targets[quarters[date - 1] : quarters[date]]:
             opening += x
-            mean = law.Gamma @ x + (law.c + law.c_pibar * pibar)[:, None]
-            mean[:, np.repeat(rng.random(groups) < law.p, width)] += law.nu[:, None]
-            scale = np.sqrt(np.maximum(law.beta @ x + law.alpha[:, None], 0))
+            mean, scale = law.Gamma @ x, law.beta @ x
+            mean += (law.c + law.c_pibar * pibar)[:, None]
+            jumps = rng.random(groups) < law.p
+            mean[:, (np.repeat(jumps, width) if antithetic else jumps).nonzero()[0]] += law.nu[:, None]
+            scale += law.alpha[:, None]
+            np.sqrt(np.maximum(scale, 0.0, out=scale), out=scale)
             x = mean + law.Sigma @ (scale * _normals(rng, groups, width))
             if redraw:
                 _redraw(law, x, mean, scale, rng, width)

@@ -1,6 +1,6 @@
 """Paths of the positive-interest model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
@@ -32,6 +32,23 @@ _STEPS_A_YEAR = 4  # at least; trapezoids over a whole year leave a visible bias
 _SAME_STEP = 1e-12  # the steps of an even grid differ by rounding
 _PILOT_PAIRS = 1024
 _PILOT_SEED = 2000
+_KEPT_BYTES = 40 * 2**20
+
+
+class _Shares:
+    """The latest date's `Panels.shares`. Those found while `keep` is set also wait for one more use."""
+
+    def __init__(self) -> None:
+        self.keep = False
+        self._latest: Cache[Array] = Cache(1)
+        self._waiting: dict[int, Array] = {}
+
+    def at(self, i: int, compute: Callable[[], Array]) -> Array:
+        waiting = self._waiting.pop(i, None)
+        shares = self._latest.recall(i, compute) if waiting is None else self._latest.keep(i, waiting)
+        if self.keep and len(self._waiting) * shares.nbytes < _KEPT_BYTES:
+            self._waiting[i] = shares
+        return shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +61,7 @@ class PositiveInterestScenarios(KnowsLogPrices):
     cpi: Array
     _kept: Array  # (factors + 10, dates, paths), see `_stepping`
     _model: Dynamics
-    _shares: Cache[Array] = field(default_factory=lambda: Cache(1), init=False, repr=False)
+    _shares: _Shares = field(default_factory=_Shares, init=False, repr=False)
 
     @cached_property
     def states(self) -> Mapping[str, Array]:
@@ -63,13 +80,16 @@ class PositiveInterestScenarios(KnowsLogPrices):
     def nominal_prices(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): at date index i, the price of 1 paid `term` years later."""
         panels = self._model._panels
-        shares = self._shares.recall(i, lambda: panels.shares(self._kept[:RATE, i]))
+        shares = self._shares.at(i, lambda: panels.shares(self._kept[:RATE, i]))
         return panels.prices(shares, checked_terms(terms))
 
     def real_prices(self, i: int, terms: ArrayLike) -> Array:
         """(paths, terms): the same for a payment of cpi(t + term) / cpi(t)."""
         logs = self._log_prices(i, checked_terms(terms), real=True)
         return np.exp(logs, out=logs).T
+
+    def _keep_curves(self, keep: bool) -> None:
+        self._shares.keep = keep
 
     def _log_prices(self, i: int, terms: Array, real: bool) -> Array:
         if not real:

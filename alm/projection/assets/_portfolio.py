@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm._arrays import Array
+from alm._arrays import Array, lowest
 from alm._errors import InputError
 from alm.projection._policy import Policy
 from alm.projection.assets._overlay import Cover, Hedge, Overlay, Risks, wanted_overlay
@@ -162,7 +162,7 @@ class Portfolio:
             if not self._fixed:
                 target = np.broadcast_to(self.weights, holdings.shape).copy()
                 self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
-        if gross.min() >= 0:
+        if lowest(gross) >= 0:
             return Earnings(gross, gross - amount, self._costs, 0.0, earned)
         value = np.maximum(gross, 0.0)
         return Earnings(value, value - amount, self._costs, value - gross, np.maximum(earned, 0.0))
@@ -170,20 +170,29 @@ class Portfolio:
     def hedge_ratios(self) -> tuple[Array, Array]:
         """(paths,) the shares of the interest and inflation risks of `hedged` that all that is held has."""
         assert self.hedged is not None
-        (rate, inflation), leg, overlay = *self._risks(), self.overlay
+        (rate, inflation), overlay = self._held_risks(), self.overlay
         if self._mandate.hedge is not None:
+            leg = self._leg_risks()
             rate = rate + overlay.amount * leg.rate
             inflation = inflation + overlay.amount * leg.inflation + overlay.swap_risk
         return ratio(rate, self.hedged.rate_risk), ratio(inflation, self.hedged.inflation_risk)
 
-    def _risks(self) -> tuple[Risks, Risks]:
-        """Of the assets without the overlay, and of 1 in its interest leg."""
-        universe, durations = self._universe, self._durations
+    def _held_risks(self) -> Risks:
+        """Of the assets without the overlay."""
         assert self._owed is not None
-        own = self._owed.durations
-        held = (durations + own * self._in_match if universe.matches else durations) * self.invested
-        leg = own if self.hedged_with is None else universe.durations[:, self.hedged_with, None]
-        return Risks(held[0], held[1]), Risks(leg[0], leg[1])
+        if self._universe.matches:
+            held = self._owed.durations * self._in_match
+            held += self._durations
+            held *= self.invested
+        else:
+            held = self._durations * self.invested
+        return Risks(held[0], held[1])
+
+    def _leg_risks(self) -> Risks:
+        """Of 1 in the overlay's interest leg."""
+        assert self._owed is not None
+        asset = self.hedged_with
+        return Risks(*(self._owed.durations if asset is None else self._universe.durations[:, asset, None]))
 
     def _target(self, amount: Array, funding_ratio: Array | None, on_bases: Mapping[str, Array]) -> Array:
         s, rule, so_far = self._universe.scenarios, self._mandate.rule, slice(self._date + 1)
@@ -219,7 +228,7 @@ class Portfolio:
             Risks(hedged.rate_risk, hedged.inflation_risk),
             (self.invested > 0) & (owed.value > 0),
         )
-        overlay = wanted_overlay(hedge, target, *self._risks(), active)
+        overlay = wanted_overlay(hedge, target, self._held_risks(), self._leg_risks(), active)
         if self._cover is not None:
             rises = np.array([hedge.buffer])
             own = book.left_after_rises(i, owed.units, rises)

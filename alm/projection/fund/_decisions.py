@@ -11,6 +11,7 @@ from alm.projection.valuation import FIRST_COHORT, INDEXED, present_value
 
 # Cuts leave this much of the ambition, so that an empty fund keeps a funding ratio, of zero.
 _LEAST_LEVEL = 1e-12
+_NO_CONTRIBUTIONS = Contributions()
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def sponsor_payments(
     repair: what is asked for the deficit. Whatever a floor adds or a cap takes off counts as part of it.
     """
     waived: Array | float = 0.0
-    plan = policy.contributions or Contributions()
+    plan = policy.contributions or _NO_CONTRIBUTIONS
     regular = plan.rate * payroll + (plan.schedule[year] if year < len(plan.schedule) else 0.0)
     if policy.projection is not None:
         regular = regular + plan.cost * policy.projection.normal_cost[year]

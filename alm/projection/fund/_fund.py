@@ -1,6 +1,7 @@
 """A defined-benefit fund: as described, as planned for one model, and on one block of paths."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import ClassVar
@@ -9,7 +10,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm._errors import InputError
-from alm.models import Scenarios, ScenarioSource
+from alm.models import Scenarios, ScenarioSource, curves_kept
 from alm.projection._interface import FirstYear, Ledger, require_finite
 from alm.projection._policy import MARKET_VALUE, ActuarialProjection, Policy
 from alm.projection.assets import Asset, AssetSources, Mandate, OwnRisk, Universe, universe_on
@@ -18,6 +19,7 @@ from alm.projection.fund._collateral import OVERLAY_SERIES, HedgeRecords
 from alm.projection.fund._ledger import FUND_METRICS, Accounts
 from alm.projection.fund._projected_book import ProjectedBook
 from alm.projection.fund._roll_forward import Step, roll_forward
+from alm.projection.fund._sheets import Sheets
 from alm.projection.fund._surplus_sources import SurplusSources
 from alm.projection.metrics import Metrics
 from alm.projection.valuation import (
@@ -150,7 +152,9 @@ class FundPlan:
     longevity: Longevity | None = None
 
     def on(self, scenarios: Scenarios, own_risk: OwnRisk, reused: bool = False) -> "FundProjection":
-        universe, curves = universe_on(self.assets, scenarios, own_risk), Curves(scenarios, self.options)
+        with nullcontext() if reused or self.projection else curves_kept(scenarios):
+            universe = universe_on(self.assets, scenarios, own_risk)
+        curves = Curves(scenarios, self.options)
         return FundProjection(self, universe, curves, reused, _mortality(self.longevity, scenarios, own_risk))
 
     def surpluses(
@@ -169,7 +173,7 @@ class FundPlan:
         ]
         dates = zip(*(each.steps(mandate) for each in projections for mandate in mandates), strict=True)
         steps = next(islice(dates, year * curves.steps_per_year, None))
-        found = np.stack([step.position.assets - step.position.liabilities for step in steps])
+        found = np.stack([step.surplus for step in steps])
         return found.reshape(len(longevities), len(mandates), -1)
 
 
@@ -228,8 +232,9 @@ class FundProjection:
     ) -> list[Ledger]:
         per_year = self._curves.steps_per_year
         years = len(self._universe.growth) // per_year if years is None else years
+        sheets, bases = Sheets(), self._plan.on_bases
         accounts = [
-            Accounts(self._universe, self._books[Terms.of(m.policy)], m.hedge, years, self._plan.on_bases)
+            Accounts(sheets, self._universe, self._books[Terms.of(m.policy)], m.hedge, years, bases)
             for m in mandates
         ]
         for steps in islice(zip(*map(self.steps, mandates), strict=True), years * per_year + 1):
@@ -273,7 +278,7 @@ class FundProjection:
         lowest, paid, found = np.full(cash.shape[1], np.inf), np.zeros(cash.shape[1]), {}
         for step in islice(self.steps(mandate), max(year for _, year in wanted) * per_year + 1):
             year, into_year = divmod(step.date, per_year)
-            assets, liabilities, funded = step.position
+            funded = step.position.funding_ratio
             if "lowest_funding_ratio" in asked:
                 lowest = np.fmin(lowest, funded)
             if "ever_hedge_cut" in asked:
@@ -286,7 +291,7 @@ class FundProjection:
                     "funding_ratio": funded,
                     "net_funding_ratio": step.net_funding_ratio,
                     "lowest_funding_ratio": lowest,
-                    "surplus": assets - liabilities,
+                    "surplus": step.surplus,
                     "contributions_pv": paid,
                     "ever_hedge_cut": hedge.ever_cut + np.zeros_like(paid),
                     **{key: row for records, _ in bases for key, row in records.series.items()},

@@ -79,7 +79,7 @@ def _rate_records(rate: Array) -> tuple[Array, Array]:
 def rate_series(rate: Array, members: Array | None) -> dict[str, Array]:
     """The series behind the metrics, from the (rows, paths) whole `rate` and the members' part of it."""
     sponsor = rate if members is None else rate - members
-    series = {"member_contribution_rate": rate - sponsor}
+    series = {"member_contribution_rate": rate - sponsor if rate.strides[1] else rate}
     records = _rate_records(rate)
     for name, values in (("contribution_rate", rate), ("sponsor_contribution_rate", sponsor)):
         highest, jump = records if values is rate else _rate_records(values)

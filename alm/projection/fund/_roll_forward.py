@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from alm._arrays import Array
+from alm._arrays import Array, lowest, plus
 from alm.projection._policy import MARKET_VALUE
 from alm.projection.assets import Earnings, Mandate, Portfolio, Universe
 from alm.projection.fund._decisions import (
@@ -79,15 +79,24 @@ class Step:
     @property
     def net_funding_ratio(self) -> Array:
         """Assets less support, over the value of the ambition."""
-        rights = self.measured_rights
-        if rights.ambition is rights.granted and (self.support is _NOTHING or not self.support.any()):
+        if self._unaided:
             return self.position.funding_ratio
         return _funding_ratio(self.position.assets - self.support, self._ambition, self.last_owed)
 
     @property
     def net_surplus(self) -> Array:
         """Assets less support, less the value of the ambition."""
-        return self.position.assets - self.support - self._ambition
+        return self.surplus if self._unaided else self.position.assets - self.support - self._ambition
+
+    @cached_property
+    def surplus(self) -> Array:
+        return self.position.assets - self.position.liabilities
+
+    @property
+    def _unaided(self) -> bool:
+        """Whether there has been no support, and the whole ambition is granted."""
+        rights = self.measured_rights
+        return rights.ambition is rights.granted and not np.count_nonzero(self.support)
 
     @cached_property
     def _ambition(self) -> Array:
@@ -121,8 +130,8 @@ def roll_forward(
             funding.earn(left, assets)
             if support is not _NOTHING:
                 support = support * universe.cash_growth[i - 1]
-            support = _plus(support, earnings.written_off)
-        if (close := np.abs(assets - market_value) <= ROUNDING * market_value).any():
+            support = plus(support, earnings.written_off)
+        if np.count_nonzero(close := np.abs(assets - market_value) <= ROUNDING * market_value):
             assets = np.where(close, market_value, assets)
         liabilities = market_value if at_market else owed.measured
         before = liabilities if last_owed is None else last_owed
@@ -151,7 +160,7 @@ def roll_forward(
             if rights is not measured_rights:
                 owed = book.exposure(i, rights.granted)
 
-        due, available = owed.due, _plus(assets, payments.regular + payments.repair)
+        due, available = owed.due, plus(assets, payments.regular + payments.repair)
         expenses: Array | float = 0.0
         if (rates := policy.expenses) is not None:
             running = (rates.fixed * s.cpi[i] + rates.assets * assets) / steps_per_year
@@ -160,7 +169,7 @@ def roll_forward(
         # In this order a fund with no surplus keeps exactly the value of its later benefits.
         left = (available - owed.total) + owed.value
         unpaid: Array | float = 0.0
-        if left.min() < 0:
+        if lowest(left) < 0:
             unpaid, left = np.where(left < -ROUNDING * due, due - available, 0.0), np.maximum(left, 0.0)
         on_basis = partial(_ratio_on, i, assets, measured_rights, last_owed)
         portfolio.invest(i, left, position.funding_ratio, owed, on_basis)
@@ -169,14 +178,9 @@ def roll_forward(
             payroll, payments, expenses, due, unpaid, owed, portfolio, bases, smoothed, last_owed,
         )  # fmt: skip
 
-        support = _plus(_plus(support, unpaid), payments.repair - payments.waived)
+        support = plus(plus(support, unpaid), payments.repair - payments.waived)
         if rights.ambition is not rights.granted:
             support = support + (present_value(rights.ambition, values.due) - due)
-
-
-def _plus(amount: Array, more: Array | float) -> Array:
-    """Most funds leave most flows at a plain zero, which need not be added."""
-    return amount + more if isinstance(more, np.ndarray) or more else amount
 
 
 def position_on(i: int, assets: Array, rights: Rights, last_owed: Array | None, basis: Book) -> Position:
@@ -192,7 +196,8 @@ def _ratio_on(i: int, assets: Array, rights: Rights, last_owed: Array | None, ba
 def _funding_ratio(assets: Array, liabilities: Array, last_owed: Array | None) -> Array:
     """Where everybody has died early, it is 1 plus the surplus over the liabilities that were last owed."""
     found = ratio(assets, liabilities)
-    if last_owed is not None and liabilities.min() <= 0:
+    if last_owed is not None and lowest(liabilities) <= 0:
         found = np.where(liabilities > 0, found, 1 + ratio(assets, last_owed))
-    found[np.abs(found - 1) <= ROUNDING] = 1.0
+    if not lowest(gaps := np.abs(found - 1)) > ROUNDING:
+        found[gaps <= ROUNDING] = 1.0
     return found

@@ -8,7 +8,7 @@ from alm.projection.metrics._metrics import (
     averages,
     spread,
     spread_gaps,
-    tally,
+    tallies,
 )
 from alm.projection.metrics._samples import Samples, without_repeats
 from alm.projection.metrics._statistics import Sample, Statistic, paired_errors
@@ -27,6 +27,6 @@ __all__ = [
     "paired_errors",
     "spread",
     "spread_gaps",
-    "tally",
+    "tallies",
     "without_repeats",
 ]

@@ -1,7 +1,9 @@
 """From ledgers, a block at a time, to metrics with their standard errors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from alm._arrays import Array
 from alm.projection._interface import Ledger
@@ -41,17 +43,16 @@ class Metrics:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """One strategy's plain means on some paths, by metric. `a + b` joins two.
+    """One strategy's plain means on some paths: the years of each of `Metrics.averaged` in turn.
 
-    gaps: the same for the difference from the current policy, at one year.
+    gaps: the same for the difference from the current policy, at one year. `a + b` joins two tallies.
     """
 
-    moments: dict[str, Moments]
-    gaps: dict[str, Moments]
+    moments: Moments
+    gaps: Moments
 
     def __add__(self, other: "Tally") -> "Tally":
-        pairs = ((self.moments, other.moments), (self.gaps, other.gaps))
-        return Tally(*({metric: ours[metric] + theirs[metric] for metric in ours} for ours, theirs in pairs))
+        return Tally(self.moments + other.moments, self.gaps + other.gaps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,26 +64,32 @@ class Estimate:
     std_error: Array
 
 
-def tally(ledger: Ledger, current: Ledger, metrics: Metrics, year: int, antithetic: bool) -> Tally:
-    """Reduce a block's ledger. With `antithetic`, errors are taken over pairs of paths."""
-    ledger, current = (
-        each
-        | {name: each[series] < level for name, (series, level) in metrics.thresholds.items()}
-        | {name: each[series] > level for name, (series, level) in metrics.ceilings.items()}
-        for each in (ledger, current)
-    )
-    row, averaged = slice(year, year + 1), metrics.averaged.items()
-    return Tally(
-        {metric: Moments.of(ledger[name], antithetic) for metric, name in averaged},
-        {
-            metric: Moments.of(1.0 * ledger[name][row] - current[name][row], antithetic)
-            for metric, name in averaged
-        },
-    )
+def tallies(ledgers: Sequence[Ledger], metrics: Metrics, year: int, antithetic: bool) -> Iterator[Tally]:
+    """Reduce a block's ledgers, the current policy's first. With `antithetic`, errors are over pairs."""
+    # Strategies share many series. Each is kept here, so that no other can take its id.
+    known: dict[int, tuple[object, Moments]] = {}
+    current = None
+    for ledger in ledgers:
+        ledger = (
+            ledger
+            | {name: ledger[series] < level for name, (series, level) in metrics.thresholds.items()}
+            | {name: ledger[series] > level for name, (series, level) in metrics.ceilings.items()}
+        )
+        averaged = [ledger[name] for name in metrics.averaged.values()]
+        for values in averaged:
+            if id(values) not in known:
+                known[id(values)] = values, Moments.of(values, antithetic)
+        rows = np.array([values[year] for values in averaged], dtype=float)
+        current = rows if current is None else current
+        moments = Moments.stacked([known[id(values)][1] for values in averaged])
+        yield Tally(moments, Moments.of(rows - current, antithetic))
 
 
-def averages(moments: Mapping[str, Moments]) -> list[Estimate]:
-    return [Estimate(metric, each.mean, each.std_error) for metric, each in moments.items()]
+def averages(metrics: Metrics, moments: Moments) -> list[Estimate]:
+    """From either part of a tally."""
+    names = metrics.averaged
+    means, errors = (each.reshape(len(names), -1) for each in (moments.mean, moments.std_error))
+    return list(map(Estimate, names, means, errors))
 
 
 def spread(sample: Sample, figures: Sequence[str], antithetic: bool) -> list[Estimate]:

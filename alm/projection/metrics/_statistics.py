@@ -71,9 +71,16 @@ class Moments:
         gaps = draws - first[:, None]
         sums = gaps.sum(axis=1)
         shift = sums / max(count, 1)
-        squares = np.maximum(np.einsum("rp,rp->r", gaps, gaps) - sums * shift, 0.0)
+        squares = np.maximum(np.vecdot(gaps, gaps) - sums * shift, 0.0)
         total = values.sum(axis=1) if antithetic else sums + first * count
         return cls(values.shape[1], total, count, first + shift, squares)
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Moments"]) -> "Moments":
+        """The rows of all, which are of the same paths."""
+        rows = zip(*((part.total, part.centre, part.squares) for part in parts), strict=True)
+        total, centre, squares = map(np.concatenate, rows)
+        return cls(parts[0].paths, total, parts[0].draws, centre, squares)
 
     def __add__(self, other: "Moments") -> "Moments":
         draws, gap = self.draws + other.draws, other.centre - self.centre

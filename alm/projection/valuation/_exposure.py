@@ -1,12 +1,12 @@
 """What one unit of each stream of benefits is worth, and what a strategy's own units come to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from alm._arrays import Array
+from alm._arrays import Array, lowest
 
 INDEXED, ACCRUED, FIRST_COHORT = 0, 1, 2
 
@@ -35,7 +35,7 @@ def first_units(paths: int) -> Array:
 
 def ratio(top: Array | float, bottom: Array, otherwise: Array | float = np.nan) -> Array:
     """top / bottom, where the bottom is positive."""
-    if np.minimum.reduce(bottom, None) > 0:
+    if lowest(bottom) > 0:
         return top / bottom
     return np.asarray(np.divide(top, bottom, out=np.full(bottom.shape, otherwise), where=bottom > 0))
 
@@ -54,6 +54,7 @@ class Exposure:
 
     units: Array
     values: UnitValues
+    _mean_terms: dict[tuple[int, float], Array] = field(default_factory=dict, init=False)
 
     @cached_property
     def due(self) -> Array:
@@ -73,9 +74,13 @@ class Exposure:
     def measured(self) -> Array:
         return present_value(self.units, self.values.measured)
 
-    @cached_property
-    def timed(self) -> Array:
-        return present_value(self.units, self.values.timed)
+    def duration(self, liabilities: Array, otherwise: float) -> Array:
+        """Of `liabilities`, which are its `total` or its `measured`."""
+        if (key := (id(liabilities), otherwise)) not in self._mean_terms:
+            self._mean_terms[key] = ratio(
+                present_value(self.units, self.values.timed), liabilities, otherwise
+            )
+        return self._mean_terms[key]
 
     @cached_property
     def rate_risk(self) -> Array:
@@ -88,4 +93,4 @@ class Exposure:
     @cached_property
     def durations(self) -> Array:
         """(2, paths) the two risks of 1 of `value`."""
-        return np.stack([ratio(r, self.value, otherwise=0.0) for r in (self.rate_risk, self.inflation_risk)])
+        return np.array([ratio(r, self.value, otherwise=0.0) for r in (self.rate_risk, self.inflation_risk)])

@@ -136,8 +136,9 @@ def leg_values(leg: Leg, curves: Curves, i: int, owed: Owed) -> Array:
     if not terms.size:
         return found
     rows = np.concatenate([due, later, (due + later) * terms, later * terms])
-    found[[0, 1, 3, 4]] = (rows @ _prices(leg, curves, i, owed)).reshape(4, len(due), -1)
-    found[2] = found[0] + found[1]
+    sums = (rows @ _prices(leg, curves, i, owed)).reshape(4, len(due), -1)
+    found[:2], found[3:5] = sums[:2], sums[2:]
+    np.add(found[0], found[1], out=found[2])
     if leg.measure != leg.base:
         total = np.add(*_rows(leg, leg.measured[i], granted))
         found[2:4] = np.stack([total, total * terms]) @ _prices(leg, curves, i, owed, measured=True)

@@ -106,8 +106,7 @@ def _replicate(terms: Array, values: Array) -> tuple[Array, Array]:
         return terms, values
     span = np.clip(np.searchsorted(_EDGES, terms + SAME_TIME) - 1, 0, _EDGES.size - 2)
     position = (terms - _EDGES[span]) / np.diff(_EDGES)[span]
-    basis = np.zeros((terms.size, _TERMS.size))
-    columns = span[:, None] * _ORDER + np.arange(_ORDER)
-    np.put_along_axis(basis, columns, np.vander(2 * position - 1, _ORDER) @ _LAGRANGE, axis=1)
-    used = slice(columns[0, 0], columns[-1, -1] + 1)
-    return _TERMS[used], values @ basis[:, used]
+    basis = np.polynomial.polynomial.polyvander(2 * position - 1, _ORDER - 1) @ _LAGRANGE[::-1]
+    starts = np.searchsorted(span, np.arange(span[0], span[-1] + 2))
+    moved = [values[:, a:b] @ basis[a:b] for a, b in pairwise(starts)]
+    return _TERMS[span[0] * _ORDER : (span[-1] + 1) * _ORDER], np.hstack(moved)

@@ -7,7 +7,7 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.models import Stream, is_antithetic
-from alm.projection import FundProjection, Mandate, OwnRisk, Plan, Projection
+from alm.projection import FundProjection, Mandate, OwnRisk, Plan, Projection, block_arithmetic
 from alm.study._blocks import blocks
 from alm.study._decision import Decision
 from alm.study._study import Optimization, Strategy, Study
@@ -32,7 +32,7 @@ class Fitting:
         def project(mixes: Array) -> dict[str, Array]:
             rules = (FixedMix(dict(zip(self.problem.assets, mix.tolist(), strict=True))) for mix in mixes)
             mandates = [self.study.mandate(self.strategy, rule) for rule in rules]
-            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            with block_arithmetic():
                 return {name: self._paths(name).outcomes(mandates, self.problem.year) for name in models}
 
         return project
@@ -41,7 +41,7 @@ class Fitting:
         """(decisions, figures, 3) as `Figure.measure` gives them."""
         antithetic, found = is_antithetic(self.study.models[model]), []
         wanted = list(dict.fromkeys((figure.series, figure.year) for figure in figures))
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        with block_arithmetic():
             for decision in decisions:  # one at a time, so that a figure does not depend on its company
                 mandate = self.study.decided_mandate(self.strategy, decision)
                 rows = series_rows(self._paths(model), mandate, wanted, self.study.fund.outcome)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from alm._errors import located
-from alm.models import BLOCK_PATHS, Block
+from alm.models import BLOCK_PATHS, Block, with_ratios
 from alm.models.scenario_file import detached, file_of, with_rows
 from alm.study._study import Study
 from alm.study.running._diagnostics import bad_path, bad_path_number, model_diagnostics
@@ -33,60 +33,68 @@ def shares_tables(study: Study, pool: Workers) -> bool:
     return bool(study.problems) or pool.count > _FEW_WORKERS
 
 
-def start_projection(
-    study: Study, job_of: Callable[[str], Job], common: Mapping[str, list[Block]], pool: Workers
-) -> Callable[[Callable[[str], None], Sequence[Callable[[], object]]], Tables]:
-    """Start the first blocks, which need only the first model's job, and give the function that gathers all.
+def project(
+    study: Study,
+    job_of: Callable[[str], Job],
+    common: Mapping[str, list[Block]],
+    pool: Workers,
+    tell: Callable[[str], None],
+    chores: Sequence[Callable[[], object]],
+) -> Tables:
+    """One model is gathered and measured at a time, while the workers go on with the next.
 
-    That takes a function to tell each task, and chores: one is done after each model, as far as they go.
+    tell: is told each task. chores: what the caller will need later, and may be done while waiting.
     """
     job_of = cache(job_of)
 
     @cache
     def starter(name: str) -> Callable[..., Pending[Any]]:
-        return pool.task(replace(job_of(name), model=detached(study.models[name])).apply)
+        job = job_of(name)
+        return pool.task(replace(job, model=with_ratios(detached(job.model))).apply)
 
+    diagnose = (model_diagnostics, study.simulation.years, study.simulation.seed, study.presets)
+
+    @cache
+    def diagnosed(name: str) -> Tables:
+        with located(f"model '{name}'", StrategyError):
+            tables: Tables = job_of(name).apply(*diagnose)
+        return tables
+
+    # A file's paths are here.
+    here = [
+        name for name in common if file_of(study.models[name]) is not None or not shares_tables(study, pool)
+    ]
     results = pool.in_order(
-        starter(name)(Job.project, with_rows(block, study.models[name]))
-        for name, blocks in common.items()
-        for block in blocks
+        (
+            starter(name)(Job.project, with_rows(block, study.models[name]))
+            for name, blocks in common.items()
+            for block in blocks
+        ),
+        [*(partial(diagnosed, name) for name in here), *chores],
     )
-
-    def gather(tell: Callable[[str], None], chores: Sequence[Callable[[], object]]) -> Tables:
-        """One model is gathered and measured at a time, while the workers go on with the next."""
-        rows: Rows = defaultdict(list)
-        later: list[Pending[Tables]] = []
-        for index, (name, blocks) in enumerate(common.items()):
-            job, start = job_of(name), starter(name)
-            diagnose = (model_diagnostics, study.simulation.years, study.simulation.seed, study.presets)
-            here = file_of(job.model) is not None or not shares_tables(study, pool)  # a file's paths are here
-            diagnostics = cache(partial(job.apply, *diagnose) if here else start(*diagnose))
-            with located(f"model '{name}'", StrategyError), sample_file(study) as file:
-                measurement = Measurement(study, job, file)
-                for number in range(len(blocks)):
-                    tell(f"Projecting under {name}")
-                    measurement.add(next(results)())
-                    if here and number == len(blocks) // 2:  # when the workers have most in hand
-                        diagnostics()
-                path = bad_path_number(
-                    measurement.outcomes(study.strategies[0].name, job.year, study.outcome)
-                )
-                block = with_rows(blocks[path // BLOCK_PATHS], job.model)
-                later.append(partial(_bad_path_table, start(bad_path, block, path)))
-                if study.longevity is not None:
-                    later.append(start(longevity_shares, with_rows(blocks[0], job.model)))
-                later.append(diagnostics)
-                for key, parts in measurement.measure().items():
-                    rows[key] += parts
-                del measurement  # and its samples
-            for chore in chores[index : index + 1]:
-                chore()
-        for task in later:
-            for key, table in task().items():
-                rows[key].append(table)
-        return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
-
-    return gather
+    jobs = {name: job_of(name) for name in common}  # all are planned now, so that a fault shows early
+    rows: Rows = defaultdict(list)
+    later: list[Pending[Tables]] = []
+    for name, blocks in common.items():
+        job, start = jobs[name], starter(name)
+        with located(f"model '{name}'", StrategyError), sample_file(study) as file:
+            measurement = Measurement(study, job, file)
+            for _ in blocks:
+                tell(f"Projecting under {name}")
+                measurement.add(next(results))
+            path = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year, study.outcome))
+            block = with_rows(blocks[path // BLOCK_PATHS], job.model)
+            later.append(partial(_bad_path_table, start(bad_path, block, path)))
+            if study.longevity is not None:
+                later.append(start(longevity_shares, with_rows(blocks[0], job.model)))
+            later.append(partial(diagnosed, name) if name in here else start(*diagnose))
+            for key, parts in measurement.measure().items():
+                rows[key] += parts
+            del measurement  # and its samples
+    for task in later:
+        for key, table in task().items():
+            rows[key].append(table)
+    return {key: pd.concat(parts, ignore_index=True) for key, parts in rows.items()}
 
 
 def _bad_path_table(columns: Pending[list[dict[str, Any]]]) -> Tables:

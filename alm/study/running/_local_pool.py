@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -22,6 +22,17 @@ _START_SECONDS = 60.0  # without another worker starting
 _STOP_SECONDS = 5.0
 _MOST_GUESSED = 4  # cores, up to which a worker is started on each before the study's size is known
 _YOUNG_OBJECTS = 100_000  # between searches for cycles, of which we make few
+_NICENESS = 5  # All wait for the main process, so on a shared core it goes first.
+_NEEDED_LATER = (
+    *("alm.models.five_factor", "alm.models.jump_affine", "alm.models.multivariate_ou"),
+    *(
+        "alm.models.jarrow_yildirim",
+        "alm.models.positive_interest",
+        "reports.excel",
+        "reports.html",
+        "jinja2",
+    ),
+)
 # A worker keeps an optimiser's paths on purpose. loky would take that for a leak, and restart it.
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _ONE_THREAD = dict.fromkeys(
@@ -36,10 +47,13 @@ class WorkersWarning(UserWarning):
 
 
 class LocalPool(Executor):
-    """Processes that start in the background, while the caller plans. Ask `started` before `submit`."""
+    """Processes that start in the background, while the caller plans. Ask `started` before `submit`.
 
-    def __init__(self, count: int) -> None:
-        self.count, self._waiting_for = count, count
+    imports: modules that each is to import while it has nothing else to do.
+    """
+
+    def __init__(self, count: int, imports: Sequence[str] = ()) -> None:
+        self.count, self._waiting_for, self._imports = count, count, imports
         self.prefix = new_prefix()  # of the files in which results are handed over
         self._pool: Any = None
         self._arrivals: Any = None  # a semaphore, which each worker releases when it is ready
@@ -96,7 +110,7 @@ class LocalPool(Executor):
             self._pool = ProcessPoolExecutor(
                 self.count,
                 initializer=_prepare,
-                initargs=(os.getpid(), self._arrivals, self.prefix),
+                initargs=(os.getpid(), self._arrivals, self.prefix, self._imports),
                 env=_ONE_THREAD | _NO_RESTARTS | _KEEP_MEMORY,
             )
             if sys.platform != "win32":
@@ -146,18 +160,24 @@ def head_start(workers: int | None) -> Iterator[LocalPool | None]:
     if not 1 < count <= (_MOST_GUESSED if workers is None else cpu_count()):
         yield None
         return
-    with LocalPool(count) as pool:
+    with LocalPool(count, _NEEDED_LATER if count <= _MOST_GUESSED else ()) as pool:
         yield pool
 
 
-def _prepare(parent: int, arrivals: Any, prefix: str) -> None:
+def _prepare(parent: int, arrivals: Any, prefix: str, imports: Sequence[str]) -> None:
     """Ctrl-C is for the main process, which then stops the workers."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.nice(_NICENESS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent, prefix), daemon=True).start()
     gc.set_threshold(_YOUNG_OBJECTS)
     for name in ("_workers", "_diagnostics"):
         import_module(f"alm.study.running.{name}")
     arrivals.release()
+    for name in imports:
+        with suppress(Exception):  # the task that needs it will say why
+            import_module(name)
 
 
 def _leave_with(parent: int, prefix: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from alm.models import Block, is_antithetic
-from alm.projection import FundPlan, OwnRisk, Sample
+from alm.projection import FundPlan, OwnRisk, Sample, block_arithmetic
 from alm.study.running._projection import Job
 
 
@@ -23,7 +23,7 @@ def longevity_shares(job: Job, block: Block) -> dict[str, pd.DataFrame]:
     if not plan.longevity.deaths:
         del stages["deaths"]
     longevities, mandates = list(stages.values()), list(job.mandates.values())
-    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+    with block_arithmetic():
         surpluses = plan.surpluses(scenarios, OwnRisk(block.seed), longevities, mandates, job.year)
     rows = []
     for strategy, staged in zip(job.mandates, np.swapaxes(surpluses, 0, 1), strict=True):

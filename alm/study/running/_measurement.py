@@ -97,14 +97,16 @@ class Measurement:
 
     def _levels(self, strategy: str) -> list[Estimate]:
         found = []
+        held: dict[Hashable, Sample] = {}  # the latest, as the next may be the same with other figures
         for series, figures in self._job.metrics.distributions.items():
-            known = (self._samples.identity((strategy, series)), figures)
-            if known not in self._spreads:
-                self._spreads[known] = spread(
-                    self._samples.whole((strategy, series)), figures, self._antithetic
-                )
+            identity = self._samples.identity((strategy, series))
+            if (known := (identity, figures)) not in self._spreads:
+                if identity not in held:
+                    held.clear()
+                    held[identity] = self._samples.whole((strategy, series))
+                self._spreads[known] = spread(held[identity], figures, self._antithetic)
             found += _named(series, self._spreads[known])
-        return found + averages(self._tallies[strategy].moments)
+        return found + averages(self._job.metrics, self._tallies[strategy].moments)
 
     def _gaps(self, candidates: Sequence[str], current: str) -> dict[str, list[Estimate]]:
         found: dict[str, list[Estimate]] = {name: [] for name in candidates}
@@ -116,7 +118,9 @@ class Measurement:
                     ours = self._samples.at((name, series), self._job.year)
                     known[identity] = _named(series, spread_gaps(ours, theirs, figures, self._antithetic))
                 found[name] += known[identity]
-        return {name: each + averages(self._tallies[name].gaps) for name, each in found.items()}
+        return {
+            name: each + averages(self._job.metrics, self._tallies[name].gaps) for name, each in found.items()
+        }
 
 
 def _named(series: str, figures: Sequence[Estimate]) -> list[Estimate]:

@@ -8,7 +8,18 @@ import numpy as np
 
 from alm._arrays import Array
 from alm.models import Block, Scenarios, ScenarioSource, is_antithetic
-from alm.projection import FirstYear, Ledger, Mandate, Metrics, OwnRisk, Plan, Tally, tally, without_repeats
+from alm.projection import (
+    FirstYear,
+    Ledger,
+    Mandate,
+    Metrics,
+    OwnRisk,
+    Plan,
+    Tally,
+    block_arithmetic,
+    tallies,
+    without_repeats,
+)
 
 if TYPE_CHECKING:  # they bring pandas, which most workers can do without
     from alm.study.running._rounding_checks import Recheck
@@ -51,8 +62,7 @@ class Job:
 
     def project(self, block: Block) -> BlockResult:
         """What the metrics need of the block."""
-        # Prices that overflow are refused by the projection, in words.
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        with block_arithmetic():
             again = bool(self.trials or self.rechecks) and block.years * block.steps_per_year <= _STEPS_KEPT
             projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed), reused=again)
             ledgers, first_years = projection.attributed(list(self.mandates.values()))
@@ -64,12 +74,12 @@ class Job:
                 if trial.series is not None:
                     outcomes[trial] = projection.ledgers([mandate], trial.year)[0][trial.series][trial.year]
             rechecks = [recheck.project(projection) for recheck in self.rechecks]
-        return replace(self.reduced(block.paths, ledgers, first_years), outcomes=outcomes, rechecks=rechecks)
+            reduced = self.reduced(block.paths, ledgers, first_years)
+        return replace(reduced, outcomes=outcomes, rechecks=rechecks)
 
     def reduced(self, paths: int, ledgers: Sequence[Ledger], first_years: Sequence[FirstYear]) -> BlockResult:
         """The same from each mandate's history, with no trials or rechecks."""
-        antithetic = is_antithetic(self.model)
-        tallies = (tally(ledger, ledgers[0], self.metrics, self.year, antithetic) for ledger in ledgers)
+        means = tallies(ledgers, self.metrics, self.year, is_antithetic(self.model))
         kept = {
             (name, series): ledger[series]
             for name, ledger in zip(self.mandates, ledgers, strict=True)
@@ -80,7 +90,7 @@ class Job:
         return BlockResult(
             paths,
             without_repeats(kept),
-            dict(zip(self.mandates, tallies, strict=True)),
+            dict(zip(self.mandates, means, strict=True)),
             {},
             dict(zip(self.mandates, returns, strict=True)),
             [],

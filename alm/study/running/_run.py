@@ -38,7 +38,7 @@ from alm.study.results import (
     stress_tests,
     study_facts,
 )
-from alm.study.running._gathering import shares_tables, start_projection
+from alm.study.running._gathering import project, shares_tables
 from alm.study.running._local_pool import LocalPool
 from alm.study.running._memory import check_size, default_workers
 from alm.study.running._optimize import Solution, find_frontier, find_optimum
@@ -136,12 +136,10 @@ def _run(study: Study, pool: Workers, meter: _Meter, meanwhile: Callable[[], Non
         plan, years = planned[name]().plan, study.return_years
         return Job(name, study.models[name], plan, mandates, trials, metrics, year, years, rounded)
 
-    gather = start_projection(study, job, common, pool)
+    today_tables = cache(partial(_today, study, planned, mandates))
+    projected = project(study, job, common, pool, meter.starting, [meanwhile, today_tables])
     plans = {name: ready().plan for name, ready in planned.items()}
     fits = {name: fit for name, ready in planned.items() if (fit := ready().fit)}
-    first = replace(study, assets=with_classes(study.assets, next(iter(fits.values()), None)))
-    today_tables = cache(partial(_today, first, plans, mandates))
-    projected = gather(meter.starting, [meanwhile, today_tables])
     tables = today_tables() | projected | check_limits(study.limits, projected["metrics"])
     if solutions:
         tables["trial_weights"] = trial_weights(mixes)
@@ -226,10 +224,12 @@ def _optimize(
 
 
 def _today(
-    study: Study, plans: Mapping[str, Plan], mandates: Mapping[str, Mandate]
+    study: Study, planned: Mapping[str, Pending[_Planned]], mandates: Mapping[str, Mandate]
 ) -> dict[str, pd.DataFrame]:
     """The tables that need no paths. They take the first model's curves, and its fit of any classes."""
+    plans = {name: ready().plan for name, ready in planned.items()}
     model, plan = next(iter(plans.items()))
+    study = replace(study, assets=with_classes(study.assets, planned[model]().fit))
     curves = Curves(today(study, model), plan.options if isinstance(plan, FundPlan) else None)
     assets = plan.initial_assets if isinstance(plan, FundPlan) else 0.0
     holdings = first_holdings(study, plan, assets, mandates, curves)

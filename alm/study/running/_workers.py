@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from importlib import metadata
 from itertools import islice
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import cloudpickle
 from threadpoolctl import threadpool_limits
@@ -24,7 +25,17 @@ Pending = Callable[[], T]
 """Waits for a task, and returns its result."""
 
 _TASKS_AHEAD = 4  # for each worker; finished blocks wait in memory until it is their turn
+_TASKS_IN_A_CHORE = 4  # more, which keep a few workers busy while this process is
 _WATCH_SECONDS = 1
+
+
+@dataclass(frozen=True)
+class _Started(Generic[T]):
+    future: Future[T]
+    wait: Callable[[Future[T]], T]
+
+    def __call__(self) -> T:
+        return self.wait(self.future)
 
 
 class Workers:
@@ -47,7 +58,7 @@ class Workers:
             with _lost_workers(executor):
                 future = executor.submit(_perform, _version(), parcel, arguments, keywords, prefix)
             self._futures.add(future)
-            return partial(self._result, future)
+            return _Started(future, self._result)
 
         return start
 
@@ -65,15 +76,24 @@ class Workers:
 
         return function if pending is function else result
 
-    def in_order(self, tasks: Iterable[Pending[T]]) -> Iterator[Pending[T]]:
-        """The same tasks, from an iterable that starts each as it is drawn. The first few start now."""
-        rest = iter(tasks)
-        started = deque(islice(rest, _TASKS_AHEAD * self.count))
+    def in_order(self, tasks: Iterable[Pending[T]], chores: Iterable[Callable[[], object]]) -> Iterator[T]:
+        """The results of `tasks`, an iterable that starts each as it is drawn. The first few start now.
 
-        def each() -> Iterator[Pending[T]]:
+        chores: done here in place of waiting for any result but the first. One may be left undone, or fail
+        in silence, so whoever needs it must call it again. Then the first error does not depend on timing.
+        """
+        rest, waiting = iter(tasks), deque(chores)
+        started = deque(islice(rest, _TASKS_AHEAD * self.count + _TASKS_IN_A_CHORE))
+
+        def each() -> Iterator[T]:
             while started:
                 started.extend(islice(rest, 1))
-                yield started.popleft()
+                yield started.popleft()()
+                while (
+                    waiting and started and isinstance(started[0], _Started) and not started[0].future.done()
+                ):
+                    with suppress(Exception):
+                        waiting.popleft()()
 
         return each()
 

@@ -7,7 +7,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from alm._errors import located
@@ -22,6 +21,7 @@ from alm.projection import (
     Policy,
     Projection,
     Terms,
+    block_arithmetic,
 )
 from alm.study._blocks import class_fit, plan_for, reported_blocks
 from alm.study._recent import Recent
@@ -92,10 +92,9 @@ class Paths:
         with sample_file(study) as file:
             measurement = Measurement(study, job, file)
             for block in reported_blocks(study, job.name):
-                # Prices that overflow are refused by the projection, in words.
-                with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                with block_arithmetic():
                     ledgers, first_years = zip(*self._histories(study, job, block), strict=True)
-                measurement.add(job.reduced(block.paths, ledgers, first_years))
+                    measurement.add(job.reduced(block.paths, ledgers, first_years))
             rows = measurement.measure()
         return {key: pd.concat(rows[key], ignore_index=True) for key in _MEASURED}
 

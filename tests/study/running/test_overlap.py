@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -53,6 +54,27 @@ def test_a_task_beside_is_done_on_a_worker_or_here_once_that_is_lost():
         assert not heavy
         assert pool.beside(lambda: "here" if os.getpid() == here else os._exit(1))() == "here"
         assert pool.beside(os.getpid)() == here
+
+
+def test_chores_fill_the_wait_for_a_result_and_their_errors_are_left_to_whoever_needs_them(tmp_path):
+    done, freed = [], tmp_path / "freed"
+
+    def faulty():
+        done.append("faulty")
+        raise ValueError
+
+    def work(number):
+        deadline = time.monotonic() + 60
+        while number and not freed.exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return number
+
+    with ThreadPoolExecutor(1) as executor, workers_on(executor, 1) as pool:
+        results = pool.in_order(map(pool.task(work), range(20)), [faulty, freed.touch])
+        assert (next(results), done) == (0, [])
+        assert list(results) == list(range(1, 20))
+    assert done == ["faulty"]
+    assert freed.exists()
 
 
 def test_a_result_goes_through_a_file_or_without_one_if_there_is_no_room(tmp_path, monkeypatch):
