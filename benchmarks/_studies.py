@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import suppress
 from functools import cache
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,9 +72,12 @@ def command(*arguments: object, source: Path = CHECKOUT) -> Cost:
     environment = os.environ | {"PYTHONPATH": str(source)}
     start, peak = time.perf_counter(), 0
     child = psutil.Popen(line, stdout=subprocess.DEVNULL, cwd=source, env=environment)
+    family, ticks = [child], count()
     while child.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
+            if next(ticks) % 5 == 0:  # the search is slow, and takes its time from the command's cores
+                family = [child, *child.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
         with suppress(psutil.TimeoutExpired):
             child.wait(0.1)
     if child.returncode:

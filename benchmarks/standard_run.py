@@ -12,7 +12,7 @@ from benchmarks._studies import CHECKOUT, command, write_study
 from benchmarks.engine import Row, yardstick
 
 _EARLIER = "524bd44"
-_REPEATS = 3
+_REPEATS = 5
 
 
 def _export(folder: Path) -> bool:
@@ -27,9 +27,7 @@ def _export(folder: Path) -> bool:
 
 
 def measure() -> Iterator[Row]:
-    """What, the figure measured, and its target. Times are medians, and the two versions take turns."""
-    y = yardstick()
-    yield "Y, in seconds", y, ""
+    """What, the figure measured, and its target. Times are medians: Y and the two versions take turns."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sources = [CHECKOUT, folder / "earlier"] if _export(folder / "earlier") else [CHECKOUT]
@@ -41,7 +39,12 @@ def measure() -> Iterator[Row]:
             "--out",
             folder / "out",
         )
-        turns = [[command(*run, source=source) for source in sources] for _ in range(_REPEATS)]
+        yardsticks, turns = [], []
+        for _ in range(_REPEATS):
+            yardsticks.append(yardstick())
+            turns.append([command(*run, source=source) for source in sources])
+    y = median(yardsticks)
+    yield "Y, in seconds", y, ""
     now, *earlier = (median(cost.seconds for cost in costs) for costs in zip(*turns, strict=True))
     yield "alm run, 5 models x 10,000 paths x 50 years x 6 mixes, in Y", now / y, "at most 1.5"
     yield "  memory of all its processes, in GiB", max(turn[0].gib for turn in turns), "at most 1"
