@@ -13,7 +13,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from reports.document import MISSING
-from reports.excel._sheet import Formula, clean
+from reports.excel._sheet import LINE, Formula, clean
 
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
@@ -97,6 +97,7 @@ def _xml(table: LongRows) -> str:
             else f'<c r="{letters}{n}"{style}{content(x)}</c>'
             for (letters, style), x in zip(columns, values, strict=False)
         ]
-        high = "" if height is None else f' ht="{height:g}" customHeight="1"'
+        points = 0.75 * int((height or LINE) * 4 / 3 + 0.5)  # whole pixels, as in the other rows
+        high = "" if points == LINE else f' ht="{points:g}" customHeight="1"'
         lines.append(f'<row r="{n}"{high}>{"".join(cells)}</row>')
     return "".join(lines)
