@@ -13,6 +13,9 @@ from alm._errors import printable
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     """A function to tell the present task and the share done, if known. It draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda description, done: None
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -22,9 +25,7 @@ def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda description, done: bar.update(
             task, description=printable(description), completed=done, total=None if done is None else 1

@@ -1,14 +1,15 @@
 """Paths in blocks of fixed size, each with a random stream of its own."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
 from alm._errors import InputError
-from alm.models._interface import Measure, Scenarios, ScenarioSource
+from alm.models._interface import KnowsLogPrices, Measure, Scenarios, ScenarioSource
 
 BLOCK_PATHS = 1000
 
@@ -29,6 +30,7 @@ class Block:
 
     first: how many paths of the `stream` come before these. Stored paths for fitting count from the end.
     rows: the block's own stored paths, before anchoring, where they travel apart from their model.
+    second_seed: for two blocks made one by `in_pairs`, that of the paths after the first `BLOCK_PATHS`.
     """
 
     paths: int
@@ -38,11 +40,17 @@ class Block:
     first: int = 0
     stream: Stream = Stream.COMMON
     rows: Scenarios | None = field(default=None, repr=False, compare=False)
+    second_seed: int | None = None
 
     def draw(self, model: ScenarioSource, measure: Measure = "P") -> Scenarios:
         """This block's scenarios."""
         if (stored := available_paths(model)) is not None:
             return self._replay(model, stored, measure)
+        if self.second_seed is not None:
+            one = replace(self, paths=BLOCK_PATHS, second_seed=None)
+            other = replace(one, paths=self.paths - BLOCK_PATHS, seed=self.second_seed)
+            both: Scenarios = _side_by_side(one.draw(model, measure), other.draw(model, measure))
+            return both
         return model.simulate(
             paths=self.paths,
             years=self.years,
@@ -63,6 +71,26 @@ class Block:
             first=first, paths=self.paths, years=self.years, steps_per_year=self.steps_per_year
         )
         return scenarios
+
+
+def in_pairs(blocks: Sequence[Block]) -> list[Block]:
+    """The same paths in half as many blocks, and so half as many calls to numpy. For shipped models only."""
+    pairs = zip(blocks[::2], blocks[1::2], strict=False)
+    joined = [replace(one, paths=one.paths + other.paths, second_seed=other.seed) for one, other in pairs]
+    return [*joined, *blocks[2 * len(joined) :]]
+
+
+def _side_by_side(one: Any, other: Any) -> Any:
+    """Our scenarios are records in which an array of two axes or more has the paths on its last."""
+    if isinstance(one, KnowsLogPrices):
+        assert is_dataclass(one)
+        names = (each.name for each in fields(one) if each.init)
+        return replace(
+            one, **{name: _side_by_side(getattr(one, name), getattr(other, name)) for name in names}
+        )
+    if isinstance(one, Mapping):
+        return {key: _side_by_side(value, other[key]) for key, value in one.items()}
+    return np.concatenate([one, other], axis=-1) if isinstance(one, np.ndarray) and one.ndim > 1 else one
 
 
 def available_paths(model: ScenarioSource) -> int | None:

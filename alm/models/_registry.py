@@ -82,6 +82,12 @@ def preset_entries(kind: str, preset: str) -> dict[str, Entry]:
     }
 
 
+def is_shipped(model: object) -> bool:
+    """Whether it is one of our kinds, and no subclass."""
+    kind = getattr(model, "kind", None)
+    return kind in KINDS and type(model) is _model_class(kind)
+
+
 def _model_class(kind: str) -> type[Model]:
     model_class: type[Model] = getattr(model_package(kind), _CLASSES[kind])
     return model_class

@@ -32,7 +32,7 @@ _STEPS_A_YEAR = 4  # at least; trapezoids over a whole year leave a visible bias
 _SAME_STEP = 1e-12  # the steps of an even grid differ by rounding
 _PILOT_PAIRS = 1024
 _PILOT_SEED = 2000
-_KEPT_BYTES = 40 * 2**20
+_KEPT_BYTES = 64 * 2**20
 
 
 class _Shares:

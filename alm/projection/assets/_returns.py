@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from alm._arrays import Array
-from alm.models import Scenarios, name_key
+from alm.models import BLOCK_PATHS, Block, Scenarios, name_key
 
 AssetKind = Literal["cash", "equity", "nominal-bond", "inflation-bond", "liability-match", "custom"]
 # A leveraged blend keeps at least this share of its value over a step, so that its index stays positive.
@@ -75,10 +75,18 @@ class Asset:
 
 @dataclass(frozen=True)
 class OwnRisk:
-    """What classes and custom assets add: noise from this `seed`, and under P alone their premium."""
+    """What classes and custom assets add: noise from this `seed`, and under P alone their premium.
+
+    second_seed: as a `Block` has it.
+    """
 
     seed: int = 0
     measure: Literal["P", "Q"] = "P"
+    second_seed: int | None = None
+
+    @classmethod
+    def of(cls, block: Block) -> "OwnRisk":
+        return cls(block.seed, second_seed=block.second_seed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,8 +204,17 @@ def _rolled(prices: Callable[[int, Array], Array], times: Array, maturities: Seq
 
 def _noise(name: str, own_risk: OwnRisk, shape: tuple[int, ...]) -> Array:
     """Standard normals. The asset's name keys them, so other assets do not change them."""
-    rng = np.random.default_rng(np.random.SeedSequence(own_risk.seed, spawn_key=(name_key(name),)))
-    return rng.standard_normal(shape)
+
+    def normals(seed: int, paths: int) -> Array:
+        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(name_key(name),)))
+        return rng.standard_normal((steps, paths))
+
+    steps, paths = shape
+    if own_risk.second_seed is None:
+        return normals(own_risk.seed, paths)
+    return np.hstack(
+        [normals(own_risk.seed, BLOCK_PATHS), normals(own_risk.second_seed, paths - BLOCK_PATHS)]
+    )
 
 
 def _lognormal(

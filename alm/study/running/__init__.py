@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from alm.study.running._entry import entry_text
     from alm.study.running._local_pool import WorkersWarning, head_start
     from alm.study.running._measurement import Measurement
-    from alm.study.running._memory import check_size, fitting_bytes, kept_bytes, sample_file
+    from alm.study.running._memory import check_size, fitting_bytes, kept_bytes, projected_blocks, sample_file
     from alm.study.running._optimize import Solution, find_optimum
     from alm.study.running._projection import Job
     from alm.study.running._run import run, run_and_save
@@ -26,6 +26,7 @@ else:  # a worker that only projects needs none of the readers, and no pandas
         check_size="_memory",
         fitting_bytes="_memory",
         kept_bytes="_memory",
+        projected_blocks="_memory",
         sample_file="_memory",
         Solution="_optimize",
         find_optimum="_optimize",
@@ -52,6 +53,7 @@ __all__ = [
     "head_start",
     "kept_bytes",
     "missed_limits",
+    "projected_blocks",
     "run",
     "run_and_save",
     "sample_file",

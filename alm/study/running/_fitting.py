@@ -57,7 +57,7 @@ class Fitting:
             years = max([problem.year, *(limit.year for limit in study.limits if problem.limits)])
             block = replace(blocks(study, name, Stream.FITTING, 2, years)[0], paths=self.path_count(name))
             scenarios = block.draw(study.models[name])
-            self._drawn[name] = self.plans[name].on(scenarios, OwnRisk(block.seed), reused=True)
+            self._drawn[name] = self.plans[name].on(scenarios, OwnRisk.of(block), reused=True)
         return self._drawn[name]
 
 

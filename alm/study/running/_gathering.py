@@ -15,7 +15,7 @@ from alm.study._study import Study
 from alm.study.running._diagnostics import bad_path, bad_path_number, model_diagnostics
 from alm.study.running._longevity import longevity_shares
 from alm.study.running._measurement import Measurement, Rows
-from alm.study.running._memory import sample_file
+from alm.study.running._memory import projected_blocks, sample_file
 from alm.study.running._projection import Job
 from alm.study.running._workers import Pending, Workers
 from strategies import StrategyError
@@ -38,12 +38,13 @@ def project(
     job_of: Callable[[str], Job],
     common: Mapping[str, list[Block]],
     pool: Workers,
-    tell: Callable[[str], None],
+    tell: Callable[[str, int], None],
     chores: Sequence[Callable[[], object]],
 ) -> Tables:
     """One model is gathered and measured at a time, while the workers go on with the next.
 
-    tell: is told each task. chores: what the caller will need later, and may be done while waiting.
+    tell: is told each task, and its size in blocks.
+    chores: what the caller will need later, and may be done while waiting.
     """
     job_of = cache(job_of)
 
@@ -64,10 +65,11 @@ def project(
     here = [
         name for name in common if file_of(study.models[name]) is not None or not shares_tables(study, pool)
     ]
+    tasks = {name: projected_blocks(study, name, blocks) for name, blocks in common.items()}
     results = pool.in_order(
         (
             starter(name)(Job.project, with_rows(block, study.models[name]))
-            for name, blocks in common.items()
+            for name, blocks in tasks.items()
             for block in blocks
         ),
         [*(partial(diagnosed, name) for name in here), *chores],
@@ -79,8 +81,8 @@ def project(
         job, start = jobs[name], starter(name)
         with located(f"model '{name}'", StrategyError), sample_file(study) as file:
             measurement = Measurement(study, job, file)
-            for _ in blocks:
-                tell(f"Projecting under {name}")
+            for block in tasks[name]:
+                tell(f"Projecting under {name}", -(-block.paths // BLOCK_PATHS))
                 measurement.add(next(results))
             path = bad_path_number(measurement.outcomes(study.strategies[0].name, job.year, study.outcome))
             block = with_rows(blocks[path // BLOCK_PATHS], job.model)

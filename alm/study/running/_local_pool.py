@@ -120,6 +120,10 @@ class LocalPool(Executor):
                 resource_tracker.ensure_running()  # which would lift the mask if it started later
                 signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             self._first_task = self._pool.submit(os.getpid)
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    for worker in list(self._pool._processes):
+                        os.setpriority(os.PRIO_PROCESS, worker, os.nice(0) + _NICENESS)
         except Exception as error:
             self._error = error
 
@@ -166,9 +170,6 @@ def head_start(workers: int | None) -> Iterator[LocalPool | None]:
 
 def _prepare(parent: int, arrivals: Any, prefix: str, imports: Sequence[str]) -> None:
     """Ctrl-C is for the main process, which then stops the workers."""
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.nice(_NICENESS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent, prefix), daemon=True).start()
     gc.set_threshold(_YOUNG_OBJECTS)

@@ -24,7 +24,7 @@ def longevity_shares(job: Job, block: Block) -> dict[str, pd.DataFrame]:
         del stages["deaths"]
     longevities, mandates = list(stages.values()), list(job.mandates.values())
     with block_arithmetic():
-        surpluses = plan.surpluses(scenarios, OwnRisk(block.seed), longevities, mandates, job.year)
+        surpluses = plan.surpluses(scenarios, OwnRisk.of(block), longevities, mandates, job.year)
     rows = []
     for strategy, staged in zip(job.mandates, np.swapaxes(surpluses, 0, 1), strict=True):
         staged = staged - staged.mean(axis=1, keepdims=True)

@@ -11,12 +11,14 @@ import psutil
 
 from alm._errors import InputError
 from alm._output import is_out_of_room, temporary_folder
-from alm.models import BLOCK_PATHS
+from alm.models import BLOCK_PATHS, AnchoredModel, Block, in_pairs, is_shipped
 from alm.projection import DefinedBenefitFund, Policy
-from alm.study._study import Study
+from alm.study._study import Optimization, Study
+from strategies import Derisking, FixedMix, GlidePath
 
 _GIB = 2**30
 _HELD_IN_MEMORY = _GIB // 2  # one model's samples, beyond which they wait in a temporary file
+_PAIRED = _GIB // 8  # the largest block that is projected with another
 _PROCESS = _GIB // 5  # Python with our libraries
 _WORTH_WORKERS = 2_000_000  # paths x dates x strategies x models that take longer than starting a process
 
@@ -34,11 +36,11 @@ def check_size(study: Study) -> None:
     needed = 8 * simulation.paths * (5 * (simulation.years + 1) + near) + min(
         _sample_bytes(study), _HELD_IN_MEMORY
     )
-    if needed + _block_bytes(study) > installed:
+    if needed + _task_bytes(study) > installed:
         most = int(0.8 * simulation.paths * installed / needed)
         raise _too_large(
             f"{simulation.paths:,} paths over {simulation.years} years",
-            needed + _block_bytes(study),
+            needed + _task_bytes(study),
             f"Use at most {most:,} paths, or fewer years or strategies.",
         )
     # Repeats are stored once, but at least two series of each strategy are its own.
@@ -48,16 +50,31 @@ def check_size(study: Study) -> None:
 
 
 def default_workers(study: Study) -> int:
-    """All the cores that there are blocks and memory for; one for a run that is over in a moment."""
+    """All the cores that there are tasks and memory for; one for a run that is over in a moment."""
     from loky import cpu_count
 
     simulation, models = study.simulation, len(study.models)
     work = models * simulation.paths * simulation.years * simulation.steps_per_year * len(study.strategies)
     if work < _WORTH_WORKERS and not (study.problems and models > 1):
         return 1
-    each = _PROCESS + max([_block_bytes(study), *fitting_bytes(study).values()])
-    blocks = models * -(-simulation.paths // BLOCK_PATHS)
-    return max(1, min(int(cpu_count()), blocks, psutil.virtual_memory().available // (2 * each)))
+    each = _PROCESS + max([_task_bytes(study), *fitting_bytes(study).values()])
+    tasks = sum(-(-simulation.paths // _task_paths(study, model)) for model in study.models)
+    return max(1, min(int(cpu_count()), tasks, psutil.virtual_memory().available // (2 * each)))
+
+
+def projected_blocks(study: Study, model: str, blocks: list[Block]) -> list[Block]:
+    """A model's reported `blocks`, two at a time where that is faster. The machine has no say in it."""
+    return in_pairs(blocks) if _task_paths(study, model) > BLOCK_PATHS else blocks
+
+
+def _task_paths(study: Study, model: str) -> int:
+    """One block's for longevity, which is drawn by the block, and for a user's own model or rule."""
+    source = study.models[model]
+    ours = is_shipped(source.model if isinstance(source, AnchoredModel) else source) and all(
+        isinstance(each.rule, FixedMix | GlidePath | Derisking | Optimization) for each in study.strategies
+    )
+    paired = ours and study.longevity is None and _block_bytes(study, BLOCK_PATHS) <= _PAIRED
+    return min(BLOCK_PATHS * (1 + paired), study.simulation.paths)
 
 
 @contextmanager
@@ -97,12 +114,16 @@ def _sample_bytes(study: Study) -> int:
     return 8 * study.simulation.paths * (study.simulation.years + 1) * _series(study)
 
 
-def _block_bytes(study: Study) -> int:
+def _task_bytes(study: Study) -> int:
+    return _block_bytes(study, max(_task_paths(study, model) for model in study.models))
+
+
+def _block_bytes(study: Study, paths: int) -> int:
     """A block's scenarios and asset returns, and about 40 series of accounts for each strategy."""
     simulation = study.simulation
     rows = simulation.steps_per_year * (len(study.assets) + 20) + 40 * len(study.strategies)
     rows += _longevity_rows(study)
-    return 8 * min(BLOCK_PATHS, simulation.paths) * (simulation.years + 1) * rows
+    return 8 * paths * (simulation.years + 1) * rows
 
 
 def kept_bytes(study: Study, policy: Policy, paths: int, buffers: int) -> int:

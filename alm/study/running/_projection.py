@@ -64,7 +64,7 @@ class Job:
         """What the metrics need of the block."""
         with block_arithmetic():
             again = bool(self.trials or self.rechecks) and block.years * block.steps_per_year <= _STEPS_KEPT
-            projection = self.plan.on(block.draw(self.model), OwnRisk(block.seed), reused=again)
+            projection = self.plan.on(block.draw(self.model), OwnRisk.of(block), reused=again)
             ledgers, first_years = projection.attributed(list(self.mandates.values()))
             outcomes: dict[Trial, Array] = {}
             for year in sorted({trial.year for trial in self.trials}):
@@ -104,5 +104,5 @@ class Job:
     def history(self, block: Block) -> tuple[Scenarios, list[Ledger]]:
         """The block's scenarios, and each strategy's whole ledger up to the year of comparison."""
         scenarios = block.draw(self.model)
-        projection = self.plan.on(scenarios, OwnRisk(block.seed))
+        projection = self.plan.on(scenarios, OwnRisk.of(block))
         return scenarios, projection.ledgers(list(self.mandates.values()), self.year)

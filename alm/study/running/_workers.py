@@ -24,7 +24,7 @@ T = TypeVar("T")
 Pending = Callable[[], T]
 """Waits for a task, and returns its result."""
 
-_TASKS_AHEAD = 4  # for each worker; finished blocks wait in memory until it is their turn
+_TASKS_AHEAD = 2  # for each worker; finished blocks wait in memory until it is their turn
 _TASKS_IN_A_CHORE = 4  # more, which keep a few workers busy while this process is
 _WATCH_SECONDS = 1
 

@@ -26,7 +26,7 @@ from alm.projection import (
 from alm.study._blocks import class_fit, plan_for, reported_blocks
 from alm.study._recent import Recent
 from alm.study._study import Study
-from alm.study.running import Job, Measurement, kept_bytes, sample_file
+from alm.study.running import Job, Measurement, kept_bytes, projected_blocks, sample_file
 from alm.study.what_if._ideas import identity
 from alm.study.what_if._store import Store
 from strategies import StrategyError
@@ -91,7 +91,7 @@ class Paths:
     def _measured(self, study: Study, job: Job) -> Tables:
         with sample_file(study) as file:
             measurement = Measurement(study, job, file)
-            for block in reported_blocks(study, job.name):
+            for block in projected_blocks(study, job.name, reported_blocks(study, job.name)):
                 with block_arithmetic():
                     ledgers, first_years = zip(*self._histories(study, job, block), strict=True)
                     measurement.add(job.reduced(block.paths, ledgers, first_years))
@@ -130,9 +130,7 @@ class Paths:
         return projection
 
     def _drawn(self, study: Study, model: str, block: Block, policy: Policy, reused: bool) -> Projection:
-        return self.plan(study, model, policy).on(
-            block.draw(study.models[model]), OwnRisk(block.seed), reused
-        )
+        return self.plan(study, model, policy).on(block.draw(study.models[model]), OwnRisk.of(block), reused)
 
 
 def setting(study: Study) -> Hashable:
