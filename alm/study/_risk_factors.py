@@ -123,7 +123,7 @@ def longevity_volatilities(longevity: Longevity, benefits: BenefitValues) -> dic
     def changes(of: Longevity | None) -> Array:
         found = np.zeros(_LONGEVITY_PATHS)
         if of is not None:
-            mortality = PathMortality(of, 1, _LONGEVITY_PATHS, seed=0)
+            mortality = PathMortality(of, 1, [(0, _LONGEVITY_PATHS)])
             for number, part in enumerate(benefits.parts):
                 later = part.times > 1 - SAME_TIME
                 found += mortality.revalued(number, 1, part.times[later], part.market[later])

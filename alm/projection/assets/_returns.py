@@ -88,6 +88,12 @@ class OwnRisk:
     def of(cls, block: Block) -> "OwnRisk":
         return cls(block.seed, second_seed=block.second_seed)
 
+    def streams(self, paths: int) -> list[tuple[int, int]]:
+        """Each seed, with its number of the `paths`."""
+        if self.second_seed is None:
+            return [(self.seed, paths)]
+        return [(self.seed, BLOCK_PATHS), (self.second_seed, paths - BLOCK_PATHS)]
+
 
 @dataclass(frozen=True, eq=False)
 class Universe:
@@ -204,17 +210,12 @@ def _rolled(prices: Callable[[int, Array], Array], times: Array, maturities: Seq
 
 def _noise(name: str, own_risk: OwnRisk, shape: tuple[int, ...]) -> Array:
     """Standard normals. The asset's name keys them, so other assets do not change them."""
-
-    def normals(seed: int, paths: int) -> Array:
-        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(name_key(name),)))
-        return rng.standard_normal((steps, paths))
-
     steps, paths = shape
-    if own_risk.second_seed is None:
-        return normals(own_risk.seed, paths)
-    return np.hstack(
-        [normals(own_risk.seed, BLOCK_PATHS), normals(own_risk.second_seed, paths - BLOCK_PATHS)]
-    )
+    parts = []
+    for seed, count in own_risk.streams(paths):
+        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(name_key(name),)))
+        parts.append(rng.standard_normal((steps, count)))
+    return np.hstack(parts)
 
 
 def _lognormal(

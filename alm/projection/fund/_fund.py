@@ -178,9 +178,8 @@ class FundPlan:
 
 
 def _mortality(longevity: Longevity | None, scenarios: Scenarios, own_risk: OwnRisk) -> PathMortality | None:
-    assert longevity is None or own_risk.second_seed is None
     years, paths = round(scenarios.times[-1]), scenarios.cash.shape[1]
-    return PathMortality(longevity, years, paths, own_risk.seed) if longevity else None
+    return PathMortality(longevity, years, own_risk.streams(paths)) if longevity else None
 
 
 class FundProjection:

@@ -4,7 +4,7 @@ At each whole year the model points' payments are projected anew, from who is al
 far. Their ratio to the mean over all paths multiplies the actuary's payments, whose mean therefore stays.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from liabilities.longevity import Trend
 from liabilities.members import SEXES, ModelPoints
 
 Singles = NDArray[np.float32]
+_Streams = Sequence[tuple[np.random.Generator, int]]
 
 # The ratio is found at these terms, and is linear between them.
 KNOTS = np.array([0, 1, 3, 6, 10, 14, 18, 23, 28, 34, 41, 50, 60, 72])
@@ -81,15 +82,18 @@ def _generator(seed: int, use: str) -> np.random.Generator:
 
 
 class PathMortality:
-    """Mortality on one block of paths, from random numbers of its own. A longer run extends a shorter."""
+    """Mortality on one block of paths, from random numbers of its own. A longer run extends a shorter.
 
-    def __init__(self, longevity: Longevity, years: int, paths: int, seed: int) -> None:
-        self.longevity, trends = longevity, None
+    streams: each seed, with its number of paths.
+    """
+
+    def __init__(self, longevity: Longevity, years: int, streams: Sequence[tuple[int, int]]) -> None:
+        self.longevity, trends, paths = longevity, None, sum(count for _, count in streams)
         if longevity.trend is not None:
-            drawn = longevity.trend.simulate(years, paths, _generator(seed, "trend"))
-            trends = drawn.kappa, drawn.drift
+            drawn = [longevity.trend.simulate(years, n, _generator(seed, "trend")) for seed, n in streams]
+            trends = np.dstack([each.kappa for each in drawn]), np.dstack([each.drift for each in drawn])
         self._survivors = _Survivors(longevity.points, longevity.loadings, trends, years, paths)
-        self._survivors.draw_deaths(_generator(seed, "deaths"))
+        self._survivors.draw_deaths([(_generator(seed, "deaths"), n) for seed, n in streams])
         self._payments: dict[int, Singles] = {}
 
     def scale(self, part: int, year: int, times: Array) -> Array:
@@ -136,7 +140,7 @@ class _Survivors:
         self._undrawn = np.ones((2, points.sex.size, 1), np.float32)
         self._drawn: Singles | None = None
 
-    def draw_deaths(self, rng: np.random.Generator) -> None:
+    def draw_deaths(self, streams: _Streams) -> None:
         """A life ends in the year in which its cumulative force passes an exponential draw."""
         points, paths, dates = self._points, self._paths, len(self._force)
         if not points.point.size:
@@ -144,10 +148,10 @@ class _Survivors:
         self._drawn = np.zeros((dates, 3, points.sex.size, paths), np.float32)
         for point in np.unique(points.point):
             own, theirs = points.weights[:, points.point == point]
-            member = self._last_year(0, point, own.size, rng)
+            member = self._last_year(0, point, own.size, streams)
             states = [(member, own)]
             if (married := theirs > 0).any():
-                spouse = self._last_year(1, point, married.sum(), rng)
+                spouse = self._last_year(1, point, married.sum(), streams)
                 states += [(spouse, theirs[married]), (np.minimum(spouse, member[married]), theirs[married])]
             for state, (last, weights) in enumerate(states):
                 cells = (last * np.intp(paths) + np.arange(paths)).ravel()
@@ -158,9 +162,9 @@ class _Survivors:
         for year in range(dates - 2, -1, -1):
             self._drawn[year] += self._drawn[year + 1]
 
-    def _last_year(self, spouse: int, point: int, lives: int, rng: np.random.Generator) -> NDArray[np.uint8]:
+    def _last_year(self, spouse: int, point: int, lives: int, streams: _Streams) -> NDArray[np.uint8]:
         """(lives, paths) the last whole year at which each is alive."""
-        ends = rng.standard_exponential((lives, self._paths), np.float32)
+        ends = np.hstack([rng.standard_exponential((lives, n), np.float32) for rng, n in streams])
         alive = self._force[1:, spouse, point, None] < ends
         return np.asarray(alive.view(np.uint8).sum(axis=0, dtype=np.uint8))
 
@@ -184,7 +188,8 @@ class _Survivors:
         def surviving(who: int, rows: NDArray[np.intp], k: int) -> Singles:
             total = -np.minimum(force[who, rows, k, None], 2 * _GONE).astype(np.float32)
             if loadings is not None and k:
-                total = total * _exp(loadings[who, rows, k], state)
+                shocks = _exp(loadings[who, rows, k], state)
+                total = np.multiply(shocks, total, out=shocks)
             return np.asarray(np.exp(total, out=total))
 
         living = force + points.hazards[:, :, :year].sum(axis=2, keepdims=True) < _GONE
@@ -197,11 +202,15 @@ class _Survivors:
             married = theirs.any(axis=0) & living[1, :, k]
             couples = np.flatnonzero(married)
             rows = np.append(couples, np.flatnonzero(own.any(axis=0) & ~married))
-            member = surviving(0, rows, k)
-            found[:, k] = points.certain[:, time, None] + own[:, rows] @ (member * alive[0][rows])
+            member, paid = surviving(0, rows, k), alive[0][rows]
+            paid *= member
+            found[:, k] = points.certain[:, time, None] + own[:, rows] @ paid
             if couples.size:
-                alone = alive[1][couples] - alive[2][couples] * member[: couples.size]
-                found[:, k] += theirs[:, couples] @ (alone * surviving(1, couples, k))
+                alone = alive[2][couples]
+                alone *= member[: couples.size]
+                np.subtract(alive[1][couples], alone, out=alone)
+                alone *= surviving(1, couples, k)
+                found[:, k] += theirs[:, couples] @ alone
         return np.maximum(found, 0.0)
 
 

@@ -68,12 +68,12 @@ def projected_blocks(study: Study, model: str, blocks: list[Block]) -> list[Bloc
 
 
 def _task_paths(study: Study, model: str) -> int:
-    """One block's for longevity, which is drawn by the block, and for a user's own model or rule."""
+    """Those of two blocks, unless they are large, or a user's own model or rule would see them."""
     source = study.models[model]
     ours = is_shipped(source.model if isinstance(source, AnchoredModel) else source) and all(
         isinstance(each.rule, FixedMix | GlidePath | Derisking | Optimization) for each in study.strategies
     )
-    paired = ours and study.longevity is None and _block_bytes(study, BLOCK_PATHS) <= _PAIRED
+    paired = ours and _block_bytes(study, BLOCK_PATHS) <= _PAIRED
     return min(BLOCK_PATHS * (1 + paired), study.simulation.paths)
 
 

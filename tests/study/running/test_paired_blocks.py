@@ -1,11 +1,14 @@
 """Two blocks are projected as one, for speed. Every path must stay what it is in its own block."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import alm
 from alm.models import KINDS, Stream, in_pairs, split_paths
+from alm.study import write_example
 from alm.study._blocks import reported_blocks
 from alm.study.running import projected_blocks
 from tests.studies import ASSETS, write_study
@@ -56,6 +59,18 @@ def test_results_are_those_of_one_block_at_a_time(tmp_path, monkeypatch, saver):
     assert sizes() == [1000, 1000, 1000, 500]
     for name, table in alm.run(study, workers=1).tables.items():
         pd.testing.assert_frame_equal(paired.tables[name], table, rtol=1e-10, atol=1e-10, obj=name)
+
+
+def test_a_scheme_with_caps_hedges_classes_and_random_deaths_is_the_same_too(tmp_path, monkeypatch):
+    study = alm.load_study(write_example(tmp_path, "uk-scheme")).with_simulation(paths=1200)
+    name, model = next(iter(study.models.items()))
+    study = replace(study, models={name: model}, strategies=study.strategies[:1])
+    assert study.longevity.deaths
+    assert len(projected_blocks(study, name, reported_blocks(study, name))) == 1
+    paired = alm.run(study, workers=1).metrics
+    monkeypatch.setattr("alm.study.running._memory._PAIRED", 0)
+    # Mortality is in single precision, and a matrix product may round by its width.
+    pd.testing.assert_frame_equal(paired, alm.run(study, workers=1).metrics, rtol=1e-5, atol=1e-8)
 
 
 def test_a_rule_of_ones_own_sees_one_block_at_a_time(tmp_path):
