@@ -39,7 +39,7 @@ class Earnings(NamedTuple):
 
     costs: trading costs and fees, taken at the start of the step.
     written_off: what a leveraged fund lost beyond all it had. `income` leaves it out.
-    growth: of 1 invested, with the overlay and the cost of borrowing.
+    growth: of 1 invested, with the overlay and the cost of borrowing; never below 0.
     """
 
     value: Array
@@ -162,10 +162,11 @@ class Portfolio:
             if not self._fixed:
                 target = np.broadcast_to(self.weights, holdings.shape).copy()
                 self._drifted = np.divide(holdings, total, out=target, where=(total > 0) & (amount > 0)).T
+        earned = np.maximum(earned, 0.0)
         if lowest(gross) >= 0:
             return Earnings(gross, gross - amount, self._costs, 0.0, earned)
         value = np.maximum(gross, 0.0)
-        return Earnings(value, value - amount, self._costs, value - gross, np.maximum(earned, 0.0))
+        return Earnings(value, value - amount, self._costs, value - gross, earned)
 
     def hedge_ratios(self) -> tuple[Array, Array]:
         """(paths,) the shares of the interest and inflation risks of `hedged` that all that is held has."""

@@ -11,7 +11,7 @@ from alm.projection.fund._bases import BasisRecords
 from alm.projection.fund._collateral import HedgeRecords
 from alm.projection.fund._funding_metrics import NOT_PROJECTED, rate_series
 from alm.projection.fund._projected_book import ProjectedBook
-from alm.projection.fund._roll_forward import Step
+from alm.projection.fund._roll_forward import ROUNDING, Step
 from alm.projection.fund._sheets import Row, Sheet, Sheets
 from alm.projection.metrics import FAN, Metrics
 from alm.projection.valuation import Book, ratio
@@ -197,6 +197,8 @@ def _net_cash_flow_ratio(flows: Mapping[str, Array], assets: Array) -> Array:
     net_flow = flows["contributions"] - flows["benefits"]
     if flows["costs"].strides[1]:
         net_flow -= flows["costs"]
+    if flows["contributions"].strides[1]:  # an empty fund pays them all out, but for rounding
+        net_flow[np.abs(net_flow) <= ROUNDING * np.abs(flows["contributions"])] = 0.0
     opening = np.abs(net_flow[1:])
     np.maximum(opening, assets[:-1], out=opening)
     if not lowest(opening) > 0:

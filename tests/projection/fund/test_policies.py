@@ -155,6 +155,13 @@ def test_expenses(tmp_path):
     assert metric(results, "net_cash_flow_ratio_mean")[1:3] == pytest.approx([-0.02, -(50 + costs) / year_1])
 
 
+def test_an_empty_fund_that_pays_out_all_its_contributions_has_no_net_cash_flow(tmp_path):
+    policy = "contributions = { schedule = [0.1, 10.1, 7.7] }\nexpenses = { fixed = 2.3 }"
+    flows, fund = "time,nominal\n0,50\n1,50\n2,50\n5,100\n", 'assets = 20\ncash_flows = "flows.csv"'
+    results = calm(tmp_path, policy, flows=flows, fund=fund)
+    assert metric(results, "net_cash_flow_ratio_mean")[1:] == pytest.approx([-1, 0, 0])
+
+
 @pytest.mark.parametrize(
     ("measure", "nominal", "real"),
     [

@@ -61,6 +61,18 @@ def test_results_are_those_of_one_block_at_a_time(tmp_path, monkeypatch, saver):
         pd.testing.assert_frame_equal(paired.tables[name], table, rtol=1e-10, atol=1e-10, obj=name)
 
 
+def test_a_leveraged_return_on_an_empty_path_does_not_depend_on_the_other_paths(tmp_path, monkeypatch):
+    path = write_study(
+        tmp_path,
+        simulation="paths = 4000\nyears = 10",
+        fund='funding_ratio = 0.2\ncash_flows = "flows.csv"',
+        strategies={"Borrow": "weights = { equity = 3, cash = -2 }"},
+    )
+    paired = alm.run(alm.load_study(path), workers=1).portfolios
+    monkeypatch.setattr("alm.study.running._memory._PAIRED", 0)
+    pd.testing.assert_frame_equal(paired, alm.run(alm.load_study(path), workers=1).portfolios, rtol=1e-12)
+
+
 def test_a_scheme_with_caps_hedges_classes_and_random_deaths_is_the_same_too(tmp_path, monkeypatch):
     study = alm.load_study(write_example(tmp_path, "uk-scheme")).with_simulation(paths=1200)
     name, model = next(iter(study.models.items()))
