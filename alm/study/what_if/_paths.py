@@ -70,7 +70,8 @@ class Paths:
         keys = {s.name: (s.name == current, identity(s.written)) for s in study.strategies}
         found: dict[str, list[pd.DataFrame]] = {table: [] for table in _MEASURED}
         for model in study.models:
-            measures = (study.path_counts(model)[0], repr(job.metrics), job.year, job.return_years)
+            blocks = projected_blocks(study, model, reported_blocks(study, model))
+            measures = (tuple(block.paths for block in blocks), repr(job.metrics), job.year, job.return_years)
             under = (setting(study), model, measures)
             rows = {name: self._rows.get((under, keys[name])) for name in job.mandates}
             if None in rows.values():
@@ -78,7 +79,7 @@ class Paths:
                 mandates = {name: job.mandates[name] for name in wanted}
                 with located(f"model '{model}'", StrategyError):
                     part = replace(job, name=model, model=study.models[model], mandates=mandates)
-                    measured = self._measured(study, part)
+                    measured = self._measured(study, part, blocks)
                 for name in (name for name in wanted if rows[name] is None):
                     rows[name] = {key: t[t["strategy"] == name] for key, t in measured.items()}
                     size = _CELL_BYTES * sum(table.size for table in rows[name].values())
@@ -88,10 +89,10 @@ class Paths:
                     found[key].append(table.assign(strategy=name))
         return {key: pd.concat(parts, ignore_index=True) for key, parts in found.items()}
 
-    def _measured(self, study: Study, job: Job) -> Tables:
+    def _measured(self, study: Study, job: Job, blocks: Sequence[Block]) -> Tables:
         with sample_file(study) as file:
             measurement = Measurement(study, job, file)
-            for block in projected_blocks(study, job.name, reported_blocks(study, job.name)):
+            for block in blocks:
                 with block_arithmetic():
                     ledgers, first_years = zip(*self._histories(study, job, block), strict=True)
                     measurement.add(job.reduced(block.paths, ledgers, first_years))

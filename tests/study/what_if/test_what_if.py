@@ -180,6 +180,16 @@ def test_figures_are_those_of_a_run_whatever_was_asked_before(tmp_path, kind):
     assert what_if.answer(ideas[-1:]) == first
 
 
+def test_an_answer_is_the_same_after_one_too_large_for_paired_blocks(tmp_path, monkeypatch):
+    path = write_study(tmp_path, simulation=SHORT)
+    ideas = [{"name": "A", "weights": MIX}, {"name": "B", "weights": SAFE}]
+    monkeypatch.setattr("alm.study.running._memory._block_bytes", lambda study, _: len(study.strategies))
+    monkeypatch.setattr("alm.study.running._memory._PAIRED", 2)
+    what_if = WhatIf(path, 2000)
+    what_if.answer(ideas)
+    assert what_if.answer(ideas[:1]) == WhatIf(path, 2000).answer(ideas[:1])
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_request_opens_a_file_of_the_study(tmp_path, kind, monkeypatch):
     path, ideas = kind(tmp_path)
