@@ -162,7 +162,10 @@ def affine(loadings: Array, factors: Array) -> Array:
 
 
 def exp_affine(loadings: Array, factors: Array) -> Array:
-    """The exponential of `affine`."""
+    """The exponential of `affine`.
+
+    Not in single precision: its error of 1e-7 would exceed the valuation's, near 1e-9 in a Gaussian model.
+    """
     logs = affine(loadings, factors)
     return np.exp(logs, out=logs)
 

@@ -64,15 +64,25 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
 
 
+@cache
+def _height(height: float | None) -> str:
+    points = 0.75 * int((height or LINE) * 4 / 3 + 0.5)  # whole pixels, as in the other rows
+    return "" if points == LINE else f' ht="{points:g}" customHeight="1"'
+
+
 def _xml(table: LongRows) -> str:
     @cache
     def words(value: str) -> str:
-        text = _LIKE_AN_ESCAPE.sub("_x005F_", clean(value).translate(_ESCAPES))
+        text = clean(value)
+        if not text.isalnum():
+            text = _LIKE_AN_ESCAPE.sub("_x005F_", text.translate(_ESCAPES))
         return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>' if text else ">"
 
     def content(value: Plain) -> str:
         if isinstance(value, str):
             return words(value)
+        if type(value) is float and value.is_integer():
+            return f"><v>{repr(value).removesuffix('.0')}</v>"
         if isinstance(value, Formula):
             formula = f"<f>{value.text.translate(_ESCAPES)}</f>"
             if isinstance(value.value, str):
@@ -82,7 +92,7 @@ def _xml(table: LongRows) -> str:
             return words(MISSING)
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'
-        return f"><v>{str(value).removesuffix('.0')}</v>"
+        return f"><v>{value}</v>"
 
     lines: list[str] = []
     last: Sequence[int] = ()
@@ -95,9 +105,7 @@ def _xml(table: LongRows) -> str:
             f'<c r="{letters}{n}"{style}><v>{x!r}</v></c>'
             if type(x) is float and x % 1 > 0  # most cells; never true of one that is not finite
             else f'<c r="{letters}{n}"{style}{content(x)}</c>'
-            for (letters, style), x in zip(columns, values, strict=False)
+            for (letters, style), x in zip(columns, values)  # noqa: B905 (the keyword is slow)
         ]
-        points = 0.75 * int((height or LINE) * 4 / 3 + 0.5)  # whole pixels, as in the other rows
-        high = "" if points == LINE else f' ht="{points:g}" customHeight="1"'
-        lines.append(f'<row r="{n}"{high}>{"".join(cells)}</row>')
+        lines.append(f'<row r="{n}"{_height(height)}>{"".join(cells)}</row>')
     return "".join(lines)

@@ -74,6 +74,8 @@ class Sheet:
 
 def clean(text: str, longest: int = LONGEST_TEXT) -> str:
     """Text without control characters, cut to a length as Excel counts it, where an emoji is two."""
+    if text.isascii() and text.isprintable():
+        return text[:longest]
     units = _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text).encode("utf-16-le")
     return units[: 2 * longest].decode("utf-16-le", "ignore")
 
