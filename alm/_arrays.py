@@ -1,5 +1,7 @@
 """The array type used throughout, and short cuts for what is done at every date."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,9 +23,8 @@ def plus(amount: Array, more: Array | float) -> Array:
     return amount if is_nothing(more) else amount + more
 
 
-def running_sums(rows: Array) -> Array:
-    """`rows.cumsum(axis=0)`, which is several times faster a row at a time."""
-    sums = rows.copy()
-    for k in range(1, len(sums)):
-        sums[k] += sums[k - 1]
-    return sums
+def accumulate(rows: NDArray[Any]) -> NDArray[Any]:
+    """`rows.cumsum(axis=0)` in place, which is several times faster a row at a time."""
+    for k in range(1, len(rows)):
+        rows[k] += rows[k - 1]
+    return rows

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from alm._arrays import Array, is_nothing, lowest, plus, running_sums
+from alm._arrays import Array, accumulate, is_nothing, plus
 from alm.projection._interface import Ledger
 from alm.projection.assets import Hedge, Universe
 from alm.projection.fund._bases import BasisRecords
@@ -149,7 +149,7 @@ class Accounts:
         flows = {name: self._flows[name][:-1] for name in (*_FLOWS, "written_off")}
 
         def to_date(name: str) -> Array:
-            return running_sums(used[name][:-1]) if name in used else zero
+            return accumulate(used[name][:-1].copy()) if name in used else zero
 
         if "unpaid" in used:
             series["purchasing_power"] = series["purchasing_power"] * self._share_paid()
@@ -194,14 +194,8 @@ class Accounts:
 
 def _net_cash_flow_ratio(flows: Mapping[str, Array], assets: Array) -> Array:
     """Over the assets at the start of the year, or over its own size if that is more."""
-    net_flow = flows["contributions"] - flows["benefits"]
-    if flows["costs"].strides[1]:
-        net_flow -= flows["costs"]
+    net_flow = flows["contributions"] - flows["benefits"] - flows["costs"]
     if flows["contributions"].strides[1]:  # an empty fund pays them all out, but for rounding
         net_flow[np.abs(net_flow) <= ROUNDING * np.abs(flows["contributions"])] = 0.0
-    opening = np.abs(net_flow[1:])
-    np.maximum(opening, assets[:-1], out=opening)
-    if not lowest(opening) > 0:
-        np.maximum(opening, np.finfo(float).tiny, out=opening)
-    net_flow[1:] /= opening
+    net_flow[1:] /= np.maximum(np.maximum(np.abs(net_flow[1:]), assets[:-1]), np.finfo(float).tiny)
     return net_flow

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from alm._arrays import Array
+from alm._arrays import Array, accumulate
 from alm.models import Scenarios, log_prices
 from alm.projection._policy import FULL_INDEXATION, MARKET_VALUE, Guarantee, Measure
 from alm.projection.valuation._inflation_options import (
@@ -250,11 +250,9 @@ def _spans(curves: Curves, i: int, guarantee: Guarantee, count: int) -> _Spans:
     growth[0] = (growth[0] - np.log(index[i] / index[i - into_year])) / lengths[0]
 
     def to_start(yearly: Array) -> Array:
-        """Row by row, which is several times faster than numpy's cumulative sum down the rows."""
         sums = np.zeros_like(yearly)
-        for k, whole in enumerate(yearly[:-1] * lengths[:-1]):
-            np.add(sums[k], whole, out=sums[k + 1])
-        return sums
+        np.multiply(yearly[:-1], lengths[:-1], out=sums[1:])
+        return accumulate(sums)
 
     level = to_start(growth) - slope * log_index[:-1]
     return _Spans(ends, level, growth - slope * forwards, slope, to_start(slope))

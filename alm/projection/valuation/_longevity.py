@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from alm._arrays import Array
+from alm._arrays import Array, accumulate
 from alm.models import name_key
 from alm.projection._policy import OpenFund
 from liabilities.longevity import Trend
@@ -159,8 +159,7 @@ class _Survivors:
                 self._drawn[:, state, point] = ending.reshape(dates, paths)
             rest = 1 - np.array([own.sum(), theirs.sum()])
             self._undrawn[:, point, 0] = np.where(rest > 1e-9, rest, 0.0)
-        for year in range(dates - 2, -1, -1):
-            self._drawn[year] += self._drawn[year + 1]
+        accumulate(self._drawn[::-1])
 
     def _last_year(self, spouse: int, point: int, lives: int, streams: _Streams) -> NDArray[np.uint8]:
         """(lives, paths) the last whole year at which each is alive."""
