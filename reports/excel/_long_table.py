@@ -9,7 +9,6 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from functools import cache
-from string import ascii_uppercase
 from typing import NamedTuple
 
 from reports.document import MISSING
@@ -60,17 +59,14 @@ def _replaced(sheet: bytes, first: int, rows: bytes) -> bytes:
 
 
 @cache
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + ascii_uppercase[column % 26]
-
-
-@cache
 def _height(height: float | None) -> str:
     points = 0.75 * int((height or LINE) * 4 / 3 + 0.5)  # whole pixels, as in the other rows
     return "" if points == LINE else f' ht="{points:g}" customHeight="1"'
 
 
 def _xml(table: LongRows) -> str:
+    from xlsxwriter.utility import xl_col_to_name
+
     @cache
     def words(value: str) -> str:
         text = clean(value)
@@ -99,7 +95,7 @@ def _xml(table: LongRows) -> str:
     columns: list[tuple[str, str]] = []
     for row, (values, looks, height) in enumerate(table.rows, table.first + 1):
         if looks is not last:
-            last, columns = looks, [(_letters(k), LOOKS[number]) for k, number in enumerate(looks)]
+            last, columns = looks, [(xl_col_to_name(k), LOOKS[number]) for k, number in enumerate(looks)]
         n = str(row)
         cells = [
             f'<c r="{letters}{n}"{style}><v>{x!r}</v></c>'

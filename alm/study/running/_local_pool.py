@@ -24,7 +24,8 @@ _MOST_GUESSED = 4  # cores, up to which a worker is started on each before the s
 _YOUNG_OBJECTS = 100_000  # between searches for cycles, of which we make few
 _NICENESS = 5  # All wait for the main process, so on a shared core it goes first.
 _MODELS = ("five_factor", "jump_affine", "multivariate_ou", "jarrow_yildirim", "positive_interest")
-_NEEDED_LATER = (*(f"alm.models.{name}" for name in _MODELS), "reports.excel", "reports.html", "jinja2")
+_REPORTING = ("reports.excel", "reports.html", "jinja2", "xlsxwriter")
+_NEEDED_LATER = (*(f"alm.models.{name}" for name in _MODELS), *_REPORTING)
 # A worker keeps an optimiser's paths on purpose. loky would take that for a leak, and restart it.
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _ONE_THREAD = dict.fromkeys(
